@@ -1,0 +1,1 @@
+"""The operator's workflows as a library. Nothing here prints."""

@@ -1,0 +1,62 @@
+"""What a flight achieved, against its plan."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from missions.target import LatLon, Target
+
+Outcome = Literal["collected", "missed", "unconfirmed", "not reached"]
+
+
+@dataclass(frozen=True, slots=True)
+class TrackPoint:
+    time_s: float
+    lat: float
+    lon: float
+    altitude_m: float
+    speed_mps: float
+    after_gap: bool = False
+    """Telemetry was lost before this point, so nothing is known of the way to it."""
+
+
+@dataclass(frozen=True)
+class TargetResult:
+    index: int
+    """The target's place in the plan's targets."""
+    target: Target
+    outcome: Outcome
+    planned: bool
+    """False for a target that was not on the route, but was passed over all the same."""
+    miss_m: float | None = None
+    predicted_miss_m: float | None = None
+    nearest: LatLon | None = None
+    """Where the track came closest."""
+    time_s: float | None = None
+    """When it did, from take-off."""
+
+
+@dataclass(frozen=True)
+class Report:
+    flown_by: str
+    """The built-in simulator, ArduPilot SITL, or an aircraft."""
+    simulated: bool
+    finished: bool
+    """The aircraft flew the mission to its end."""
+    capture_radius_m: float
+    planned_reward: float
+    reward: float
+    targets: tuple[TargetResult, ...]
+    planned_length_m: float
+    length_m: float
+    """Flown along the route: take-off, entry and the way home are left out."""
+    planned_duration_s: float
+    duration_s: float
+    """From take-off to landing."""
+    worst_miss_m: float | None
+    worst_cross_track_m: float | None
+    """From the first target to the last, as are the two figures below."""
+    mean_cross_track_m: float | None
+    time_ratio: float | None
+    """Time taken, over length / speed."""
+    track: tuple[TrackPoint, ...]
+    notes: tuple[str, ...] = ()

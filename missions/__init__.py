@@ -1,0 +1,1 @@
+"""What a mission is: targets, the aircraft, the path as mission items, and their files."""

@@ -1,0 +1,76 @@
+"""The flat east-north-up frame in which routes are planned and flights are scored."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Geod, Proj
+
+from missions.target import LatLon
+
+Floats = NDArray[np.float64]
+
+MAX_RANGE_M = 100_000.0
+"""Out to this distance from the origin, the frame's scale is true to 5 cm in a kilometre."""
+
+_WGS84 = Geod(ellps="WGS84")
+
+
+class Located(Protocol):
+    @property
+    def lat(self) -> float: ...
+    @property
+    def lon(self) -> float: ...
+
+
+class LocalFrame:
+    """Metres east and north of an origin: the azimuthal equidistant projection of WGS 84."""
+
+    def __init__(self, origin: Located) -> None:
+        self.origin = LatLon(origin.lat, origin.lon)
+        self._projection = Proj(proj="aeqd", lat_0=origin.lat, lon_0=origin.lon, ellps="WGS84")
+
+    def point(self, lat: float, lon: float) -> tuple[float, float]:
+        east, north = self._projection(lon, lat)
+        return east, north
+
+    def place(self, east_m: float, north_m: float) -> LatLon:
+        lon, lat = self._projection(east_m, north_m, inverse=True)
+        return LatLon(lat, lon)
+
+    def to_local(self, places: Iterable[Located]) -> Floats:
+        """An (n, 2) array of east and north."""
+        degrees = [(place.lon, place.lat) for place in places]
+        if not degrees:
+            return np.empty((0, 2))
+        return np.column_stack(self._projection(*map(list, zip(*degrees, strict=True))))
+
+    def to_places(self, xy: ArrayLike) -> tuple[LatLon, ...]:
+        east, north = np.asarray(xy, dtype=float).reshape(-1, 2).T
+        lons, lats = self._projection(east.tolist(), north.tolist(), inverse=True)
+        return tuple(map(LatLon, lats, lons))
+
+    def compass_deg(self, heading_rad: float, east_m: float = 0.0, north_m: float = 0.0) -> float:
+        """The true bearing of a solver heading. Away from the origin, north is not quite up."""
+        here = self.place(east_m, north_m)
+        ahead = self.place(east_m + math.cos(heading_rad), north_m + math.sin(heading_rad))
+        return bearing_deg(here, ahead)
+
+    def heading_rad(self, compass_deg: float, at: Located | None = None) -> float:
+        """The solver heading, anticlockwise from east, of a true bearing."""
+        at = at or self.origin
+        lon, lat, _ = _WGS84.fwd(at.lon, at.lat, compass_deg, 1.0)
+        (x0, y0), (x1, y1) = self.point(at.lat, at.lon), self.point(lat, lon)
+        return math.atan2(y1 - y0, x1 - x0) % math.tau
+
+
+def distance_m(a: Located, b: Located) -> float:
+    return float(_WGS84.inv(a.lon, a.lat, b.lon, b.lat)[2])
+
+
+def bearing_deg(a: Located, b: Located) -> float:
+    return float(round(_WGS84.inv(a.lon, a.lat, b.lon, b.lat)[0], 6) % 360)

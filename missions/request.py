@@ -1,0 +1,141 @@
+"""Everything that a plan is made from."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from missions.aircraft import CALM, Aircraft, Wind
+from missions.errors import InputError, require_finite, require_not_negative, require_positive
+from missions.target import LatLon, Target
+from missions.zones import Zones
+
+Finish = Literal["return", "land"]
+Algorithm = Literal["default", "vns", "two-stage"]
+
+DEFAULT_CAPTURE_RADIUS_M = {"copter": 2.0, "plane": 15.0}
+DEFAULT_CLEARANCE_M = {"copter": 3.0, "plane": 25.0}
+
+
+@dataclass(frozen=True)
+class Budget:
+    """Metres of Dubins path, or seconds from take-off to landing."""
+
+    length_m: float | None = None
+    time_s: float | None = None
+    reserve: float = 0.0
+    """The fraction that is left unplanned."""
+
+    def __post_init__(self) -> None:
+        if (self.length_m is None) == (self.time_s is None):
+            raise InputError("a budget is either a length or a time")
+        require_positive("the budget", self.total, self.unit)
+        if not 0 <= self.reserve < 1:
+            raise InputError(f"the reserve must be from 0 to under 100%, not {self.reserve:.0%}")
+
+    @property
+    def total(self) -> float:
+        return self.length_m or self.time_s or 0.0
+
+    @property
+    def usable(self) -> float:
+        return self.total * (1 - self.reserve)
+
+    @property
+    def unit(self) -> str:
+        return "m" if self.time_s is None else "s"
+
+
+@dataclass(frozen=True)
+class MissionOptions:
+    finish: Finish | None = None
+    """None lands a copter at an end of its own, and otherwise returns to launch."""
+    max_items: int = 650
+    correct: bool = True
+    """Move the points so as to cancel the autopilot's tracking error."""
+    camera: bool = False
+    runway_deg: float | None = None
+    """The way a plane faces to take off and to land."""
+    airborne: bool = False
+    """The aircraft is already hovering at the start, so there is no take-off."""
+
+    def __post_init__(self) -> None:
+        require_positive("the item limit", self.max_items)
+        require_finite("the runway heading", self.runway_deg)
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    time_limit_s: float = 1.0
+    iterations: int | None = None
+    """Replaces the time limit, so that a seed always gives the same route."""
+    seed: int = 0
+    threads: int | None = None
+    """None uses every core."""
+    algorithm: Algorithm = "default"
+
+    def __post_init__(self) -> None:
+        require_positive("the time limit", self.time_limit_s, "s")
+        require_not_negative("the seed", self.seed)
+        for name, count in (("the iteration limit", self.iterations), ("threads", self.threads)):
+            if count is not None:
+                require_positive(name, count)
+
+
+@dataclass(frozen=True)
+class PlanRequest:
+    targets: tuple[Target, ...]
+    start: LatLon
+    aircraft: Aircraft
+    budget: Budget
+    end: LatLon | None = None
+    """None ends at the start."""
+    home: LatLon | None = None
+    """Where the aircraft took off, for a route that starts in the air. None is the start."""
+    start_heading_deg: float | None = None
+    end_heading_deg: float | None = None
+    sensing_radius_m: float = 0.0
+    """How far from a target the path may pass."""
+    capture_radius_m: float | None = None
+    """How far beyond the sensing radius a flown track still counts. None takes the default."""
+    wind: Wind = CALM
+    zones: Zones = field(default_factory=Zones)
+    mission: MissionOptions = field(default_factory=MissionOptions)
+    search: SearchOptions = field(default_factory=SearchOptions)
+
+    def __post_init__(self) -> None:
+        require_not_negative("the sensing radius", self.sensing_radius_m, "m")
+        require_finite("the start heading", self.start_heading_deg)
+        require_finite("the end heading", self.end_heading_deg)
+        if self.capture_radius_m is not None:
+            require_positive("the capture radius", self.capture_radius_m, "m")
+
+    @property
+    def end_point(self) -> LatLon:
+        return self.end or self.start
+
+    @property
+    def home_point(self) -> LatLon:
+        return self.home or self.start
+
+    @property
+    def finish(self) -> Finish:
+        lands_away = self.aircraft.vehicle == "copter" and self.end_point != self.home_point
+        return self.mission.finish or ("land" if lands_away else "return")
+
+    @property
+    def capture_m(self) -> float:
+        return self.capture_radius_m or DEFAULT_CAPTURE_RADIUS_M[self.aircraft.vehicle]
+
+    @property
+    def clearance_m(self) -> float:
+        given = self.zones.clearance_m
+        return DEFAULT_CLEARANCE_M[self.aircraft.vehicle] if given is None else given
+
+    @property
+    def rho_m(self) -> float:
+        """The turning radius over the ground. A plane needs the most room downwind."""
+        drift_mps = self.wind.speed_mps if self.aircraft.vehicle == "plane" else 0.0
+        fastest_mps = self.aircraft.speed_mps + drift_mps
+        return fastest_mps * fastest_mps / self.aircraft.accel_mps2
+
+    def sensing_m(self, target: Target) -> float:
+        return self.sensing_radius_m if target.radius_m is None else target.radius_m

@@ -1,0 +1,1 @@
+"""Vehicles to rehearse on."""

@@ -1,0 +1,1 @@
+"""Dubins geometry and the orienteering search."""
