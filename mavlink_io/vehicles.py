@@ -1,0 +1,63 @@
+"""What a heartbeat says about its sender: the kind of vehicle, and its flight modes."""
+
+from mavlink_io.dialect import Message, enum_name, mavlink
+from missions.errors import InputError
+
+_COPTERS = {
+    mavlink.MAV_TYPE_QUADROTOR,
+    mavlink.MAV_TYPE_COAXIAL,
+    mavlink.MAV_TYPE_HELICOPTER,
+    mavlink.MAV_TYPE_HEXAROTOR,
+    mavlink.MAV_TYPE_OCTOROTOR,
+    mavlink.MAV_TYPE_TRICOPTER,
+    mavlink.MAV_TYPE_DODECAROTOR,
+    mavlink.MAV_TYPE_DECAROTOR,
+}
+_VTOLS = range(19, 26)  # ArduPlane flies these. Their names differ between pymavlink releases.
+_PLANES = {mavlink.MAV_TYPE_FIXED_WING, *_VTOLS}
+_ACCESSORIES = {
+    mavlink.MAV_TYPE_ANTENNA_TRACKER,
+    mavlink.MAV_TYPE_GCS,
+    mavlink.MAV_TYPE_ONBOARD_CONTROLLER,
+    mavlink.MAV_TYPE_GIMBAL,
+    mavlink.MAV_TYPE_ADSB,
+    mavlink.MAV_TYPE_CAMERA,
+}
+_MODE_ENUMS = {"copter": "COPTER_MODE", "plane": "PLANE_MODE"}
+
+
+def is_autopilot(message: Message) -> bool:
+    """Whether this is an autopilot's heartbeat, and not a station's, a gimbal's or a radio's."""
+    return bool(
+        message.get_type() == "HEARTBEAT"
+        and message.autopilot != mavlink.MAV_AUTOPILOT_INVALID
+        and message.type not in _ACCESSORIES
+    )
+
+
+def is_armed(heartbeat: Message) -> bool:
+    return bool(heartbeat.base_mode & mavlink.MAV_MODE_FLAG_SAFETY_ARMED)
+
+
+def vehicle_kind(heartbeat: Message) -> str:
+    """The word copter or plane for those ArduPilot vehicles, and otherwise a description."""
+    kind = enum_name("MAV_TYPE", heartbeat.type).lower().replace("_", " ")
+    if heartbeat.autopilot != mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA:
+        # Another autopilot numbers its modes differently, so it must never pass for ours.
+        return f"{enum_name('MAV_AUTOPILOT', heartbeat.autopilot)} {kind}"
+    if heartbeat.type in _COPTERS:
+        return "copter"
+    return "plane" if heartbeat.type in _PLANES else kind
+
+
+def mode_name(vehicle: str, number: int) -> str:
+    name = enum_name(_MODE_ENUMS[vehicle], number) if vehicle in _MODE_ENUMS else str(number)
+    return f"MODE_{name}" if name.isdigit() else name
+
+
+def mode_number(vehicle: str, name: str) -> int:
+    numbers = mavlink.enums[_MODE_ENUMS[vehicle]] if vehicle in _MODE_ENUMS else ()
+    for number in numbers:
+        if mode_name(vehicle, number) == name.upper():
+            return int(number)
+    raise InputError(f"a {vehicle} has no flight mode {name!r}")
