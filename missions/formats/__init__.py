@@ -1,0 +1,1 @@
+"""The files that other programs read: missions, fences, routes and target lists."""

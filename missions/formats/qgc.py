@@ -1,0 +1,56 @@
+"""QGroundControl's `.plan` file, as its developer guide describes it under "Plan File Format"."""
+
+import json
+import math
+from typing import Any
+
+from missions.items import Frame, MissionItem
+from missions.plan import Plan
+
+FILE_VERSION = 1
+MISSION_VERSION = 2
+FENCE_VERSION = 2
+
+_ARDUPILOT = 3  # MAV_AUTOPILOT
+_VEHICLE_TYPES = {"plane": 1, "copter": 2}  # MAV_TYPE
+_RELATIVE, _ABSOLUTE = 1, 2  # QGroundControl's altitude modes
+
+
+def to_text(plan: Plan) -> str:
+    aircraft = plan.request.aircraft
+    home, *items = plan.items
+    document = {
+        "fileType": "Plan",
+        "version": FILE_VERSION,
+        "groundStation": "groundstation",
+        "mission": {
+            "version": MISSION_VERSION,
+            "firmwareType": _ARDUPILOT,
+            "vehicleType": _VEHICLE_TYPES[aircraft.vehicle],
+            "globalPlanAltitudeMode": _RELATIVE,
+            "cruiseSpeed": aircraft.speed_mps,
+            "hoverSpeed": aircraft.speed_mps,
+            "plannedHomePosition": [round(home.lat, 7), round(home.lon, 7), home.alt_m],
+            "items": [_simple_item(seq, item) for seq, item in enumerate(items, 1)],
+        },
+        "geoFence": {"version": FENCE_VERSION, "circles": [], "polygons": []},
+        "rallyPoints": {"version": 2, "points": []},
+    }
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def _simple_item(seq: int, item: MissionItem) -> dict[str, Any]:
+    params = (*item.params, round(item.lat, 7), round(item.lon, 7), item.alt_m)
+    entry: dict[str, Any] = {
+        "type": "SimpleItem",
+        "doJumpId": seq,
+        "command": int(item.command),
+        "frame": int(item.frame),
+        "autoContinue": True,
+        "params": [None if math.isnan(param) else param for param in params],
+    }
+    if item.frame != Frame.MISSION:
+        entry["Altitude"] = item.alt_m
+        entry["AltitudeMode"] = _ABSOLUTE if item.frame == Frame.GLOBAL else _RELATIVE
+        entry["AMSLAltAboveTerrain"] = None
+    return entry
