@@ -1,0 +1,136 @@
+"""What the page's script draws, as plain data."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from groundstation.map.summary import flight_rows, plan_rows, timing_rows
+from groundstation.results import Report
+from missions.frame import LocalFrame, Located
+from missions.items import Command
+from missions.plan import Plan
+from missions.target import LatLon
+from missions.text import printable
+from missions.zones import CircleZone, Zone
+
+Data = dict[str, Any]
+
+_MERCATOR_LIMIT_DEG = 84.0
+
+
+class Sheet:
+    """Where on the web map a place is drawn."""
+
+    def __init__(self, origin: LatLon) -> None:
+        self.origin = origin
+        self.on_earth = abs(origin.lat) <= _MERCATOR_LIMIT_DEG
+
+    def points(self, places: Iterable[Located]) -> list[list[float]]:
+        middle = self.origin.lon
+        if not self.on_earth:
+            # Mercator has no poles, so the field is drawn true to shape on the equator.
+            local = LocalFrame(self.origin).to_local(places)
+            places, middle = LocalFrame(LatLon(0, 0)).to_places(local), 0.0
+        # Longitudes run on past 180, so that a field on the antimeridian stays in one piece.
+        return [
+            [round(place.lat, 8), round(middle + (place.lon - middle + 180) % 360 - 180, 8)]
+            for place in places
+        ]
+
+    def point(self, place: Located) -> list[float]:
+        return self.points([place])[0]
+
+
+def describe(plan: Plan, report: Report | None) -> Data:
+    request = plan.request
+    sheet = Sheet(request.start)
+    return {
+        "on_earth": sheet.on_earth,
+        "start": sheet.point(request.start),
+        "end": sheet.point(request.end_point),
+        "home": sheet.point(request.home_point),
+        "path": sheet.points(plan.path),
+        "predicted": sheet.points(plan.predicted_track),
+        "targets": _targets(plan, sheet),
+        "items": _items(plan, sheet),
+        "no_fly": [_zone(zone, sheet) for zone in request.zones.no_fly],
+        "boundary": [_zone(zone, sheet) for zone in request.zones.boundary],
+        "clearance": _clearance(plan, sheet),
+        "summary": plan_rows(plan),
+        "timing": timing_rows(plan),
+        "warnings": [printable(warning) for warning in plan.warnings],
+        "flight": _flight(plan, report, sheet) if report else None,
+    }
+
+
+def _targets(plan: Plan, sheet: Sheet) -> list[Data]:
+    targets: list[Data] = [
+        {
+            "name": printable(target.name),
+            "at": at,
+            "position": f"{target.lat:.7f}, {target.lon:.7f}",
+            "reward": target.reward,
+            "radius_m": plan.request.sensing_m(target),
+            "required": target.required,
+            "excluded": target.excluded,
+        }
+        for target, at in zip(plan.targets, sheet.points(plan.targets), strict=True)
+    ]
+    for order, visit in enumerate(plan.route, start=1):
+        targets[visit.index].update(
+            order=order,
+            heading_deg=round(visit.heading_deg) % 360,
+            predicted_miss_m=round(visit.predicted_miss_m, 2),
+        )
+    return targets
+
+
+def _items(plan: Plan, sheet: Sheet) -> list[Data]:
+    placed = [(seq, item) for seq, item in enumerate(plan.items) if seq and item.has_position]
+    names = {command.value: command.name.replace("_", " ").lower() for command in Command}
+    return [
+        {
+            "at": at,
+            "label": f"Item {seq}: {names.get(item.command, item.command)}, {item.alt_m:g} m",
+        }
+        for (seq, item), at in zip(placed, sheet.points(item for _, item in placed), strict=True)
+    ]
+
+
+def _zone(zone: Zone, sheet: Sheet) -> Data:
+    name = printable(zone.name)
+    if isinstance(zone, CircleZone):
+        return {"name": name, "centre": sheet.point(zone.centre), "radius_m": zone.radius_m}
+    return {"name": name, "rings": [sheet.points(ring) for ring in (zone.outline, *zone.holes)]}
+
+
+def _clearance(plan: Plan, sheet: Sheet) -> list[list[list[float]]]:
+    if not plan.request.zones:
+        return []
+    from groundstation.map.outlines import clearance_rings
+
+    frame = LocalFrame(plan.request.start)
+    rings = clearance_rings(plan.request.zones, plan.request.clearance_m, frame)
+    return [sheet.points(frame.to_places(ring)) for ring in rings]
+
+
+def _flight(plan: Plan, report: Report, sheet: Sheet) -> Data:
+    return {
+        "flown_by": printable(report.flown_by),
+        "simulated": report.simulated,
+        "planned_speed_mps": plan.request.aircraft.speed_mps,
+        "summary": flight_rows(report),
+        "notes": [printable(note) for note in report.notes],
+        "track": [
+            [*at, round(point.speed_mps, 2), int(point.after_gap)]
+            for point, at in zip(report.track, sheet.points(report.track), strict=True)
+        ],
+        "results": [
+            {
+                "index": result.index,
+                "outcome": result.outcome,
+                "miss_m": result.miss_m,
+                "nearest": result.nearest and sheet.point(result.nearest),
+            }
+            for result in report.targets
+        ],
+    }

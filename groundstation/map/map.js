@@ -1,0 +1,279 @@
+"use strict";
+// Draws what drawing.py describes. Leaflet reads a string as HTML, so every text that comes from
+// a file or an aircraft is handed over as an element made by `element`.
+
+const ROUTE = "#1657d0", SKIPPED = "#5b6470", DANGER = "#c62828", GOOD = "#12793d", DOUBT = "#b26a00";
+const OUTCOMES = {
+  "collected": { colour: GOOD, sign: "✓" },
+  "missed": { colour: DANGER, sign: "✗" },
+  "unconfirmed": { colour: DOUBT, sign: "?" },
+  "not reached": { colour: SKIPPED, sign: "–" },
+};
+// Slow to fast. The lightness falls all the way, so the order holds without colour vision.
+const SPEED_COLOURS = ["#fdea45", "#fdb42f", "#f1844b", "#d6556d", "#ad2793", "#7401a8", "#2a0593"];
+const ARROW_SPACING_PX = 110, MOST_LABELS = 250;
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+function table(rows) {
+  const lines = rows.map(([name, value]) =>
+    element("tr", "", element("th", "", name), element("td", "", String(value))));
+  return element("table", "", ...lines);
+}
+
+function badge(at, className, content, options = {}) {
+  const icon = L.divIcon({ className: "anchor", iconSize: [0, 0], html: element("div", className, content) });
+  return L.marker(at, { icon, interactive: false, keyboard: false, ...options });
+}
+
+/** A line on a white casing, which shows on any background. */
+function cased(points, options) {
+  const common = { interactive: false, smoothFactor: 0.5 };
+  return [
+    L.polyline(points, { ...common, color: "#fff", weight: options.weight + 3, opacity: 0.85 }),
+    L.polyline(points, { ...common, ...options }),
+  ];
+}
+
+/** Runs `fill` on a new view, for marks that are spaced in pixels. */
+function followView(map, fill) {
+  const group = L.layerGroup();
+  const refill = () => { group.clearLayers(); fill(group, map.getPixelBounds()); };
+  map.on("moveend", refill);
+  refill();
+  return group;
+}
+
+function arrows(map, path) {
+  return followView(map, (group, view) => {
+    const points = path.map((at) => map.project(at));
+    let ahead = ARROW_SPACING_PX / 2;
+    for (let i = 1; i < points.length; i++) {
+      const step = points[i].subtract(points[i - 1]), length = Math.hypot(step.x, step.y);
+      for (; ahead < length; ahead += ARROW_SPACING_PX) {
+        const point = points[i - 1].add(step.multiplyBy(ahead / length));
+        if (!view.contains(point)) continue;
+        const head = element("div", "arrow");
+        head.style.transform = `rotate(${Math.atan2(step.y, step.x)}rad)`;
+        badge(map.unproject(point), "", head, { pane: "arrows" }).addTo(group);
+      }
+      ahead -= length;
+    }
+  });
+}
+
+function targetDetails(target) {
+  const rows = [["Reward", target.reward], ["Position", target.position]];
+  if (target.order) {
+    rows.push(["Order", target.order], ["Heading", `${target.heading_deg}°`],
+      ["Predicted miss", `${target.predicted_miss_m} m`]);
+  } else rows.push(["Route", target.excluded ? "excluded" : "skipped"]);
+  if (target.required) rows.push(["Required", "yes"]);
+  if (target.radius_m) rows.push(["Sensing radius", `${target.radius_m} m`]);
+  if (target.result) rows.push(["Outcome", target.result.outcome]);
+  if (target.result?.miss_m != null) rows.push(["Miss", `${target.result.miss_m.toFixed(2)} m`]);
+  return element("div", "", element("h2", "name", target.name), table(rows));
+}
+
+function targetLayer(targets) {
+  const group = L.layerGroup();
+  for (const target of targets) {
+    const colour = OUTCOMES[target.result?.outcome]?.colour ?? (target.order ? ROUTE : SKIPPED);
+    if (target.radius_m) {
+      L.circle(target.at, { radius: target.radius_m, color: colour, weight: 1, fillOpacity: 0.07,
+        interactive: false, className: "sensing" }).addTo(group);
+    }
+    const style = target.order
+      ? { className: "visited", color: "#fff", fillColor: colour, fillOpacity: 1 }
+      : { className: "skipped", color: colour, fillColor: "#fff", fillOpacity: 0.75 };
+    if (target.required) Object.assign(style, { color: "#111", weight: 3 });
+    if (target.excluded) Object.assign(style, { dashArray: "2 4", fillOpacity: 0.3 });
+    L.circleMarker(target.at, { radius: target.size, weight: 2, pane: "targets", ...style })
+      .bindTooltip(() => element("span", "name", `${target.name} · ${target.reward}`))
+      .bindPopup(() => targetDetails(target))
+      .addTo(group);
+  }
+  return group;
+}
+
+/** Places labels in order of worth, leaving out those that would cover an earlier one. */
+function labels(map, targets, width, make) {
+  const byWorth = [...targets].sort((a, b) => b.reward - a.reward);
+  return followView(map, (group, view) => {
+    const placed = [];
+    for (const target of byWorth) {
+      const point = map.project(target.at);
+      const covers = (other) => Math.abs(other.x - point.x) < width && Math.abs(other.y - point.y) < 14;
+      if (!view.contains(point) || placed.some(covers)) continue;
+      make(target).addTo(group);
+      if (placed.push(point) === MOST_LABELS) break;
+    }
+  });
+}
+
+function caption(target, className, text) {
+  const label = element("span", className, text);
+  label.style.marginLeft = `${target.size + 3}px`;
+  return badge(target.at, "caption", label);
+}
+
+function endsLayer(data) {
+  const same = (a, b) => a[0] === b[0] && a[1] === b[1];
+  const flags = same(data.start, data.end) ? [[data.start, "Start, end"]] : [[data.start, "Start"], [data.end, "End"]];
+  if (!flags.some(([at]) => same(at, data.home))) flags.push([data.home, "Home"]);
+  return L.layerGroup(flags.map(([at, text]) => badge(at, "flag", text, { zIndexOffset: 1000 })));
+}
+
+function zonesLayer(data) {
+  const shape = (zone, kind, style) =>
+    (zone.rings ? L.polygon(zone.rings, style) : L.circle(zone.centre, { radius: zone.radius_m, ...style }))
+      .bindTooltip(() => element("span", "name", `${kind}: ${zone.name}`), { sticky: true });
+  return L.featureGroup([
+    ...data.boundary.map((zone) =>
+      shape(zone, "Boundary", { className: "boundary", color: DOUBT, weight: 3, dashArray: "12 7", fill: false })),
+    ...data.no_fly.map((zone) =>
+      shape(zone, "No-fly", { className: "no-fly", color: DANGER, weight: 2, fillOpacity: 0.25 })),
+    ...data.clearance.map((ring) =>
+      L.polyline(ring, { className: "clearance", color: DANGER, weight: 1, dashArray: "2 5", interactive: false })),
+  ]);
+}
+
+function itemsLayer(items) {
+  return L.layerGroup(items.map((item) =>
+    L.circleMarker(item.at, { className: "item", radius: 3, weight: 1, color: "#111", fillColor: "#fff",
+      fillOpacity: 1, pane: "targets" }).bindTooltip(() => element("span", "", item.label))));
+}
+
+/** The scale is centred so that the planned speed has a colour of its own, five from the slow end. */
+function speedStep(flight) {
+  return flight.planned_speed_mps / 4.5;
+}
+
+function trackLayer(flight) {
+  const runs = SPEED_COLOURS.map(() => []), known = [], gaps = [];
+  let lastBand = -1;
+  flight.track.forEach(([lat, lon, speed, afterGap], i) => {
+    const here = [lat, lon], before = flight.track[i - 1]?.slice(0, 2);
+    if (!before || afterGap) {
+      if (before) gaps.push([before, here]);
+      known.push([here]);
+      lastBand = -1;
+      return;
+    }
+    const band = Math.min(runs.length - 1, Math.max(0, Math.floor(speed / speedStep(flight))));
+    if (band !== lastBand) runs[band].push([before]);
+    runs[band].at(-1).push(here);
+    known.at(-1).push(here);
+    lastBand = band;
+  });
+  const line = (points, style) => L.polyline(points, { interactive: false, smoothFactor: 0.5, ...style });
+  return L.featureGroup([
+    line(known, { color: "#fff", weight: 5.5 }),
+    line(gaps, { className: "gap", color: "#111", weight: 2, dashArray: "2 7" }),
+    ...runs.map((run, band) => line(run, { className: "track", color: SPEED_COLOURS[band], weight: 3.5 })),
+  ]);
+}
+
+function missesLayer(map, targets) {
+  const scored = targets.filter((target) => target.result);
+  const lines = scored.filter((target) => target.result.nearest && target.result.outcome !== "not reached")
+    .map((target) => L.polyline([target.at, target.result.nearest],
+      { className: "miss", color: OUTCOMES[target.result.outcome].colour, weight: 2, interactive: false }));
+  return L.layerGroup([...lines, labels(map, scored, 62, (target) => {
+    const { outcome, miss_m } = target.result;
+    const measured = miss_m != null && (outcome === "collected" || outcome === "missed");
+    const text = measured ? `${miss_m.toFixed(miss_m < 10 ? 2 : 0)} m` : outcome;
+    const label = caption(target, "outcome", `${OUTCOMES[outcome].sign} ${text}`);
+    label.options.icon.options.html.style.color = OUTCOMES[outcome].colour;
+    return label;
+  })]);
+}
+
+function legend(data) {
+  const key = (className, text) => element("li", "", element("i", className), text);
+  const keys = [key("key-visited", "visited, in order"), key("key-skipped", "skipped"), key("key-route", "planned path")];
+  if (data.targets.some((target) => target.required)) keys.push(key("key-required", "required"));
+  if (data.no_fly.length) keys.push(key("key-no-fly", "no-fly"));
+  if (data.boundary.length) keys.push(key("key-boundary", "boundary"));
+  return element("ul", "legend", ...keys, element("li", "", "size shows reward"));
+}
+
+function speedScale(flight) {
+  const bands = SPEED_COLOURS.map((colour, band) => {
+    const cell = element("span", "", String(Number((band * speedStep(flight)).toPrecision(2))));
+    cell.style.borderTopColor = colour;
+    return cell;
+  });
+  return element("div", "", element("h2", "", "Ground speed, m/s"), element("div", "speeds", ...bands));
+}
+
+function summary(data) {
+  const { flight } = data;
+  const panel = element("details", "panel", element("summary", "", flight ? "Flight" : "Plan"));
+  panel.id = "summary";
+  panel.open = innerWidth > 700;
+  if (flight) {
+    const source = `${flight.simulated ? "SIMULATED: flown" : "Flown"} by ${flight.flown_by}`;
+    panel.append(element("p", flight.simulated ? "simulated" : "", source), table(flight.summary),
+      speedScale(flight), element("h2", "", "Plan"));
+  }
+  panel.append(table(data.summary), element("p", "timing", data.timing.map((part) => part.join("\u00a0")).join(" · ")), legend(data));
+  const notes = [...(flight?.notes ?? []), ...data.warnings];
+  if (!data.on_earth) notes.push("No background map reaches this near the pole.");
+  panel.append(...notes.map((note) => element("p", "warning", note)));
+  document.body.append(panel);
+  return panel;
+}
+
+function draw(map, backgrounds) {
+  const data = JSON.parse(document.getElementById("drawing").textContent);
+  const { targets, flight } = data;
+  map.createPane("arrows").style.zIndex = 420;
+  map.createPane("targets").style.zIndex = 450;
+  map.attributionControl.setPrefix("Leaflet");
+  map.zoomControl.setPosition("bottomright");
+
+  // A marker's area follows its reward, above a size that can still hold a number.
+  const richest = targets.reduce((most, target) => Math.max(most, target.reward), 0) || 1;
+  const crowding = targets.length > 300 ? 0.45 : 1;
+  for (const target of targets) {
+    const size = crowding * (4 + 11 * Math.sqrt(target.reward / richest));
+    target.size = target.order ? Math.max(size, 8 * crowding) : size;
+  }
+  for (const result of flight?.results ?? []) targets[result.index].result = result;
+  const visited = targets.filter((target) => target.order);
+
+  const panel = summary(data), zones = zonesLayer(data);
+  const everything = [data.start, data.end, data.home, ...data.path, ...data.predicted,
+    ...targets.map((target) => target.at), ...(flight?.track ?? []).map((point) => point.slice(0, 2))];
+  map.fitBounds(everything, { paddingTopLeft: [panel.open ? panel.offsetWidth + 50 : 30, 50],
+    paddingBottomRight: [80, 40], maxZoom: 23, animate: false });
+
+  const routeStyle = flight ? { weight: 9, opacity: 0.35 } : { weight: 3.5 };
+  const layers = [
+    ["Zones", zones, true, data.no_fly.length + data.boundary.length],
+    ["Take-off to landing, predicted", L.polyline(data.predicted, { className: "predicted", color: SKIPPED,
+      weight: 2, dashArray: "5 6", interactive: false }), !flight],
+    ["Planned path", L.layerGroup([...cased(data.path, { className: "route", color: ROUTE, ...routeStyle }),
+      arrows(map, data.path)]), true],
+    ["Flown track", flight && trackLayer(flight), true, flight],
+    ["Skipped targets", targetLayer(targets.filter((target) => !target.order)), true],
+    ["Visited targets", L.layerGroup([targetLayer(visited), labels(map, visited, 18,
+      (target) => badge(target.at, crowding < 1 ? "order small" : "order", String(target.order)))]), true],
+    ["Misses", flight && missesLayer(map, targets), true, flight],
+    ["Names", labels(map, targets, 70, (target) => caption(target, "name", target.name)), !flight && targets.length <= 60],
+    ["Mission points", itemsLayer(data.items), false],
+  ].filter(([, , , present = true]) => present);
+  for (const [, layer, shown] of layers) if (shown) layer.addTo(map);
+  endsLayer(data).addTo(map);
+
+  const choices = { ...backgrounds, "No background": L.layerGroup() };
+  (navigator.onLine ? Object.values(choices)[0] : choices["No background"]).addTo(map);
+  L.control.layers(choices, Object.fromEntries(layers)).addTo(map);
+  document.body.dataset.drawn = "yes";
+}
