@@ -1,1 +1,19 @@
-"""Dubins geometry and the orienteering search."""
+"""Dubins geometry and the orienteering search. Arrays in, arrays out."""
+
+from solver.cache import is_compiled
+from solver.errors import BudgetTooShort, RequiredUnreachable, SolverError
+from solver.geometry import leg_lengths, polyline, sample_path
+from solver.instance import read_instance
+from solver.tour import Tour
+
+__all__ = [
+    "BudgetTooShort",
+    "RequiredUnreachable",
+    "SolverError",
+    "Tour",
+    "is_compiled",
+    "leg_lengths",
+    "polyline",
+    "read_instance",
+    "sample_path",
+]

@@ -1,0 +1,66 @@
+"""Where the compiled kernels are kept.
+
+numba notices a change only in a kernel's own file, and would go on serving machine code with an
+old callee built in. So the folder is named for all of the kernels' sources together.
+"""
+
+import functools
+import hashlib
+import importlib.util
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+_SOURCES = Path(__file__).parent / "kernels"
+_PLAIN_KERNELS = ("dubins.fill_words", "anneal.anneal", "refine.refine")
+_ZONE_KERNELS = ("detours.correct_legs",)
+
+
+def is_compiled(zones: bool = False) -> bool:
+    """Whether `solve` can start without compiling first. Does not import numba."""
+    folder = cache_folder()
+    names = _PLAIN_KERNELS + (_ZONE_KERNELS if zones else ())
+    return folder is not None and all(any(folder.glob(f"*/{name}-*.nbc")) for name in names)
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """The first place that can be written, or None if every run has to compile."""
+    install = _digest(f"{_SOURCES} {sys.version}".encode())
+    for root in _roots():
+        folder = root / f"kernels-{install}" / fingerprint(_SOURCES)
+        try:
+            if not folder.is_dir():
+                for outdated in folder.parent.glob("*"):
+                    shutil.rmtree(outdated, ignore_errors=True)
+                folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return folder
+    return None
+
+
+def fingerprint(sources: Path) -> str:
+    """Changes whenever a kernel does, or numba itself."""
+    files = sorted(sources.glob("*.py"))
+    numba = importlib.util.find_spec("numba")
+    if numba and numba.origin:
+        files.append(Path(numba.origin).with_name("_version.py"))
+    return _digest(b"\0".join(file.read_bytes() for file in files if file.is_file()))
+
+
+def _roots() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    yield _SOURCES / "__pycache__"
+    import platformdirs
+
+    yield platformdirs.user_cache_path("groundstation")
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:16]
