@@ -10,15 +10,11 @@ if TYPE_CHECKING:
     from groundstation.results import Report
     from missions.plan import Plan
 
+# OpenStreetMap's own servers refuse a saved page, which sends no Referer.
 _ESRI = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
 _BACKGROUNDS = (
     ("Satellite", _ESRI.format("World_Imagery"), "Esri, Maxar, Earthstar Geographics"),
     ("Streets", _ESRI.format("World_Street_Map"), "Esri, HERE, Garmin, OpenStreetMap contributors"),
-    (
-        "OpenStreetMap",
-        "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
-        "© OpenStreetMap contributors",
-    ),
 )
 _FINEST_TILES = 18
 _FINEST_ZOOM = 26
@@ -26,7 +22,7 @@ _FINEST_ZOOM = 26
 # The page can fetch tiles and nothing else.
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
-    "img-src data: https://server.arcgisonline.com https://tile.openstreetmap.org"
+    "img-src data: https://server.arcgisonline.com"
 )
 
 
