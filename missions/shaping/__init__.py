@@ -1,0 +1,42 @@
+"""From a Dubins path to the mission items that make ArduPilot fly it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from missions.shaping.mission import Connect, Mission
+from solver.cache import cache_folder
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from missions.aircraft import Vehicle
+    from missions.frame import LocalFrame
+    from missions.request import PlanRequest
+
+__all__ = ["Mission", "build_mission", "is_compiled"]
+
+
+def build_mission(
+    request: PlanRequest,
+    frame: LocalFrame,
+    poses: ArrayLike,
+    visit_rows: Sequence[int],
+    connect: Connect | None = None,
+) -> Mission:
+    """The mission that flies the Dubins path through `poses`, and what the model predicts of it.
+
+    `frame` is centred on the start, and `visit_rows` are the rows of `poses` that are targets.
+    Where there are zones, `connect` routes the legs that are added before and after the path.
+    """
+    from missions.shaping.build import build
+
+    return build(request, frame, poses, visit_rows, connect)
+
+
+def is_compiled(vehicle: Vehicle = "copter") -> bool:
+    """Whether `build_mission` can start without compiling first. Does not import numba."""
+    folder = cache_folder()
+    kernels = (f"{vehicle}.fly", "gates.pass_gates")
+    return folder is not None and all(any(folder.glob(f"*/{name}-*.nbc")) for name in kernels)

@@ -1,0 +1,34 @@
+"""What shaping gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from missions.frame import Floats
+from missions.items import MissionItem
+from missions.plan import Timing
+
+Connect = Callable[[Any, Any, float], Floats | None]
+"""Poses that lead from one pose to another round the zones, at a radius; None if none do."""
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    items: tuple[MissionItem, ...]
+    route_items: tuple[int, int]
+    """The first and the last item that fly the path."""
+    visit_items: tuple[int, ...]
+    """For each target, the item that the aircraft is flying towards as it passes."""
+    visit_miss_m: tuple[float, ...]
+    visit_times_s: tuple[float, ...]
+    """From take-off."""
+    timing: Timing
+    entry_m: float
+    """Flown between take-off and the start of the path."""
+    exit_m: float
+    """Flown after the end of the path."""
+    track_xy: Floats
+    """The predicted track in the local frame, from take-off to the finish."""
+    cross_track_m: float
+    """The predicted worst, over the whole path."""
+    warnings: tuple[str, ...]

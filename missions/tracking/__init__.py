@@ -1,0 +1,5 @@
+"""A fast model of how ArduPilot flies a mission."""
+
+from missions.tracking.model import FlightModel, FlightState
+
+__all__ = ["FlightModel", "FlightState"]

@@ -1,0 +1,191 @@
+"""The tracking model as an aircraft that can be commanded, for the built-in simulator."""
+
+import cmath
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from missions.aircraft import CALM, Vehicle, Wind
+from missions.frame import LocalFrame
+from missions.items import MissionItem
+from missions.target import LatLon
+from missions.tracking.dynamics import Dynamics
+from missions.tracking.legs import (
+    LAND,
+    LOITER,
+    NO_ITEM,
+    SAMPLE,
+    STOP,
+    Leg,
+    Records,
+    accepted_speed,
+    leg_table,
+    mission_legs,
+    return_legs,
+)
+from missions.tuning import complete_tuning
+
+Mode = Literal["idle", "auto", "hold", "return", "land"]
+
+_GLIDE_RATIO = 10.0
+
+
+@dataclass(frozen=True)
+class FlightState:
+    lat: float
+    lon: float
+    altitude_m: float
+    east_mps: float
+    north_mps: float
+    climb_mps: float
+    heading_deg: float
+    airspeed_mps: float
+    on_ground: bool
+    mission_done: bool
+    """The last item is behind it, or is a plane's return, which has no end."""
+
+
+class FlightModel:
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        home: LatLon,
+        heading_deg: float = 0.0,
+        tuning: Mapping[str, float] | None = None,
+        wind: Wind = CALM,
+    ) -> None:
+        self.vehicle = vehicle
+        self._frame = LocalFrame(home)
+        self._tuning = complete_tuning(vehicle, tuning or {})
+        self._dynamics = Dynamics(vehicle, self._tuning, wind)
+        self._craft = self._dynamics.at_rest(0j, cmath.rect(1, math.radians(90 - heading_deg)))
+        self._items: tuple[MissionItem, ...] = ()
+        self._mode: Mode = "idle"
+        self._current = 0
+        self._speed: float | None = None
+        self._done = False
+        self._owed_s = 0.0
+        self._row = np.empty(1, SAMPLE)
+        self._follow(self._legs_for_mode())
+        # Compile now, and not in the middle of a conversation with a ground station.
+        self._dynamics.advance(self._craft, self._legs, self._row, 1, 0)
+
+    @property
+    def current(self) -> int:
+        """The item that it is flying towards."""
+        return self._current
+
+    def set_mission(self, items: Sequence[MissionItem]) -> None:
+        """Item 0 is home. As in ArduPilot, the current index is kept."""
+        self._items = tuple(items)
+        self.set_current(self._current)
+
+    def set_current(self, seq: int) -> None:
+        self._current, self._done = max(seq, 0), False
+        if self._mode == "auto":
+            self._follow(self._legs_for_mode())
+
+    def set_mode(self, mode: Mode) -> None:
+        """As in ArduPilot, a change of mode forgets the speed that the mission had set."""
+        if mode == self._mode:
+            return
+        if mode == "auto" and self._done:
+            self._current, self._done = 0, False
+        self._mode, self._speed = mode, None
+        self._follow(self._legs_for_mode())
+
+    def set_speed(self, speed_mps: float) -> bool:
+        """DO_CHANGE_SPEED as a command. False where the autopilot would ignore it."""
+        if self._mode != "auto" or not accepted_speed(self.vehicle, self._tuning, speed_mps):
+            return False
+        self._speed = speed_mps
+        at = int(self._craft["leg"][0])
+        legs = self._legs_for_mode()
+        if not self._done and len(legs) <= len(self._legs) - at:
+            self._legs["speed"][at : at + len(legs)] = legs["speed"]
+        return True
+
+    def step(self, dt_s: float) -> list[int]:
+        """Fly on, and give the items reached meanwhile."""
+        self._owed_s += dt_s
+        steps = int(self._owed_s / self._dynamics.step_s + 1e-9)
+        self._owed_s -= steps * self._dynamics.step_s
+        reached: list[int] = []
+        while steps > 0:
+            at, before_s = int(self._craft["leg"][0]), self._craft["time"][0]
+            self._dynamics.advance(self._craft, self._legs, self._row, steps, at + 1)
+            steps -= max(round((self._craft["time"][0] - before_s) / self._dynamics.step_s), 1)
+            if self._craft["leg"][0] > at:
+                reached += self._leave(self._legs[at])
+        return reached
+
+    @property
+    def state(self) -> FlightState:
+        craft = self._craft[0]
+        position, velocity = complex(craft["position"]), complex(craft["velocity"])
+        place = self._frame.place(position.real, position.imag)
+        on_ground = not craft["flying"] or craft["altitude"] <= 0
+        return FlightState(
+            lat=place.lat,
+            lon=place.lon,
+            altitude_m=float(craft["altitude"]),
+            east_mps=velocity.real,
+            north_mps=velocity.imag,
+            climb_mps=float(craft["climb"]),
+            heading_deg=(90 - math.degrees(cmath.phase(craft["heading"]))) % 360,
+            airspeed_mps=abs(velocity - self._dynamics.wind),
+            on_ground=bool(on_ground),
+            mission_done=self._done,
+        )
+
+    def _leave(self, leg: np.void) -> list[int]:
+        item, at = int(leg["item"]), int(self._craft["leg"][0])
+        self._speed = float(leg["speed"]) if item != NO_ITEM else self._speed
+        if at < len(self._legs):
+            self._note_leg(self._legs[at])
+            return [item] if item not in (NO_ITEM, self._legs["item"][at]) else []
+        self._done = self._done or item != NO_ITEM
+        self._follow(self._waiting_legs(self._mode == "auto"))
+        return [item] if item != NO_ITEM else []
+
+    def _follow(self, legs: Records) -> None:
+        self._legs = legs
+        self._craft["leg"], self._craft["begun"], self._craft["interrupted"] = 0, False, True
+        self._note_leg(legs[0])
+
+    def _note_leg(self, leg: np.void) -> None:
+        if leg["item"] != NO_ITEM:
+            self._current = int(leg["item"])
+            self._done = bool(leg["kind"] == LOITER) and self._current == len(self._items) - 1
+
+    def _legs_for_mode(self) -> Records:
+        if self._mode == "auto":
+            legs = mission_legs(
+                self._items,
+                self._frame,
+                self.vehicle,
+                self._tuning,
+                first=self._current,
+                speed=self._speed,
+            )
+            if len(legs):
+                return legs
+            self._done = len(self._items) > 1
+        elif self._mode == "return":
+            return leg_table(return_legs(self.vehicle, self._tuning, 0j))
+        elif self._mode == "land":
+            craft = self._craft[0]
+            ahead = craft["position"] + craft["heading"] * craft["altitude"] * _GLIDE_RATIO
+            return leg_table([Leg(LAND, ahead, 0.0, self._tuning["cruise_speed"])])
+        return self._waiting_legs(self._mode == "auto")
+
+    def _waiting_legs(self, out_of_mission: bool) -> Records:
+        """A copter hovers. A plane circles, over home if it has run out of mission."""
+        if self.vehicle == "copter":
+            return leg_table([Leg(STOP)])
+        if out_of_mission:
+            return leg_table(return_legs("plane", self._tuning, 0j))
+        return leg_table([Leg(LOITER, speed=self._tuning["cruise_speed"])])

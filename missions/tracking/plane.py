@@ -1,0 +1,288 @@
+"""How Plane flies: L1 guidance banks towards the line from the last waypoint to the next.
+
+It knows nothing of the curve that the waypoints lie on, so it holds a turn only by being off the
+line or across it.
+
+Every kernel that `fly` calls is in this file, because numba's cache watches no other.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from missions.aircraft import GRAVITY_MPS2
+from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records
+from solver.kernels.jit import helper, kernel
+
+STEP_S = 0.05
+
+_SINE_OF_STEEPEST_CAPTURE = math.sqrt(0.5)
+_LEAST_BANK_LIMIT = math.radians(25)
+
+
+class Airframe(NamedTuple):
+    """What no parameter tells. Fitted to ArduPilot's simulated plane."""
+
+    roll_lag: float = 0.1
+    """Seconds by which the roll rate trails its demand."""
+    turn_lag: float = 0.1
+    """Seconds by which the turn trails the bank."""
+    turn_share: float = 1.0
+    """The turn that a bank gives, over that of a perfectly balanced one."""
+    speed_ratio: float = 1.0
+    """True airspeed at the height of home, over the airspeed asked for."""
+    speed_lag: float = 2.0
+    launch_accel: float = 6.0
+    launch_climb: float = 1.0
+    """The climb after take-off, over the autopilot's climb limit."""
+    flare_altitude: float = 3.0
+    flare_sink: float = 0.6
+
+
+class Constants(NamedTuple):
+    min_airspeed: float
+    roll_limit: float
+    roll_time: float
+    roll_rate: float
+    l1_period: float
+    l1_damping: float
+    l1_integral: float
+    waypoint_radius: float
+    loiter_radius: float
+    climb_speed: float
+    descent_speed: float
+    wind: complex
+    roll_lag: float
+    turn_lag: float
+    turn_share: float
+    speed_ratio: float
+    speed_lag: float
+    launch_accel: float
+    launch_climb: float
+    flare_altitude: float
+    flare_sink: float
+
+
+def constants(tuning: Mapping[str, float], wind: complex, airframe: Airframe) -> Constants:
+    values: dict[str, Any] = {**tuning, **airframe._asdict(), "wind": wind}
+    values["roll_limit"] = math.radians(min(tuning["roll_limit"], 85))
+    values["roll_rate"] = math.radians(tuning["roll_rate"] or 360)
+    values["descent_speed"] = tuning["descent_speed"] or 5.0
+    if abs(tuning["loiter_radius"]) <= 1:
+        values["loiter_radius"] = 60.0
+    return Constants(*(values[name] for name in Constants._fields))
+
+
+STATE = np.dtype(
+    [(name, "c16") for name in ("position", "velocity", "heading", "origin", "goal")]
+    + [(name, "f8") for name in ("time", "altitude", "climb", "origin_altitude", "goal_altitude")]
+    + [(name, "f8") for name in ("airspeed", "bank", "roll_rate", "turn_accel", "trim")]
+    + [("sharpness", "f8")]
+    + [(name, "i8") for name in ("leg", "begun", "interrupted", "flying", "direct")]
+)
+"""Angles are anticlockwise, so a positive bank turns left. `heading` is a unit vector."""
+
+
+@kernel
+def fly(
+    states: Records, legs: Records, k: Constants, track: Records, stride: int, until_leg: int
+) -> int:
+    """Fly on until `until_leg` is next or `track` is full, with a row every `stride` steps."""
+    craft = states[0]
+    rows = 0
+    while rows < len(track) and craft.leg < until_leg:
+        for _ in range(stride):
+            _step(craft, legs, k)
+            if craft.leg >= until_leg:
+                break
+        row = track[rows]
+        row.time, row.position = craft.time, craft.position
+        row.altitude, row.leg = craft.altitude, craft.leg
+        rows += 1
+    return rows
+
+
+@helper
+def _step(craft: Any, legs: Records, k: Constants) -> None:
+    leg = legs[craft.leg]
+    craft.time += STEP_S
+    if not craft.begun:
+        _begin(craft, legs, k)
+    if not craft.flying:
+        done = leg.kind == LAND and _roll_out(craft)
+    elif leg.kind == TAKEOFF:
+        done = _take_off(craft, leg, k)
+    else:
+        done = _navigate(craft, legs, k)
+    if done:
+        craft.leg += 1
+        craft.begun = 0
+
+
+@helper
+def _begin(craft: Any, legs: Records, k: Constants) -> None:
+    leg = legs[craft.leg]
+    # With no waypoint behind it, it heads straight for the next.
+    craft.direct = craft.interrupted
+    craft.origin = craft.position if craft.direct else craft.goal
+    craft.origin_altitude = craft.altitude if craft.direct else craft.goal_altitude
+    craft.goal = craft.position if math.isnan(leg.point.real) else leg.point
+    craft.goal_altitude = craft.altitude if math.isnan(leg.altitude) else leg.altitude
+    if _fraction_flown(craft) >= 1:
+        craft.origin = craft.position
+    # Without a radius of its own, a waypoint is left earlier the sharper the corner at it.
+    craft.sharpness = 1.0
+    if craft.leg + 1 < len(legs) and not math.isnan(legs[craft.leg + 1].point.real):
+        corner = _angle(craft.goal - craft.origin, legs[craft.leg + 1].point - craft.goal)
+        craft.sharpness = min(abs(corner) / (math.pi / 2), 1.0)
+    craft.begun, craft.interrupted = 1, 0
+    if leg.kind == TAKEOFF:
+        craft.flying = 1
+
+
+@helper
+def _take_off(craft: Any, leg: Any, k: Constants) -> bool:
+    """Straight ahead over the ground, climbing once it has flying speed."""
+    course = _unit(craft.velocity) if _norm(craft.velocity) > 0.01 else craft.heading
+    speed = _norm(craft.velocity)
+    air = course * speed - k.wind
+    if (air * course.conjugate()).real < 0 or _norm(air) < leg.speed * k.speed_ratio:
+        speed += k.launch_accel * STEP_S
+    craft.velocity = course * speed
+    craft.airspeed, craft.heading = _norm(craft.velocity - k.wind), _unit(craft.velocity - k.wind)
+    if craft.airspeed > min(k.min_airspeed, 0.9 * leg.speed) or craft.altitude > 0:
+        craft.climb += (k.launch_climb * k.climb_speed - craft.climb) * STEP_S
+    craft.altitude += craft.climb * STEP_S
+    craft.position += craft.velocity * STEP_S
+    craft.interrupted = craft.altitude > craft.goal_altitude
+    return craft.interrupted == 1
+
+
+@helper
+def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
+    leg = legs[craft.leg]
+    speed = max(_norm(craft.velocity), 0.1)
+    l1 = k.l1_damping * k.l1_period * speed / math.pi
+    if leg.kind == LOITER:
+        demand = _circle_demand(craft, leg, speed, l1, k)
+    else:
+        demand = _steer(_line_error(craft, leg, speed, l1, k), speed, l1, k)
+    _bank(craft, demand, k)
+    _climb(craft, leg, k)
+    # Thinner air is flown through faster, by 4.8% a kilometre.
+    wanted = leg.speed * k.speed_ratio * (1 + 4.8e-5 * craft.altitude)
+    craft.airspeed += (wanted - craft.airspeed) * (STEP_S / k.speed_lag)
+    turn = craft.turn_accel / max(craft.airspeed, 1.0) * STEP_S
+    craft.heading = _unit(craft.heading * complex(1 - turn * turn / 2, turn))
+    before = craft.velocity
+    craft.velocity = craft.heading * craft.airspeed + k.wind
+    craft.position += (before + craft.velocity) * (STEP_S / 2)
+    if leg.kind != LINE:
+        return False
+    reach = leg.radius if leg.radius > 0 else craft.sharpness * min(k.waypoint_radius, l1)
+    return _norm(craft.goal - craft.position) <= reach or _fraction_flown(craft) >= 1
+
+
+@helper
+def _line_error(craft: Any, leg: Any, speed: float, l1: float, k: Constants) -> float:
+    """The angle from its course to the point that it aims at, L1 ahead on the line."""
+    if craft.direct and leg.kind != LAND:
+        return _angle(craft.velocity, craft.goal - craft.position)
+    line = _unit(craft.goal - craft.origin) if craft.goal != craft.origin else craft.heading
+    offset = (craft.position - craft.origin) * line.conjugate()
+    distance = _norm(offset)
+    if distance > l1 and offset.real < -_SINE_OF_STEEPEST_CAPTURE * distance:
+        return _angle(craft.velocity, craft.origin - craft.position)
+    sine = min(max(-offset.imag / l1, -_SINE_OF_STEEPEST_CAPTURE), _SINE_OF_STEEPEST_CAPTURE)
+    capture = math.asin(sine)
+    if abs(capture) < math.radians(5):
+        craft.trim = min(max(craft.trim + capture * k.l1_integral * STEP_S, -0.1), 0.1)
+    return _angle(craft.velocity, line) + capture + craft.trim
+
+
+@helper
+def _steer(error: float, speed: float, l1: float, k: Constants) -> float:
+    error = min(max(error, -math.pi / 2), math.pi / 2)
+    return 4 * k.l1_damping * k.l1_damping * speed * speed / l1 * math.sin(error)
+
+
+@helper
+def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: Constants) -> float:
+    """Head for the centre until holding the circle asks for less of a turn."""
+    radius = leg.radius if leg.radius > 1 else abs(k.loiter_radius)
+    side = -1.0 if k.loiter_radius > 0 else 1.0
+    outward = craft.position - craft.goal
+    distance = _norm(outward)
+    motion = craft.velocity * (_unit(outward) if distance > 0.1 else craft.heading).conjugate()
+    rate = math.tau / k.l1_period
+    inward = (distance - radius) * rate * rate + motion.real * 2 * k.l1_damping * rate
+    if motion.real > 0 and motion.imag * side < 0:
+        inward = max(inward, 0.0)
+    circling = inward + motion.imag * motion.imag / max(distance, radius / 2)
+    homing = _steer(_angle(craft.velocity, -outward), speed, l1, k)
+    return homing if distance > radius and homing * side < circling else circling * side
+
+
+@helper
+def _bank(craft: Any, demand: float, k: Constants) -> None:
+    # Near the stall it banks less than its limit.
+    stall = min(k.min_airspeed / max(craft.airspeed, 1.0), 1.0)
+    limit = min(k.roll_limit, max(math.acos(stall * stall), _LEAST_BANK_LIMIT))
+    wanted = min(max(math.atan(demand / GRAVITY_MPS2), -limit), limit)
+    rate = min(max((wanted - craft.bank) / k.roll_time, -k.roll_rate), k.roll_rate)
+    craft.roll_rate += (rate - craft.roll_rate) * (STEP_S / (k.roll_lag + STEP_S))
+    craft.bank = min(max(craft.bank + craft.roll_rate * STEP_S, -1.5), 1.5)
+    turning = k.turn_share * GRAVITY_MPS2 * math.tan(craft.bank)
+    craft.turn_accel += (turning - craft.turn_accel) * (STEP_S / (k.turn_lag + STEP_S))
+
+
+@helper
+def _climb(craft: Any, leg: Any, k: Constants) -> None:
+    """The height asked for slopes from one waypoint's to the next's."""
+    fraction = 1.0 if leg.kind == LOITER else min(max(_fraction_flown(craft), 0.0), 1.0)
+    rise = craft.goal_altitude - craft.origin_altitude
+    wanted = (craft.origin_altitude + rise * fraction - craft.altitude) / 3
+    if leg.kind == LAND:
+        wanted += rise * _norm(craft.velocity) / max(_norm(craft.goal - craft.origin), 1.0)
+        if craft.altitude < k.flare_altitude:
+            wanted = -k.flare_sink
+    wanted = min(max(wanted, -k.descent_speed), k.climb_speed)
+    craft.climb += (wanted - craft.climb) * (2 * STEP_S)
+    craft.altitude = max(craft.altitude + craft.climb * STEP_S, 0.0)
+    if leg.kind == LAND and craft.altitude == 0:
+        craft.flying, craft.climb, craft.bank, craft.turn_accel = 0, 0.0, 0.0, 0.0
+
+
+@helper
+def _roll_out(craft: Any) -> bool:
+    speed = max(_norm(craft.velocity) - 5 * STEP_S, 0.0)
+    craft.velocity, craft.airspeed = _unit(craft.velocity) * speed, speed
+    craft.position += craft.velocity * STEP_S
+    return speed == 0
+
+
+@helper
+def _fraction_flown(craft: Any) -> float:
+    line = craft.goal - craft.origin
+    length = _norm(line)
+    if length < 0.03:
+        return 1.0
+    return ((craft.position - craft.origin) * line.conjugate()).real / (length * length)
+
+
+@helper
+def _angle(start: complex, end: complex) -> float:
+    turn = end * start.conjugate()
+    return math.atan2(turn.imag, turn.real)
+
+
+@helper
+def _norm(vector: complex) -> float:
+    return math.sqrt(vector.real * vector.real + vector.imag * vector.imag)
+
+
+@helper
+def _unit(vector: complex) -> complex:
+    return vector * (1 / (_norm(vector) + 1e-12))
