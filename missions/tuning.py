@@ -92,6 +92,17 @@ def tuning_from_parameters(vehicle: Vehicle, parameters: Mapping[str, float]) ->
     return tuning
 
 
+def parameters_from_tuning(vehicle: Vehicle, tuning: Mapping[str, float]) -> dict[str, float]:
+    """The parameters that hold the settings in `tuning`, under every spelling."""
+    complete_tuning(vehicle, tuning)
+    return {
+        name: float(f"{tuning[setting.key] / factor:.9g}")
+        for setting in settings(vehicle)
+        if setting.key in tuning
+        for name, factor in setting.spellings
+    }
+
+
 def complete_tuning(vehicle: Vehicle, tuning: Mapping[str, float]) -> dict[str, float]:
     """Check `tuning`, and fill what it leaves out with stock values."""
     known = {setting.key: setting for setting in settings(vehicle)}

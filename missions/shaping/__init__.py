@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from missions.frame import LocalFrame, bearing_deg
+from missions.items import Command
 from missions.shaping.mission import Connect, Mission
 from solver.cache import cache_folder
 
@@ -12,10 +14,10 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike
 
     from missions.aircraft import Vehicle
-    from missions.frame import LocalFrame
+    from missions.plan import Plan
     from missions.request import PlanRequest
 
-__all__ = ["Mission", "build_mission", "is_compiled"]
+__all__ = ["Mission", "build_mission", "is_compiled", "takeoff_heading_deg"]
 
 
 def build_mission(
@@ -40,3 +42,11 @@ def is_compiled(vehicle: Vehicle = "copter") -> bool:
     folder = cache_folder()
     kernels = (f"{vehicle}.fly", "gates.pass_gates")
     return folder is not None and all(any(folder.glob(f"*/{name}-*.nbc")) for name in kernels)
+
+
+def takeoff_heading_deg(plan: Plan) -> float:
+    """The way that a plane is meant to face on the ground. North for a copter."""
+    for item in plan.items[1:]:
+        if item.command == Command.TAKEOFF and item.has_position:
+            return round(bearing_deg(plan.items[0], item), 1) % 360
+    return 0.0

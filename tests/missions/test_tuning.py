@@ -4,7 +4,13 @@ import pytest
 
 from missions.aircraft import Aircraft
 from missions.errors import InputError
-from missions.tuning import full_tuning, parameter_names, settings, tuning_from_parameters
+from missions.tuning import (
+    full_tuning,
+    parameter_names,
+    parameters_from_tuning,
+    settings,
+    tuning_from_parameters,
+)
 
 
 def test_old_and_new_names_give_the_same_settings():
@@ -29,3 +35,7 @@ def test_stock_values_are_allowed_and_names_fit_mavlink(vehicle):
 def test_bad_settings_are_named(tuning, message):
     with pytest.raises(InputError, match=message):
         full_tuning(Aircraft(4, 2, 10, tuning=tuning))
+
+
+def test_settings_are_written_under_every_spelling():
+    assert parameters_from_tuning("copter", {"accel": 3.3}) == {"WP_ACC": 3.3, "WPNAV_ACCEL": 330}
