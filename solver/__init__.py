@@ -4,6 +4,7 @@ from solver.cache import is_compiled
 from solver.errors import BudgetTooShort, RequiredUnreachable, SolverError
 from solver.geometry import leg_lengths, polyline, sample_path
 from solver.instance import read_instance
+from solver.solving import solo_lengths, solve
 from solver.tour import Tour
 
 __all__ = [
@@ -16,4 +17,6 @@ __all__ = [
     "polyline",
     "read_instance",
     "sample_path",
+    "solo_lengths",
+    "solve",
 ]

@@ -61,6 +61,15 @@ def polyline(poses: ArrayLike, rho: float, tolerance: float) -> Floats:
     return np.vstack([points, path[-1, :2]])
 
 
+def nearest_poses(path: Floats, rho: float, xy: Floats) -> Floats:
+    """For each point, the x, y and heading of the path where it is nearest, and how far along."""
+    from solver.kernels.nearest import fill_nearest_poses
+
+    nearest = np.empty((len(xy), 4))
+    fill_nearest_poses(np.array(xy, order="C"), *_pieces(path, rho), nearest)
+    return nearest
+
+
 def lengths_between(starts: Floats, ends: Floats, rho: float) -> Floats:
     """The length from each start to its own end."""
     lengths = _words(starts, ends, rho)[1]

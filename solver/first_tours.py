@@ -1,0 +1,60 @@
+"""The tours that a search starts from: direct, through one point, or along a given order."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.fans import even_fans
+from solver.layout import Layout
+from solver.problem import Problem
+from solver.refining import THOROUGH, Refiner
+from solver.tour import Tour
+
+
+class TourMaker:
+    """Finds good poses for given orders of one problem's points."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._layout = Layout(problem, even_fans(problem))
+        self._refiner = Refiner(problem)
+
+    def along(self, order: Indices, windows: Floats = THOROUGH) -> Tour:
+        return self._refiner.tour(order, self._layout.poses_for(order), windows)
+
+    def solos(self, points: Iterable[int]) -> Iterator[Tour]:
+        return (self.along(np.array([0, point, 1])) for point in points)
+
+    def trimmed(self, order: Indices) -> Tour | None:
+        """The order less its poorest points, so that it fits. None if that is not enough."""
+        problem = self.problem
+        while (tour := self.along(order)).length > problem.budget:
+            optional = 1 + np.flatnonzero(~problem.required[order[1:-1]])
+            if not len(optional):
+                return None
+            a, point, b = (problem.xy[order[optional + step]] for step in (-1, 0, 1))
+            saved = _apart(a, point) + _apart(point, b) - _apart(a, b) + 0.1 * problem.rho
+            poorest = np.argsort(-saved / problem.rewards[order[optional]], kind="stable")
+            excess = 1 - problem.budget / tour.length
+            order = np.delete(order, optional[poorest[: math.ceil(excess * len(optional) / 3)]])
+        return tour
+
+
+def direct_tour(problem: Problem) -> Tour:
+    return TourMaker(problem.only(np.zeros(len(problem), bool))).along(np.arange(2))
+
+
+def with_required(problem: Problem, order: Indices) -> Indices:
+    """The order with each missing required point put where it adds the least straight distance."""
+    for point in np.setdiff1d(np.flatnonzero(problem.required), order):
+        places = problem.xy[order]
+        away = _apart(places, problem.xy[point])
+        added = away[:-1] + away[1:] - _apart(places[:-1], places[1:])
+        order = np.insert(order, added.argmin() + 1, point)
+    return order
+
+
+def _apart(a: Floats, b: Floats) -> Floats:
+    return np.hypot(*(a - b).T)

@@ -1,0 +1,76 @@
+"""When a search stops, and who hears of its progress."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+
+from solver.tour import Tour
+
+_REPORT_EVERY_S = 0.05
+
+
+@dataclass
+class Limits:
+    """Shared by a solve's threads. The callbacks are called by one thread at a time."""
+
+    seconds: float | None
+    iterations: int | None
+    cancel: Callable[[], bool] | None = None
+    progress: Callable[[Tour], None] | None = None
+    began: float = field(default_factory=time.perf_counter)
+    stopped: bool = False
+    best: Tour | None = None
+    _reported: Tour | None = None
+    _reported_at: float = -math.inf
+    _lock: threading.RLock = field(default_factory=threading.RLock)
+
+    def spent(self, iterations: int) -> float:
+        """The share of its allowance that a thread has used. At 1 it must stop."""
+        with self._lock:
+            self.report()
+            self.stopped = self.stopped or bool(self.cancel and self.cancel())
+        if self.stopped:
+            return 1.0
+        return max(_share(iterations, self.iterations), _share(self.elapsed(), self.seconds))
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    def offer(self, tour: Tour) -> None:
+        with self._lock:
+            if tour.beats(self.best):
+                self.best = tour
+
+    def report(self, last: bool = False) -> None:
+        """Pass on the best tour if it is new, but not so often as to swamp a display."""
+        due = last or self.elapsed() - self._reported_at >= _REPORT_EVERY_S
+        if self.progress and self.best and self.best is not self._reported and due:
+            self._reported, self._reported_at = self.best, self.elapsed()
+            self.progress(self.best)
+
+
+def best_of_threads(work: Callable[[int], Tour], threads: int, limits: Limits) -> Tour:
+    """Thread 0 is the caller's. An error or an interrupt in any thread stops them all."""
+
+    def guarded(thread: int) -> Tour:
+        try:
+            return work(thread)
+        except BaseException:
+            limits.stopped = True
+            raise
+
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            others = [pool.submit(guarded, thread) for thread in range(1, threads)]
+            tours = [work(0), *(other.result() for other in others)]
+        except BaseException:
+            limits.stopped = True
+            raise
+    return max(tours, key=lambda tour: (tour.reward, -tour.length))
+
+
+def _share(used: float, allowed: float | None) -> float:
+    return 0.0 if allowed is None else 1.0 if used >= allowed else used / allowed
