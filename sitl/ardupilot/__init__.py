@@ -1,0 +1,1 @@
+"""Real ArduPilot, built to run on this computer against a simulated airframe."""

@@ -1,0 +1,158 @@
+"""Launching ArduPilot SITL, and relaying its telemetry port to a loopback address."""
+
+import math
+import time
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Literal
+
+from mavlink_io.dialect import mavlink
+from missions.aircraft import CALM, Vehicle, Wind
+from missions.errors import OperationError, require_finite
+from missions.target import LatLon
+from sitl.ardupilot import defaults
+from sitl.ardupilot.process import child_process
+from sitl.ardupilot.programs import find_ardupilot
+from sitl.ardupilot.supervisor import Supervisor
+from sitl.radio import Transport
+from sitl.simulator import Simulator, require_one_of
+from sitl.streams import LOOPBACK, TcpServer
+
+_AIRFRAME_NAMES = {"hexa": "hexarotor", "quad": "quadrotor", "plane": "plane"}
+_BOOT_SPEEDUP = 100.0
+_STALL_S = 60.0
+"""Real seconds without a sign of life, after which a boot is given up."""
+_SPARE_SERIAL_PORTS = (2, 5, 6, 7, 8)
+
+
+class ArduPilotSitl(Simulator):
+    """Real ArduPilot, with every arming check on. `parameters` override the defaults.
+
+    Its serial ports would listen on every interface, so they dial us instead: the first for the
+    supervisor, and the second, where a telemetry radio would be, for the ground stations.
+    """
+
+    def __init__(
+        self,
+        home: LatLon,
+        vehicle: Vehicle = "copter",
+        *,
+        program: str | Path | None = None,
+        frame: Literal["hexa", "quad"] = "hexa",
+        heading_deg: float = 0.0,
+        elevation_m: float = 0.0,
+        wind: Wind = CALM,
+        speedup: float = 20.0,
+        steady: bool = False,
+        parameters: Mapping[str, float] | None = None,
+        transport: Transport = "tcp",
+    ) -> None:
+        super().__init__(home, vehicle, heading_deg, speedup, steady, transport)
+        require_one_of("the frame", frame, ("hexa", "quad"))
+        require_finite("the elevation", elevation_m)
+        self._airframe: defaults.Airframe = "plane" if vehicle == "plane" else frame
+        self._elevation_m = elevation_m
+        self._parameters = defaults.default_parameters(self._airframe, wind)
+        self._parameters |= defaults.checked_parameters(parameters)
+        # SITL's plane has no brakes, and would roll away downwind before it was armed.
+        self._wind_once_armed_mps = (
+            self._parameters.pop("SIM_WIND_SPD") if vehicle == "plane" else 0
+        )
+        self._version = ""
+        self.program = find_ardupilot(vehicle, program)
+
+    @property
+    def description(self) -> str:
+        release = f"Ardu{self.vehicle.capitalize()} {self._version}".strip()
+        return f"real ArduPilot SITL ({release}, {_AIRFRAME_NAMES[self._airframe]})"
+
+    @property
+    def pid(self) -> int:
+        with self._running():
+            return self._process.pid
+
+    def set_parameter(self, name: str, value: float) -> None:
+        defaults.checked_parameters({name: value})
+        with self._running():
+            self._supervisor.set_parameter(name, value)
+
+    def _is_armed(self) -> bool:
+        return self._supervisor.armed
+
+    def _sign(self, key: bytes, timestamp: int) -> None:
+        self._supervisor.set_signing_key(key, timestamp)
+
+    def _reboot(self) -> None:
+        with self._lock:
+            before = self._supervisor
+            before.command(mavlink.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN, 1)
+        self._wait_until_ready(after=before)
+
+    def _switch_mode(self, number: int) -> None:
+        custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
+        self._supervisor.command(mavlink.MAV_CMD_DO_SET_MODE, custom, number)
+
+    def _start(self, folder: Path, cleanup: ExitStack) -> None:
+        self._console = TcpServer(
+            self._poller, lambda packet: self._supervisor.receive(packet), self._on_boot
+        )
+        self._telemetry = TcpServer(self._poller, self._radio.send)
+        self._on_boot()
+        (folder / "defaults.parm").write_text(defaults.to_text(self._parameters))
+        self._process = cleanup.enter_context(child_process(self._command(), folder))
+
+    def _on_boot(self) -> None:
+        self._supervisor = Supervisor(self.vehicle, self._console.send)
+
+    def _command(self) -> list[str]:
+        stock = [defaults.EMBEDDED_PLANE_TUNING] if self.vehicle == "plane" else []
+        options = {
+            "model": self._airframe,
+            "home": f"{_degrees(self.home.lat)},{_degrees(self.home.lon)},"
+            f"{self._elevation_m:.2f},{self.heading_deg:.2f}",
+            "defaults": ",".join([*stock, "defaults.parm"]),
+            "speedup": "10",
+            "serial0": f"tcpclient:{LOOPBACK}:{self._console.port}",
+            "serial1": f"tcpclient:{LOOPBACK}:{self._telemetry.port}",
+            **{f"serial{number}": "none" for number in _SPARE_SERIAL_PORTS},
+            # Any free port, so that several can run at once and none hears another's sticks.
+            "rc-in-port": "0",
+        }
+        words = [word for name, value in options.items() for word in (f"--{name}", value)]
+        return [str(self.program), *words]
+
+    def _wait_until_ready(self, after: Supervisor | None = None) -> None:
+        booted_s, deadline = 0, time.monotonic() + _STALL_S
+        while (supervisor := self._supervisor) is after or not supervisor.ready:
+            self.check()
+            if supervisor is not after and supervisor.booted_s != booted_s:
+                booted_s, deadline = supervisor.booted_s, time.monotonic() + _STALL_S
+            if time.monotonic() > deadline:
+                raise OperationError(
+                    f"ArduPilot SITL ({self.program}) did not boot: nothing from it for "
+                    f"{_STALL_S:g} s. {self._process.last_words()}".strip()
+                )
+            time.sleep(0.02)
+        self._version = supervisor.version
+
+    def _receive(self, packet: bytes) -> None:
+        self._telemetry.send(packet)
+
+    def _advance(self) -> float:
+        if death := self._process.death():
+            raise OperationError(f"ArduPilot SITL ({self.program}) stopped {death}")
+        supervisor = self._supervisor
+        pace = self._pace_when(supervisor.mode, supervisor.armed)
+        supervisor.maintain("SIM_SPEEDUP", pace if supervisor.ready else _BOOT_SPEEDUP)
+        if self._wind_once_armed_mps:
+            supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * supervisor.armed)
+        self._console.flush()
+        self._telemetry.flush()
+        return 0.05
+
+
+def _degrees(angle: float) -> str:
+    """ArduPilot truncates to 1e-7 degrees, and takes 0,0 to mean its own airfield."""
+    units = round(angle * 1e7) or 1
+    return f"{(units + math.copysign(0.5, units)) / 1e7:.8f}"

@@ -1,0 +1,91 @@
+"""The launcher's own line to ArduPilot: it watches the boot, and sets the pace."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+
+from mavlink_io.dialect import Message, mavlink
+from mavlink_io.vehicles import is_armed, is_autopilot, mode_name, vehicle_kind
+from missions.aircraft import Vehicle
+from missions.errors import OperationError
+
+_OUR_SYSTEM_ID = 250
+_BOOT_PATIENCE_S = 90
+"""Simulated. A vehicle that cannot arm by then is handed over anyway, for preflight to explain."""
+_STEADY_S = 3
+"""How long the pre-arm checks must keep passing; they flicker while the EKF settles."""
+
+_INTERVALS_S = {
+    mavlink.MAVLINK_MSG_ID_HEARTBEAT: 0.5,
+    mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
+    mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: 1.0,
+}
+
+
+class Supervisor:
+    """Follows one boot of the autopilot. It sends no heartbeat, so it hides no lost link."""
+
+    def __init__(self, vehicle: Vehicle, send: Callable[[bytes], None]) -> None:
+        self._vehicle = vehicle
+        self._mav = mavlink.MAVLink(SimpleNamespace(write=send), _OUR_SYSTEM_ID, 1)
+        self._mav.robust_parsing = True
+        self._system: int | None = None
+        self._has_position = self._reports_ekf = False
+        self._healthy_s = 0
+        self._maintained: dict[str, float] = {}
+        self.booted_s = 0
+        self.ready = self.armed = False
+        self.mode = ""
+        self.version = ""
+
+    def receive(self, packet: bytes) -> None:
+        for message in self._mav.parse_buffer(packet) or ():
+            kind = message.get_type()
+            # ArduPilot also passes on what the ground stations broadcast.
+            if is_autopilot(message) and self._system in (None, message.get_srcSystem()):
+                self._on_heartbeat(message)
+            elif kind == "SYS_STATUS":
+                self._on_status(message)
+            elif kind == "EKF_STATUS_REPORT":
+                self._reports_ekf = True
+                self._has_position = bool(message.flags & mavlink.EKF_POS_HORIZ_ABS)
+            elif kind == "AUTOPILOT_VERSION":
+                major, minor, patch, release = message.flight_sw_version.to_bytes(4, "big")
+                suffix = {0: "-dev", mavlink.FIRMWARE_VERSION_TYPE_OFFICIAL: ""}
+                self.version = f"{major}.{minor}.{patch}{suffix.get(release, '-beta')}"
+
+    def maintain(self, name: str, value: float) -> None:
+        """Set a parameter whenever the value wanted changes, once the autopilot listens."""
+        if self.booted_s and self._maintained.get(name) != value:
+            self._maintained[name] = value
+            self.set_parameter(name, value)
+
+    def set_parameter(self, name: str, value: float) -> None:
+        kind = mavlink.MAV_PARAM_TYPE_REAL32
+        self._mav.param_set_send(self._system or 0, 1, name.encode(), value, kind)
+
+    def set_signing_key(self, key: bytes, timestamp: int) -> None:
+        """Our own port is the first, which ArduPilot trusts unsigned as it does USB."""
+        self._mav.setup_signing_send(self._system or 0, 1, key, timestamp)
+
+    def command(self, command: int, *parameters: float) -> None:
+        padded = (*parameters, *[0] * 7)[:7]
+        self._mav.command_long_send(self._system or 0, 1, command, 0, *padded)
+
+    def _on_heartbeat(self, heartbeat: Message) -> None:
+        if (vehicle_kind(heartbeat) == "plane") != (self._vehicle == "plane"):
+            raise OperationError(f"this ArduPilot program does not fly a {self._vehicle}")
+        self._system = heartbeat.get_srcSystem()
+        self.armed = is_armed(heartbeat)
+        self.mode = mode_name(self._vehicle, heartbeat.custom_mode)
+        # Asked until answered: early in the boot, requests are lost or overwritten.
+        if not (self.booted_s and self._reports_ekf and self.version):
+            for message_id, interval_s in _INTERVALS_S.items():
+                self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, interval_s * 1e6)
+            self.command(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
+
+    def _on_status(self, status: Message) -> None:
+        self.booted_s += 1
+        can_arm = status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK
+        self._healthy_s = self._healthy_s + 1 if can_arm and self._has_position else 0
+        if self._healthy_s >= _STEADY_S or self.booted_s >= _BOOT_PATIENCE_S:
+            self.ready = True

@@ -1,0 +1,226 @@
+"""What the two simulators share: a thread, a radio, a pace, and the faults that can be injected."""
+
+import tempfile
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from types import TracebackType
+from typing import Self, get_args
+
+from mavlink_io.vehicles import mode_number
+from missions.aircraft import Vehicle
+from missions.errors import InputError, OperationError, require_finite, require_positive
+from missions.target import LatLon
+from sitl.radio import Radio, Transport
+from sitl.streams import Poller
+
+_SIGNING_EPOCH_S = 1_420_070_400
+# The modes in which an armed aircraft gets on with its flight, waiting for nobody.
+_UNATTENDED = {"AUTO", "RTL", "LAND", "SMART_RTL", "AUTO_RTL", "TAKEOFF", "AUTOLAND"}
+
+
+class Simulator(ABC):
+    """A simulated aircraft that runs for the length of a `with` block, ready to arm on entry.
+
+    It runs at `speedup` while it flies by itself, and in real time while it waits for an operator
+    (on the ground, or holding), so that the autopilot's timeouts mean what they do in the field.
+    With `steady` it runs at `speedup` throughout. Any thread may call its methods.
+    """
+
+    def __init__(
+        self,
+        home: LatLon,
+        vehicle: Vehicle,
+        heading_deg: float,
+        speedup: float,
+        steady: bool,
+        transport: Transport,
+    ) -> None:
+        require_one_of("the vehicle", vehicle, get_args(Vehicle))
+        require_one_of("the transport", transport, get_args(Transport))
+        require_finite("the heading", heading_deg)
+        self.home = LatLon(home.lat, home.lon)
+        self.vehicle = vehicle
+        self.heading_deg = heading_deg % 360
+        self.speedup = speedup
+        self.steady = steady
+        self._transport = transport
+        self._lock = threading.RLock()
+        self._stopping = threading.Event()
+        self._cleanup: ExitStack | None = None
+        self._failure: Exception | None = None
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """What is flying, in words for the operator."""
+
+    @property
+    def url(self) -> str:
+        """Where a ground station connects."""
+        with self._running():
+            return self._radio.port.url
+
+    @property
+    def speedup(self) -> float:
+        """Simulated seconds in a real one, if the computer keeps up. It may change in flight."""
+        return self._speedup
+
+    @speedup.setter
+    def speedup(self, speedup: float) -> None:
+        require_positive("the speed-up", speedup)
+        self._speedup = float(speedup)
+
+    @property
+    def failed(self) -> bool:
+        return self._failure is not None
+
+    def check(self) -> None:
+        """Raise the reason, if the simulator has died."""
+        if isinstance(self._failure, OperationError):
+            raise self._failure
+        if self._failure:
+            raise OperationError(f"the simulator failed: {self._failure!r}") from self._failure
+
+    def set_loss(self, fraction: float, *, uplink: float | None = None) -> None:
+        """Lose this share of the packets each way, or another share of those to the aircraft."""
+        uplink = fraction if uplink is None else uplink
+        if not (0 <= fraction <= 1 and 0 <= uplink <= 1):
+            raise InputError("the packet loss must be from 0 to 1")
+        with self._running():
+            self._radio.downlink_loss, self._radio.uplink_loss = fraction, uplink
+
+    def set_silent(self, silent: bool = True) -> None:
+        """Fly out of radio range, or back into it. Connections stay open."""
+        with self._running():
+            self._radio.silent = silent
+
+    def drop_link(self) -> None:
+        """Close every connection, or unplug the serial port. Stations may connect again."""
+        with self._running():
+            self._radio.port.disconnect()
+
+    def pilot_mode(self, name: str) -> None:
+        """Change mode behind the ground station's back, as a pilot's switch does."""
+        number = mode_number(self.vehicle, name)
+        with self._running():
+            self._switch_mode(number)
+
+    @abstractmethod
+    def set_parameter(self, name: str, value: float) -> None:
+        """Change one of the autopilot's parameters."""
+
+    def require_signing(self, key: bytes) -> None:
+        """Sign with this MAVLink 2 key, and ignore packets that do not. All zeros undoes it."""
+        if len(key) != 32:
+            raise InputError(f"a signing key has 32 bytes, not {len(key)}")
+        with self._running():
+            self._require_disarmed("change its signing key")
+            self._sign(key, round((time.time() - _SIGNING_EPOCH_S) * 1e5) if any(key) else 0)
+
+    def reboot(self) -> None:
+        """Restart the autopilot, and wait for it. It keeps its mission, fence and parameters."""
+        with self._running():
+            self._require_disarmed("reboot")
+        self._reboot()
+
+    def __enter__(self) -> Self:
+        if self._cleanup is not None:
+            raise OperationError("the simulator is already running")
+        self._failure = None
+        self._stopping.clear()
+        with ExitStack() as cleanup:
+            try:
+                self._launch(cleanup)
+            except OSError as error:
+                raise OperationError(f"cannot start the simulator: {error}") from error
+            thread = threading.Thread(target=self._serve, name="simulator", daemon=True)
+            thread.start()
+            cleanup.callback(thread.join)
+            cleanup.callback(self._stopping.set)
+            self._wait_until_ready()
+            self._cleanup = cleanup.pop_all()
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        cleanup, self._cleanup = self._cleanup, None
+        if cleanup:
+            cleanup.close()
+        # A dead simulator looks like a lost link to the station: give the true cause instead.
+        if error is None or (isinstance(error, OperationError) and error is not self._failure):
+            self.check()
+
+    def _launch(self, cleanup: ExitStack) -> None:
+        scratch = tempfile.TemporaryDirectory(prefix="groundstation-", ignore_cleanup_errors=True)
+        folder = Path(cleanup.enter_context(scratch))
+        self._poller = Poller()
+        cleanup.callback(self._poller.close)
+        self._radio = Radio(self._transport, self._poller, self._receive, folder)
+        self._start(folder, cleanup)
+
+    def _serve(self) -> None:
+        try:
+            pause_s = 0.0
+            while not self._stopping.is_set():
+                ready = self._poller.wait(pause_s)
+                with self._lock:
+                    self._poller.dispatch(ready)
+                    pause_s = self._advance()
+                    self._radio.port.flush()
+        except Exception as failure:
+            self._failure = failure
+
+    def _pace_when(self, mode: str, armed: bool) -> float:
+        unattended = armed and mode in _UNATTENDED
+        return self.speedup if unattended or self.steady else min(self.speedup, 1.0)
+
+    def _require_disarmed(self, action: str) -> None:
+        if self._is_armed():
+            raise OperationError(f"the autopilot will not {action} while armed")
+
+    @contextmanager
+    def _running(self) -> Iterator[None]:
+        if self._cleanup is None:
+            raise OperationError("the simulator is not running; start it with a `with` block")
+        with self._lock:
+            yield
+
+    @abstractmethod
+    def _start(self, folder: Path, cleanup: ExitStack) -> None:
+        """Bring the aircraft into being, and say how to be rid of it."""
+
+    @abstractmethod
+    def _wait_until_ready(self) -> None: ...
+
+    @abstractmethod
+    def _receive(self, packet: bytes) -> None:
+        """Take a packet from a ground station."""
+
+    @abstractmethod
+    def _advance(self) -> float:
+        """Do what is due, and return the seconds for which the thread may then sleep."""
+
+    @abstractmethod
+    def _switch_mode(self, number: int) -> None: ...
+
+    @abstractmethod
+    def _is_armed(self) -> bool: ...
+
+    @abstractmethod
+    def _reboot(self) -> None: ...
+
+    @abstractmethod
+    def _sign(self, key: bytes, timestamp: int) -> None: ...
+
+
+def require_one_of(name: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise InputError(f"{name} must be {' or '.join(choices)}, not {value!r}")
