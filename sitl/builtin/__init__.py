@@ -1,0 +1,1 @@
+"""A simulator that needs nothing installed: our flight model behind ArduPilot's protocol."""

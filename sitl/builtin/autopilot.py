@@ -1,0 +1,275 @@
+"""Modes, arming and the progress of a mission, around the flight model."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mavlink_io.dialect import Message, mavlink
+from missions.aircraft import Vehicle, Wind
+from missions.errors import InputError
+from missions.items import Command, Frame, MissionItem
+from missions.target import LatLon
+from missions.tuning import complete_tuning, tuning_from_parameters
+from sitl.builtin.battery import Battery
+from sitl.builtin.memory import Memory
+
+_BOOT_MODES = {"copter": "STABILIZE", "plane": "MANUAL"}
+_ARMABLE_COPTER_MODES = {"STABILIZE", "ACRO", "ALT_HOLD", "GUIDED", "LOITER", "POSHOLD", "DRIFT"}
+_COPTER_MODES_WITHOUT_GPS = {"STABILIZE", "ACRO", "ALT_HOLD", "LAND"}
+# There are no sticks, so in any other mode the pilot is taken to hover or to circle.
+_MODEL_MODES = {"AUTO": "auto", "RTL": "return", "SMART_RTL": "return", "LAND": "land"}
+_LAST_NAVIGATION_COMMAND = mavlink.MAV_CMD_NAV_LAST
+_PREARM_REMINDER_S = 30.0
+
+
+@dataclass
+class Conditions:
+    """What the autopilot cannot choose."""
+
+    wind: Wind
+    battery: Battery
+    elevation_m: float = 0.0
+    has_gps: bool = True
+    prearm_failure: str | None = None
+
+
+class Autopilot:
+    """One boot. It sees time pass only in `step`, and speaks only through `send`."""
+
+    def __init__(
+        self,
+        vehicle: Vehicle,
+        place: LatLon,
+        heading_deg: float,
+        memory: Memory,
+        conditions: Conditions,
+        send: Callable[[Message], None],
+        boot_s: float = 0.0,
+    ) -> None:
+        self.vehicle, self.memory, self.conditions, self._send = vehicle, memory, conditions, send
+        self.parameters = memory.parameters
+        self.time_s = boot_s
+        self.mode = _BOOT_MODES[vehicle]
+        self.armed = False
+        self.failsafes: set[str] = set()
+        # Where the model resumes, and the navigation item at or after that.
+        self._seq = self.current = 0
+        self.mission_complete = False
+        self._may_take_off = self._has_flown = False
+        self._ground_s = self._reminded_s = 0.0
+        self._set_home(place, heading_deg)
+
+    @property
+    def home_item(self) -> MissionItem:
+        elevation_m = self.conditions.elevation_m
+        return MissionItem(
+            Command.WAYPOINT, self.home.lat, self.home.lon, elevation_m, frame=Frame.GLOBAL
+        )
+
+    @property
+    def battery_failsafe(self) -> bool:
+        return any(name.startswith("battery") for name in self.failsafes)
+
+    @property
+    def has_mission(self) -> bool:
+        return len(self.memory.mission) > 1
+
+    @property
+    def mission_running(self) -> bool:
+        return self.armed and self.mode == "AUTO" and self.has_mission and not self.mission_complete
+
+    def say(self, text: str, severity: int = mavlink.MAV_SEVERITY_INFO) -> None:
+        """Long text goes in numbered pieces, the last of them short."""
+        data = text.encode()
+        text_id = 0 if len(data) <= 50 else round(self.time_s * 10) % 65535 + 1
+        for chunk, at in enumerate(range(0, len(data) + bool(text_id), 50)):
+            piece = data[at : at + 50]
+            self._send(mavlink.MAVLink_statustext_message(severity, piece, text_id, chunk))
+
+    def prearm_failures(self) -> list[str]:
+        has_land_start = self.find_item(Command.LAND_START) is not None
+        causes = {
+            "GPS 1: Bad fix": not self.conditions.has_gps,
+            "Battery failsafe": self.battery_failsafe,
+            "Vehicle breaching fence": "fence" in self.failsafes,
+            "Mode requires mission": self.mode == "AUTO" and not self.has_mission,
+            "DO_LAND_START set and RTL_AUTOLAND disabled": self.parameters.get("RTL_AUTOLAND") == 0
+            and has_land_start,
+        }
+        failures = [cause for cause, applies in causes.items() if applies]
+        return [*filter(None, (self.conditions.prearm_failure, self._tuning()[1])), *failures]
+
+    def report_prearm_failures(self, prefix: str = "PreArm") -> bool:
+        failures = self.prearm_failures()
+        for failure in failures:
+            self.say(f"{prefix}: {failure}", mavlink.MAV_SEVERITY_CRITICAL)
+        return bool(failures)
+
+    def arm(self) -> bool:
+        if self.armed:
+            return True
+        if self.report_prearm_failures("Arm"):
+            return False
+        if self.vehicle == "copter" and self.mode not in _ARMABLE_COPTER_MODES:
+            self.say(f"Arm: {self.mode.title()} mode not armable", mavlink.MAV_SEVERITY_CRITICAL)
+            return False
+        self._set_home(LatLon(self.state.lat, self.state.lon), self.state.heading_deg)
+        self.armed, self._has_flown, self._ground_s = True, False, 0.0
+        # A plane in AUTO opens its throttle at once. A copter waits to be told.
+        self._may_take_off = self.vehicle == "plane"
+        self.say("Arming motors" if self.vehicle == "copter" else "Throttle armed")
+        self._steer()
+        return True
+
+    def disarm(self) -> bool:
+        if not self.state.on_ground:
+            return False
+        if self.armed:
+            self.armed = False
+            self.say("Disarming motors" if self.vehicle == "copter" else "Throttle disarmed")
+            if self.vehicle == "copter" or self.mode != "AUTO":
+                self.rewind()
+            self._steer()
+        return True
+
+    def set_mode(self, mode: str) -> bool:
+        if mode == self.mode:
+            return True
+        if self.vehicle == "copter" and (reason := self._copter_objection(mode)):
+            self.say(f"Mode change to {mode} failed: {reason}", mavlink.MAV_SEVERITY_WARNING)
+            return False
+        self.mode = mode
+        if mode == "AUTO" and self.has_mission:
+            restarts = self.mission_complete or self.parameters["MIS_RESTART"] == 1
+            self.set_current(0 if restarts else min(self.current, len(self.memory.mission) - 1))
+        self._steer()
+        return True
+
+    def start_mission(self) -> bool:
+        if not self.set_mode("AUTO"):
+            return False
+        self._may_take_off = True
+        self._steer()
+        return True
+
+    def set_current(self, seq: int) -> bool:
+        if not (self.has_mission and 0 <= seq < len(self.memory.mission)):
+            return False
+        self._seq = max(seq, 1)
+        self.mission_complete = False
+        self._load_mission()
+        self._model.set_current(self._seq)
+        self.current = self._next_navigation_item(self._seq)
+        return True
+
+    def set_speed(self, speed_mps: float) -> bool:
+        return math.isfinite(speed_mps) and self._model.set_speed(speed_mps)
+
+    def jump_to_landing(self) -> bool:
+        seq = self.find_item(Command.LAND_START)
+        return seq is not None and self.set_mode("AUTO") and self.set_current(seq)
+
+    def rewind(self) -> None:
+        self.set_current(0)
+        self.current = self._seq = 0
+
+    def mission_changed(self) -> None:
+        self._model_has_mission = False
+
+    def find_item(self, command: int) -> int | None:
+        items = enumerate(self.memory.mission)
+        return next((seq for seq, item in items if seq and item.command == command), None)
+
+    def step(self, dt_s: float) -> None:
+        self.time_s += dt_s
+        if not self.armed:
+            if self.time_s - self._reminded_s >= _PREARM_REMINDER_S:
+                self._reminded_s = self.time_s
+                self.report_prearm_failures()
+            return
+        if self.mode == "AUTO":
+            self._load_mission()
+        for seq in self._model.step(dt_s):
+            self._send(mavlink.MAVLink_mission_item_reached_message(seq))
+        self.state = self._model.state
+        if self.mode == "AUTO":
+            self._follow_mission()
+        if self.state.on_ground:
+            self._wait_on_ground(dt_s)
+        else:
+            self._has_flown, self._ground_s = True, 0.0
+            self.conditions.battery.drain(dt_s)
+
+    def _set_home(self, place: LatLon, heading_deg: float) -> None:
+        """Home moves to wherever the aircraft is armed, and changed parameters take effect."""
+        from missions.tracking import FlightModel
+
+        self.home = place
+        tuning, _ = self._tuning()
+        self._model = FlightModel(self.vehicle, place, heading_deg, tuning, self.conditions.wind)
+        self.state = self._model.state
+        self._model_has_mission = False
+        if self._seq:
+            self.set_current(self._seq)
+
+    def _tuning(self) -> tuple[dict[str, float], str | None]:
+        """The settings to fly by, or none and what is wrong with them."""
+        tuning = tuning_from_parameters(self.vehicle, self.parameters)
+        try:
+            return complete_tuning(self.vehicle, tuning), None
+        except InputError as error:
+            return {}, f"Bad parameter: {error}"
+
+    def _load_mission(self) -> None:
+        if not self._model_has_mission:
+            self._model.set_mission((self.home_item, *self.memory.mission[1:]))
+            self._model_has_mission = True
+
+    def _steer(self) -> None:
+        starts = self.mode == "AUTO" and self._may_take_off and self.has_mission
+        moves = self.armed and (starts or not self.state.on_ground)
+        self._load_mission()
+        self._model.set_mode(_MODEL_MODES.get(self.mode, "hold") if moves else "idle")  # type: ignore[arg-type]
+
+    def _copter_objection(self, mode: str) -> str | None:
+        if self.armed and not self.conditions.has_gps and mode not in _COPTER_MODES_WITHOUT_GPS:
+            return "requires position"
+        if mode != "AUTO" or not self.armed:
+            return None
+        if not self.has_mission:
+            return "init failed"
+        first = self.memory.mission[self._next_navigation_item(max(self._seq, 1))]
+        if self.state.on_ground and first.command != Command.TAKEOFF:
+            self.say("Auto: Missing Takeoff Cmd", mavlink.MAV_SEVERITY_CRITICAL)
+            return "init failed"
+        return None
+
+    def _next_navigation_item(self, seq: int) -> int:
+        items = self.memory.mission
+        later = range(seq, len(items))
+        last = len(items) - 1
+        return next((at for at in later if items[at].command <= _LAST_NAVIGATION_COMMAND), last)
+
+    def _follow_mission(self) -> None:
+        items = self.memory.mission
+        if self.has_mission and self._model.current != self._seq:
+            self._seq = min(self._model.current, len(items) - 1)
+            self.current = self._next_navigation_item(self._seq)
+        self.mission_complete = self.state.mission_done
+        if self.vehicle == "plane" and not self.state.on_ground:
+            if self.mission_complete or self.current >= len(items):
+                self.say("Mission complete, changing mode to RTL")
+                self.set_mode("RTL")
+            elif items[self.current].command == Command.RETURN_TO_LAUNCH:
+                self.set_mode("RTL")
+
+    def _wait_on_ground(self, dt_s: float) -> None:
+        self._ground_s += dt_s
+        if self.vehicle == "plane":
+            delay_s = self.parameters["LAND_DISARMDELAY"] if self._has_flown else 0.0
+        elif self._has_flown or self.mode in ("LAND", "RTL"):
+            delay_s = dt_s
+        else:
+            delay_s = self.parameters["DISARM_DELAY"]
+        if 0 < delay_s <= self._ground_s:
+            self.disarm()

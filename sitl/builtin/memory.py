@@ -1,0 +1,66 @@
+"""What the autopilot keeps through a reboot."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from missions.aircraft import Vehicle
+from missions.items import MissionItem
+from missions.tuning import settings
+
+Naming = Literal["4.6", "4.7"]
+
+_SHARED = {
+    "FORMAT_VERSION": 120,
+    "BATT_MONITOR": 4,
+    "BATT_CAPACITY": 200_000,
+    "BATT_LOW_MAH": 0,
+    "BATT_CRT_MAH": 0,
+    "BATT_LOW_VOLT": 0,
+    "BATT_FS_LOW_ACT": 0,
+    "BATT_FS_CRT_ACT": 0,
+    "FENCE_ENABLE": 0,
+    "FENCE_AUTOENABLE": 0,
+    "FENCE_ACTION": 1,
+    "FENCE_ALT_MAX": 100,
+    "FENCE_ALT_MIN": -10,
+    "FENCE_RADIUS": 300,
+    "FENCE_MARGIN": 2,
+    "MIS_RESTART": 0,
+    "RALLY_TOTAL": 0,
+}
+_OWN: dict[str, dict[str, float]] = {
+    "copter": {
+        "BATT_LOW_VOLT": 10.5,
+        "DISARM_DELAY": 10,
+        "FENCE_OPTIONS": 0,
+        "FENCE_TYPE": 7,
+        "FS_GCS_ENABLE": 0,
+        "OA_TYPE": 0,
+    },
+    "plane": {"FENCE_OPTIONS": 1, "FENCE_TYPE": 4, "LAND_DISARMDELAY": 20, "RTL_AUTOLAND": 0},
+}
+_RENAMED = {
+    "4.6": {"SYSID_MYGCS": 255, "ARMING_CHECK": 1},
+    "4.7": {"MAV_GCS_SYSID": 255, "ARMING_SKIPCHK": 0},
+}
+
+
+@dataclass
+class Memory:
+    parameters: dict[str, float]
+    capacity: int
+    mission: list[MissionItem] = field(default_factory=list)
+    fence: list[MissionItem] = field(default_factory=list)
+
+
+def stock_parameters(
+    vehicle: Vehicle, naming: Naming, tuning: dict[str, float]
+) -> dict[str, float]:
+    """The parameters that the simulator obeys or that a ground station checks. `tuning` is SI."""
+    parameters: dict[str, float] = {**_SHARED, **_OWN[vehicle], **_RENAMED[naming]}
+    for setting in settings(vehicle):
+        # Plane took its new names in 4.5.
+        is_old = naming == "4.6" and vehicle == "copter"
+        name, to_si = setting.spellings[-1 if is_old else 0]
+        parameters[name] = tuning[setting.key] / to_si
+    return parameters

@@ -1,0 +1,1 @@
+"""One set of tests for both simulators. Where they disagree, real ArduPilot is right."""
