@@ -64,6 +64,13 @@ class TelemetryState:
         if handler and handler(message) is not False and topic:
             self._topics_s[topic] = time_s
 
+    def note(self, text: str, time_s: float) -> None:
+        """Put a warning of the station's own among the autopilot's messages."""
+        text = f"Ground station: {printable(text)}"
+        if not self._texts or self._texts[-1].text != text:
+            self._open_text_id = 0
+            self._texts.append(StatusText(time_s, mavlink.MAV_SEVERITY_WARNING, text))
+
     def snapshot(self, now_s: float) -> Telemetry:
         lost = sum(self._gaps)
         return Telemetry(

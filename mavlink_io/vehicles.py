@@ -61,3 +61,9 @@ def mode_number(vehicle: str, name: str) -> int:
         if mode_name(vehicle, number) == name.upper():
             return int(number)
     raise InputError(f"a {vehicle} has no flight mode {name!r}")
+
+
+def preference(heartbeat: Message) -> tuple[bool, int, int]:
+    """Sorts several autopilots on one link: those that we can fly first, then by their ids."""
+    flyable = vehicle_kind(heartbeat) in _MODE_ENUMS
+    return not flyable, heartbeat.get_srcSystem(), heartbeat.get_srcComponent()

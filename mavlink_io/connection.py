@@ -1,0 +1,124 @@
+"""Opening a link and waiting for the aircraft."""
+
+import socket
+import time
+
+from mavlink_io.errors import Cancelled, NoAnswer
+from mavlink_io.exchange import Address, Cancel
+from mavlink_io.link import Link
+from mavlink_io.ports.endpoint import LOOPBACK, Endpoint, parse_endpoint
+from mavlink_io.ports.port import Port
+from mavlink_io.ports.serial_port import likely_ports
+from mavlink_io.session import STATION, Session, Settings
+from mavlink_io.streams import DEFAULT_POSITION_HZ
+from mavlink_io.telemetry import Telemetry, Topic
+from missions.errors import InputError, OperationError, require_positive
+
+_FASTEST_POSITION_HZ = 40
+"""ArduPilot refuses more than 80% of its loop rate, which is 50 Hz on a plane."""
+_CHOOSE_S = 1.2
+"""Every aircraft on the link sends a heartbeat in this time."""
+_SETTLE_S = 2.5
+_FIRST_TOPICS: tuple[Topic, ...] = ("battery", "gps", "mission", "landed")
+
+
+def connect(
+    url: str,
+    *,
+    baud: int = 57600,
+    timeout_s: float = 10,
+    cancel: Cancel | None = None,
+    position_hz: float = DEFAULT_POSITION_HZ,
+    system: int | None = None,
+    station: tuple[int, int] = STATION,
+) -> Link:
+    """Open a link and wait up to `timeout_s` for an autopilot's heartbeat.
+
+    `position_hz` is by the aircraft's clock. `system` chooses among several aircraft, and
+    `station` is our own system and component id.
+    """
+    endpoint = parse_endpoint(url, baud)
+    settings = checked_settings(timeout_s, Settings(system, position_hz, Address(*station)))
+    session = Session(_open(endpoint), settings)
+    return await_aircraft(session, timeout_s, cancel, _advice(endpoint))
+
+
+def checked_settings(timeout_s: float, settings: Settings) -> Settings:
+    require_positive("the timeout", timeout_s, "s")
+    if not 0.1 <= settings.position_hz <= _FASTEST_POSITION_HZ:
+        raise InputError(f"the position rate must be from 0.1 to {_FASTEST_POSITION_HZ} Hz")
+    for number in (*settings.station, settings.system):
+        if number is not None and not 1 <= number <= 255:
+            raise InputError(f"a MAVLink id must be from 1 to 255, not {number}")
+    return settings
+
+
+def await_aircraft(session: Session, timeout_s: float, cancel: Cancel | None, advice: str) -> Link:
+    """Closes the session unless it returns."""
+
+    def pause() -> None:
+        if cancel and cancel():
+            raise Cancelled(f"connecting to {session.port.name} was cancelled")
+        time.sleep(0.005)
+
+    try:
+        deadline_s = time.monotonic() + timeout_s
+        while session.autopilot is None:
+            if time.monotonic() > deadline_s:
+                raise NoAnswer(
+                    f"no heartbeat from an aircraft on {session.port.name} in {timeout_s:g} s: "
+                    f"{_diagnosis(session) or advice}"
+                )
+            pause()
+        first_s = time.monotonic()
+        while not _settled(session.telemetry(), session.settings, time.monotonic() - first_s):
+            pause()
+        session.stop_choosing()
+    except BaseException:
+        session.close()
+        raise
+    return Link(session)
+
+
+def _settled(telemetry: Telemetry, settings: Settings, waited_s: float) -> bool:
+    """So that the first telemetry a caller sees is filled in, and from the right aircraft."""
+    chosen = telemetry.simulated or settings.system or waited_s > _CHOOSE_S
+    filled = telemetry.firmware and all(topic in telemetry.ages_s for topic in _FIRST_TOPICS)
+    located = telemetry.boot_time_s is not None or waited_s > _CHOOSE_S
+    return bool(chosen and filled and located) or waited_s > _SETTLE_S
+
+
+def _open(endpoint: Endpoint) -> Port:
+    port = Port(str(endpoint), endpoint.open)
+    try:
+        port.open()
+    except OSError as error:
+        port.problem = error.strerror or str(error)
+        if endpoint.scheme == "tcp" and not isinstance(error, socket.gaierror):
+            return port  # The other end may still be starting.
+        message = f"cannot open {endpoint}: {port.problem}"
+        if endpoint.scheme == "serial":
+            ports = ", ".join(map(str, likely_ports()))
+            message += f". Likely ports: {ports}" if ports else ". No USB serial port is plugged in"
+        raise OperationError(message) from error
+    return port
+
+
+def _diagnosis(session: Session) -> str | None:
+    if session.aircraft_heard:
+        heard = ", ".join(map(str, sorted(session.aircraft_heard)))
+        return f"system {session.settings.system} was asked for, but only {heard} was heard"
+    if session.packets_heard:
+        return "MAVLink arrives, but none from an autopilot. Is the aircraft powered?"
+    if session.bytes_heard:
+        return "bytes arrive, but they are not MAVLink. Check the baud rate and the port"
+    return session.port.problem
+
+
+def _advice(endpoint: Endpoint) -> str:
+    if endpoint.scheme in ("udpin", "tcpin") and endpoint.place in (LOOPBACK, "localhost"):
+        return (
+            "nothing arrived. That address hears only this computer; for a radio on the network, "
+            f"use {endpoint.scheme}:0.0.0.0:{endpoint.number}"
+        )
+    return "nothing arrived. Check the aircraft's power, the radio and the address"

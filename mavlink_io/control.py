@@ -1,0 +1,215 @@
+"""Arming, starting, holding, resuming, returning and landing, for a copter and for a plane."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from mavlink_io.commands import ChangeFlying, Fetch, Flying, SendCommand
+from mavlink_io.dialect import mavlink
+from mavlink_io.errors import NoAnswer, PilotInControl, Refused
+from mavlink_io.exchange import Cancel, Wire
+from mavlink_io.telemetry import Telemetry
+from mavlink_io.vehicles import mode_number
+from missions.errors import InputError, OperationError
+from missions.items import Command, MissionItem
+
+# A copter's LOITER follows the throttle stick, which is usually down during a mission, so it
+# would descend into the ground. BRAKE and GUIDED ignore the stick; a build may lack BRAKE.
+HOLD_MODES = {"copter": ("BRAKE", "GUIDED"), "plane": ("LOITER",)}
+LOWEST_PLANE_HOLD_M = 15.0
+
+# In these a plane either cannot arm, or could open its throttle as soon as it has.
+_PLANE_AUTOMATIC_MODES = ("AUTO", "RTL", "LOITER", "TAKEOFF", "GUIDED", "CIRCLE", "AUTOLAND")
+
+
+@dataclass
+class Memory:
+    """What one command leaves for the next."""
+
+    mode: str | None = None
+    """Where our last command left the aircraft. Any other mode is someone else's choice."""
+    mission: Sequence[MissionItem] = field(default_factory=tuple)
+    """As last verified or read."""
+
+
+@dataclass(frozen=True)
+class Control:
+    wire: Wire
+    telemetry: Callable[[], Telemetry]
+    read_mission: Callable[[], Sequence[MissionItem]]
+    memory: Memory
+    cancel: Cancel | None = None
+
+    def set_mode(self, name: str) -> None:
+        now = self._aircraft()
+        name = name.upper()
+        params = (mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED, mode_number(now.vehicle, name))
+        self._change(now, f"switch to {name}", mavlink.MAV_CMD_DO_SET_MODE, params, mode=name)
+
+    def set_current(self, seq: int) -> None:
+        if not 0 <= seq <= 0xFFFF:
+            raise InputError(f"there is no mission item {seq}")
+        self._command(f"go to item {seq}", mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, seq)
+
+    def arm(self) -> None:
+        """Never forced, so every arming check applies. The aircraft stays on the ground."""
+        first = self._aircraft()
+        if first.armed:
+            self.memory.mode = first.mode
+            return
+        # With stock parameters a copter will not arm in AUTO, nor in the mode that it landed in.
+        if first.vehicle == "copter":
+            self.set_mode("GUIDED")
+        elif first.mode in _PLANE_AUTOMATIC_MODES:
+            self.set_mode("MANUAL")
+        else:
+            self.memory.mode = first.mode
+        ready = self._still_ours("arm")
+        try:
+            self._change(ready, "arm", mavlink.MAV_CMD_COMPONENT_ARM_DISARM, (1,), armed=True)
+        except Refused:
+            if first.vehicle == "copter":  # The pilot cannot arm by stick in GUIDED.
+                with suppress(OperationError):
+                    if not self._still_ours("switch back").armed:
+                        self.set_mode(first.mode)
+            raise
+
+    def start_mission(self) -> None:
+        """AUTO alone leaves a copter waiting for its throttle stick. MISSION_START does not."""
+        now = self._still_ours("start the mission")
+        if not now.armed:
+            raise Refused("the aircraft is not armed, so the mission was not started")
+        self._change(now, "start the mission", mavlink.MAV_CMD_MISSION_START, (), mode="AUTO")
+
+    def launch(self) -> None:
+        """Fly the mission from its first item, starting on the ground."""
+        if self._aircraft().flying:
+            raise Refused("the aircraft is already flying")
+        self.set_current(1)
+        self.arm()
+        try:
+            self.start_mission()
+        except OperationError as error:
+            if self.telemetry().armed:
+                raise type(error)(f"{error}. The aircraft is still ARMED") from error
+            raise
+
+    def hold(self) -> None:
+        now = self._armed("hold")
+        low = now.altitude_m is not None and now.altitude_m < LOWEST_PLANE_HOLD_M
+        if now.vehicle == "plane" and low:
+            raise Refused(
+                f"a plane would circle at its present height, {now.altitude_m:.0f} m, which is "
+                "too low to hold. Use return, which climbs"
+            )
+        first, *fallback = HOLD_MODES[now.vehicle]
+        try:
+            self.set_mode(first)
+        except Refused as error:
+            unchanged = self._flying(self.telemetry()) == self._flying(now)
+            if isinstance(error, PilotInControl) or not fallback or not unchanged:
+                raise
+            self.set_mode(fallback[0])
+
+    def resume(self) -> None:
+        """Go on from the current item, at the mission's speed."""
+        now = self._resumable()
+        if now.mode == "AUTO":
+            return
+        mission = self.memory.mission
+        if not mission or now.mission_total not in (None, len(mission) - 1):
+            mission = self.read_mission()
+        if len(mission) < 2:
+            raise Refused("the aircraft holds no mission to resume")
+        seq = self._current_item()
+        now = self._resumable()  # Reading took time.
+        self._change(now, "resume", mavlink.MAV_CMD_MISSION_START, (), mode="AUTO")
+        # Leaving AUTO forgets the speed that the mission set, and ArduPilot does not set it again.
+        speeds = [item for item in mission[:seq] if item.command == Command.CHANGE_SPEED]
+        try:
+            if speeds:
+                self._command("take the mission's speed", speeds[-1].command, *speeds[-1].params)
+            if self._current_item() < seq:  # MIS_RESTART sends it back to the start.
+                self.set_current(seq)
+        except (NoAnswer, Refused) as error:
+            raise type(error)(
+                f"the mission has resumed, but perhaps not at its speed or its place: {error}"
+            ) from error
+
+    def return_home(self) -> None:
+        self._armed("return")
+        self.set_mode("RTL")
+
+    def land(self) -> None:
+        """A copter lands where it is. A plane flies its mission's landing sequence, if any."""
+        now = self._armed("land")
+        if now.vehicle == "copter":
+            self.set_mode("LAND")
+            return
+        try:
+            self._change(now, "land", mavlink.MAV_CMD_DO_LAND_START, (), mode="AUTO")
+        except Refused as error:
+            if isinstance(error, PilotInControl):
+                raise
+            raise Refused(
+                f"{error}. A plane lands itself only by a landing sequence in its mission. "
+                "Use return, and land it by hand"
+            ) from error
+
+    def _resumable(self) -> Telemetry:
+        now = self._armed("resume")
+        if now.failsafe:
+            raise PilotInControl(f"a failsafe is active, so the aircraft was left in {now.mode}")
+        if now.mode not in ("AUTO", self.memory.mode, HOLD_MODES[now.vehicle][0]):
+            raise PilotInControl(
+                f"the pilot or the autopilot chose {now.mode}, so the mission was not resumed. "
+                "To take the aircraft back, hold first"
+            )
+        return now
+
+    def _current_item(self) -> int:
+        fetch = Fetch(self.wire, mavlink.MAVLINK_MSG_ID_MISSION_CURRENT)
+        fetch.run(self.cancel)
+        return int(fetch.message.seq)
+
+    def _aircraft(self) -> Telemetry:
+        now = self.telemetry()
+        if now.vehicle not in HOLD_MODES:
+            raise Refused(f"this is a {now.vehicle}, not an ArduPilot copter or plane")
+        return now
+
+    def _armed(self, purpose: str) -> Telemetry:
+        now = self._aircraft()
+        if not now.armed:
+            raise Refused(f"the aircraft is not armed, so it cannot {purpose}")
+        return now
+
+    def _still_ours(self, purpose: str) -> Telemetry:
+        now = self._aircraft()
+        if self.memory.mode not in (None, now.mode):
+            raise PilotInControl(
+                f"the pilot or a failsafe chose {now.mode}, so the aircraft was not told to "
+                f"{purpose}"
+            )
+        return now
+
+    @staticmethod
+    def _flying(now: Telemetry) -> Flying:
+        return Flying(now.mode, now.armed)
+
+    def _command(self, purpose: str, command: int, *params: float) -> None:
+        SendCommand(self.wire, purpose, command, params).run(self.cancel)
+
+    def _change(
+        self,
+        now: Telemetry,
+        purpose: str,
+        command: int,
+        params: Sequence[float],
+        *,
+        mode: str | None = None,
+        armed: bool = False,
+    ) -> None:
+        after = Flying(mode or now.mode, armed or now.armed)
+        ChangeFlying(self.wire, purpose, command, params, self._flying(now), after).run(self.cancel)
+        self.memory.mode = after.mode

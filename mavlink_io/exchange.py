@@ -1,0 +1,141 @@
+"""Asking the autopilot for something, over a link that loses, repeats and reorders packets.
+
+An exchange is a state machine that is given its sender and its clock. It works in rounds: send a
+short burst, wait for the answers or for a timer, and decide what to send next. With one burst
+in flight at a time, it goes as fast as the link does and cannot flood a slow one.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mavlink_io.dialect import Message
+from mavlink_io.errors import Cancelled, NoAnswer
+from mavlink_io.round_trip import RoundTrip
+
+Cancel = Callable[[], bool]
+
+_BACK_OFF = 1.5
+_LONGEST_BACK_OFF_S = 1.0
+_CANCEL_POLL_S = 0.1
+
+
+class Address(NamedTuple):
+    system: int
+    component: int
+
+
+def sender(message: Message) -> Address:
+    return Address(message.get_srcSystem(), message.get_srcComponent())
+
+
+@dataclass(frozen=True)
+class Wire:
+    """All that an exchange knows of the world. Tests supply one that runs in fake time."""
+
+    send: Callable[[Message], None]
+    receive: Callable[[float], Message | None]
+    """Waits up to that many seconds."""
+    clock: Callable[[], float]
+    station: Address
+    autopilot: Address
+    round_trip: RoundTrip
+    advice: Callable[[], str] = str
+    """What else is known about why the aircraft might not answer."""
+
+    def is_for_us(self, message: Message) -> bool:
+        return (
+            sender(message) == self.autopilot
+            and getattr(message, "target_system", 0) in (0, self.station.system)
+            and getattr(message, "target_component", 0) in (0, self.station.component)
+        )
+
+
+class Exchange(ABC):
+    patience_s = 15.0
+    """How long it goes on with no progress."""
+    thinking_s = 0.0
+    """How long the autopilot may take to answer. Zero for what it answers at once and in order:
+    then a ping follows each burst, and its echo shows that no more answers are coming."""
+
+    def __init__(self, wire: Wire, subject: str) -> None:
+        self.wire = wire
+        self.subject = subject
+        self.done = False
+        self.deadline_s = self._progress_s = wire.clock()
+        self.idle_rounds = 0
+        """Begun since the last progress."""
+        self._wait_s = 0.0
+        self._answered = True
+        self._ping_stamp: int | None = None
+
+    @abstractmethod
+    def next_burst(self) -> list[Message]:
+        """Weigh the round that has ended. Set `done`, raise, or return what to send."""
+
+    @abstractmethod
+    def hear(self, message: Message) -> None:
+        """Take in a message that the autopilot sent to us or to all."""
+
+    def run(self, cancel: Cancel | None = None) -> None:
+        wire = self.wire
+        while wire.receive(0.0) is not None:
+            pass  # What came before the question is not its answer.
+        while not self.done:
+            if cancel and cancel():
+                raise Cancelled(f"{self.subject} was cancelled")
+            left_s = self.deadline_s - wire.clock()
+            message = wire.receive(min(max(left_s, 0.0), _CANCEL_POLL_S))
+            if message is not None:
+                self.receive(message)
+            # Answers that are already waiting come before the timer, unless they never end.
+            if message is None or left_s < -1:
+                self.tick()
+
+    def receive(self, message: Message) -> None:
+        if self.done or not self.wire.is_for_us(message):
+            return
+        if message.get_type() != "TIMESYNC":
+            self.hear(message)
+        elif message.tc1 and message.ts1 == self._ping_stamp:
+            self._answered = True
+            self.hear_echo()
+
+    def hear_echo(self) -> None:
+        self.end_round()
+
+    def tick(self) -> None:
+        now_s = self.wire.clock()
+        if self.done or now_s < self.deadline_s:
+            return
+        if now_s - self._progress_s > self.patience_s:
+            raise self.out_of_patience()
+        burst = self.next_burst()
+        if self.done:
+            return
+        backed_off_s = 0.0
+        if not self.thinking_s:
+            burst.append(self.wire.round_trip.ping(now_s))
+            self._ping_stamp = burst[-1].ts1
+            if not self._answered:
+                backed_off_s = min(self._wait_s * _BACK_OFF, _LONGEST_BACK_OFF_S)
+        self._wait_s = max(self.wire.round_trip.timeout_s + self.thinking_s, backed_off_s)
+        self._answered = False
+        self.idle_rounds += 1
+        self.deadline_s = now_s + self._wait_s
+        for message in burst:
+            self.wire.send(message)
+
+    def end_round(self) -> None:
+        self.deadline_s = self.wire.clock()
+
+    def made_progress(self) -> None:
+        self._answered, self.idle_rounds = True, 0
+        self._progress_s = self.wire.clock()
+
+    def out_of_patience(self) -> Exception:
+        return NoAnswer(
+            f"{self.subject} had no answer from the aircraft for {self.patience_s:g} s"
+            f"{self.wire.advice()}"
+        )

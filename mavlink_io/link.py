@@ -1,0 +1,215 @@
+"""A connection to one aircraft."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Self
+
+from mavlink_io import commands, parameters, prearm
+from mavlink_io.control import Control, Memory
+from mavlink_io.dialect import Message
+from mavlink_io.errors import Cancelled, NoAnswer, Refused
+from mavlink_io.exchange import Cancel, Wire
+from mavlink_io.session import Session, Subscriber
+from mavlink_io.telemetry import Telemetry
+from mavlink_io.transfer import base as transfer
+from mavlink_io.transfer.base import Kind, Progress
+from mavlink_io.transfer.clear import Clear
+from mavlink_io.transfer.download import Download
+from mavlink_io.transfer.verified import upload_verified
+from missions.items import MissionItem
+
+_POLL_S = 0.01
+
+
+class Link:
+    """Made by `connect`. Any thread may call it, and a command never waits for a transfer.
+
+    A call returns once the aircraft has done what was asked, and otherwise raises an
+    OperationError that is fit to show the operator.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._memory = Memory()
+        self._closing = False
+        self._transfer_lock = threading.RLock()
+        self._parameter_lock = threading.Lock()
+        self._control_lock = threading.Lock()
+        self._latest_command = object()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """The aircraft carries on as it was. An upload on another thread is first tidied up."""
+        self._closing = True
+        try:
+            if self._transfer_lock.acquire(timeout=Clear.patience_s + 2):
+                self._transfer_lock.release()
+        finally:
+            self._session.close()
+
+    @property
+    def name(self) -> str:
+        return self._session.port.name
+
+    @property
+    def system(self) -> int:
+        """The aircraft's MAVLink system id."""
+        assert self._session.autopilot is not None
+        return self._session.autopilot.system
+
+    @property
+    def other_aircraft(self) -> tuple[int, ...]:
+        """The system ids of any others heard on this link."""
+        return tuple(sorted(self._session.aircraft_heard - {self.system}))
+
+    def telemetry(self) -> Telemetry:
+        return self._session.telemetry()
+
+    def wait_for(
+        self,
+        condition: Callable[[Telemetry], object],
+        timeout_s: float,
+        what: str = "the aircraft",
+        cancel: Cancel | None = None,
+    ) -> Telemetry:
+        """The first telemetry that meets the condition. `what` names it in the error."""
+        deadline_s = time.monotonic() + timeout_s
+        while not condition(telemetry := self.telemetry()):
+            if self._stopper(cancel)():
+                raise Cancelled(f"waiting for {what} was cancelled")
+            if time.monotonic() > deadline_s:
+                raise NoAnswer(f"gave up waiting for {what} after {timeout_s:g} s")
+            time.sleep(_POLL_S)
+        return telemetry
+
+    def subscribe(self, callback: Subscriber) -> Callable[[], None]:
+        """Call back with each of the autopilot's messages and its Unix time. Returns the undo.
+
+        The callback runs on the receiving thread. It must be quick, and cannot await an answer.
+        """
+        return self._session.subscribe(callback)
+
+    def record(self, path: Path | str) -> Callable[[], None]:
+        """Add all traffic to a .tlog, until the link closes or the result is called."""
+        return self._session.record(Path(path))
+
+    def send(self, message: Message) -> None:
+        """Send any message, once, with no check of its own."""
+        self._session.send(message)
+
+    def upload(
+        self,
+        items: Sequence[MissionItem],
+        kind: Kind = "mission",
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
+    ) -> None:
+        """Returns only once the items have been read back and compared. Raises UploadFailed.
+
+        The stages of `progress` are "upload" and "verify".
+        """
+        items, vehicle, stop = tuple(items), self.telemetry().vehicle, self._stopper(cancel)
+        with self._transfer() as wire:
+            self._remember(kind, ())
+            upload_verified(wire, items, kind, vehicle=vehicle, progress=progress, cancel=stop)
+            self._remember(kind, items)
+
+    def download(
+        self, kind: Kind = "mission", progress: Progress | None = None, cancel: Cancel | None = None
+    ) -> tuple[MissionItem, ...]:
+        """A mission's item 0 is the live home. With no mission there is at most that."""
+        with self._transfer() as wire:
+            reading = Download(wire, kind, progress)
+            reading.run(self._stopper(cancel))
+            self._remember(kind, reading.items)
+            return reading.items
+
+    def clear(self, kind: Kind = "mission") -> None:
+        with self._transfer() as wire:
+            self._remember(kind, ())
+            Clear(wire, kind).run()
+
+    def read_parameters(
+        self, names: Iterable[str], cancel: Cancel | None = None
+    ) -> dict[str, float]:
+        """Names that the aircraft lacks are left out. A dead link is an error, not absence."""
+        with self._parameter_lock, self._session.wire(parameters.MESSAGE_TYPES) as wire:
+            reading = parameters.ReadParameters(wire, names)
+            reading.run(self._stopper(cancel))
+            return reading.values
+
+    def prearm_messages(self) -> list[str]:
+        """Run the autopilot's own pre-arm checks. Empty if they pass, or if it is armed."""
+        with self._session.wire(prearm.MESSAGE_TYPES) as wire:
+            checks = prearm.RunPrearmChecks(wire)
+            checks.run(self._stopper(None))
+            return checks.reasons
+
+    def arm(self) -> None:
+        """With every check on, and in a mode where it stays on the ground: GUIDED for a copter."""
+        self._control(Control.arm)
+
+    def start_mission(self) -> None:
+        """From the current item. The aircraft must be armed."""
+        self._control(Control.start_mission)
+
+    def launch(self) -> None:
+        """Go to the first item, arm and start."""
+        self._control(Control.launch)
+
+    def set_mode(self, name: str) -> None:
+        self._control(lambda control: control.set_mode(name))
+
+    def set_current(self, seq: int) -> None:
+        self._control(lambda control: control.set_current(seq))
+
+    def hold(self) -> None:
+        """A copter stops in BRAKE, whatever its throttle stick. A plane circles in LOITER."""
+        self._control(Control.hold)
+
+    def resume(self) -> None:
+        """Go on at the mission's speed. Raises PilotInControl if someone else chose the mode."""
+        self._control(Control.resume)
+
+    def return_home(self) -> None:
+        self._control(Control.return_home)
+
+    def land(self) -> None:
+        """A copter lands where it is. A plane needs a landing sequence in its mission."""
+        self._control(Control.land)
+
+    def _control(self, action: Callable[[Control], None]) -> None:
+        """The operator's latest word wins: it cancels a command that is still being retried."""
+        turn = self._latest_command = object()
+        stop = self._stopper(lambda: self._latest_command is not turn)
+        with self._control_lock, self._session.wire(commands.MESSAGE_TYPES) as wire:
+            action(Control(wire, self.telemetry, lambda: self._read_now(stop), self._memory, stop))
+
+    def _read_now(self, cancel: Cancel) -> Sequence[MissionItem]:
+        """A command may neither queue behind a transfer, nor start a half-written mission."""
+        if not self._transfer_lock.acquire(blocking=False):
+            raise Refused("a mission transfer is under way: try again when it has finished")
+        try:
+            return self.download(cancel=cancel)
+        finally:
+            self._transfer_lock.release()
+
+    @contextmanager
+    def _transfer(self) -> Iterator[Wire]:
+        with self._transfer_lock, self._session.wire(transfer.MESSAGE_TYPES) as wire:
+            yield wire
+
+    def _remember(self, kind: Kind, items: Sequence[MissionItem]) -> None:
+        if kind == "mission":
+            self._memory.mission = items
+
+    def _stopper(self, cancel: Cancel | None) -> Cancel:
+        return lambda: self._closing or (cancel is not None and cancel())

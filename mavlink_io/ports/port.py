@@ -1,0 +1,62 @@
+"""A transport that opens itself again whenever it breaks."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from mavlink_io.ports.transport import Transport
+
+REOPEN_EVERY_S = 0.25
+
+
+class Port:
+    """One thread reads, and any may write. Neither ever sees an OSError."""
+
+    def __init__(self, name: str, opener: Callable[[], Transport]) -> None:
+        self.name = name
+        self.problem: str | None = None
+        """Why it is not open."""
+        self._opener = opener
+        self._transport: Transport | None = None
+        self._tried_s = self._heard_s = -REOPEN_EVERY_S
+        self._lock = threading.Lock()
+
+    def open(self) -> None:
+        """Raises OSError."""
+        self._tried_s = time.monotonic()
+        self._transport = self._opener()
+        self._heard_s, self.problem = time.monotonic(), None
+
+    def read(self, timeout_s: float) -> bytes:
+        try:
+            if self._transport is None:
+                if time.monotonic() - self._tried_s < REOPEN_EVERY_S:
+                    time.sleep(timeout_s)
+                else:
+                    self.open()
+            elif data := self._transport.read(timeout_s):
+                self._heard_s = time.monotonic()
+                return data
+            elif time.monotonic() - self._heard_s > self._transport.dead_after_s:
+                raise TimeoutError("the connection fell silent")
+        except OSError as error:
+            self.problem = error.strerror or str(error)
+            self.close()
+        return b""
+
+    def write(self, data: bytes) -> None:
+        # Nothing is kept for later: a command must not arrive long after it was given up.
+        with self._lock, suppress(OSError):
+            if self._transport:
+                self._transport.write(data)
+
+    def answer_last_sender(self) -> None:
+        if self._transport:
+            self._transport.answer_last_sender()
+
+    def close(self) -> None:
+        with self._lock, suppress(OSError):
+            transport, self._transport = self._transport, None
+            if transport:
+                transport.close()

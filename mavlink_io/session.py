@@ -1,0 +1,252 @@
+"""The thread that listens to the link, picks out our autopilot, and keeps the link alive."""
+
+import queue
+import threading
+import time
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from mavlink_io.dialect import Message, mavlink
+from mavlink_io.errors import NoAnswer
+from mavlink_io.exchange import Address, Wire, sender
+from mavlink_io.framing import PacketReader
+from mavlink_io.ports.port import Port
+from mavlink_io.round_trip import RoundTrip
+from mavlink_io.state import TelemetryState
+from mavlink_io.streams import DEFAULT_POSITION_HZ, Streams
+from mavlink_io.telemetry import LINK_LOST_AFTER_S, Telemetry
+from mavlink_io.tlog import LogWriter
+from mavlink_io.vehicles import is_autopilot, preference
+
+Subscriber = Callable[[Message, float], None]
+
+STATION = Address(255, 77)
+"""ArduPilot's station failsafe watches system 255. The component is from the private range, so
+that transfers are not confused with another station's. It is fixed, because the autopilot has
+room for only a few routes and signing streams until it reboots."""
+
+_POLL_S = 0.05
+_HEARTBEAT_EVERY_S = 1.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    system: int | None = None
+    """The aircraft to talk to, where several share the link."""
+    position_hz: float = DEFAULT_POSITION_HZ
+    station: Address = STATION
+
+
+class Session:
+    def __init__(self, port: Port, settings: Settings) -> None:
+        self.port = port
+        self.settings = settings
+        self.autopilot: Address | None = None
+        self.aircraft_heard: frozenset[int] = frozenset()
+        self.bytes_heard = self.packets_heard = 0
+        self.round_trip = RoundTrip()
+        self.closed = threading.Event()
+
+        self._lock = threading.RLock()
+        self._choosing = True
+        self._encoder = mavlink.MAVLink(None, *settings.station)
+        self._reader = PacketReader()
+        self._state = TelemetryState()
+        self._streams: Streams | None = None
+        self._heartbeat: Message = None
+        self._subscribers: tuple[Subscriber, ...] = ()
+        self._logs: list[LogWriter] = []
+        self._epoch_s = time.time() - time.monotonic()
+        self._heard_s = self._beat_s = self._kept_s = 0.0
+        self._problem: str | None = None
+        self._thread = threading.Thread(target=self._run, name="mavlink-link", daemon=True)
+        self._thread.start()
+
+    def now_s(self) -> float:
+        """Unix time that never steps, even if the laptop's clock is set in flight."""
+        return self._epoch_s + time.monotonic()
+
+    def stop_choosing(self) -> None:
+        """Until now a more likely autopilot could replace the first one heard."""
+        with self._lock:
+            self._choosing = False
+
+    def telemetry(self) -> Telemetry:
+        with self._lock:
+            return self._state.snapshot(self.now_s())
+
+    def send(self, message: Message) -> None:
+        with self._lock:
+            packet = message.pack(self._encoder)
+            self._encoder.seq = (self._encoder.seq + 1) % 256
+            self._send_packet(packet)
+
+    def subscribe(self, subscriber: Subscriber) -> Callable[[], None]:
+        with self._lock:
+            self._subscribers += (subscriber,)
+
+        def unsubscribe() -> None:
+            with self._lock:
+                self._subscribers = tuple(s for s in self._subscribers if s is not subscriber)
+
+        return unsubscribe
+
+    def record(self, path: Path) -> Callable[[], None]:
+        log = LogWriter(path)
+        with self._lock:
+            self._logs.append(log)
+            if self._streams:  # So that the log, too, learns home and what kind of vehicle it is.
+                self._streams.start_again()
+        return lambda: self._stop_log(log)
+
+    @contextmanager
+    def wire(self, types: Collection[str]) -> Iterator[Wire]:
+        """For one caller's exchanges. It hears these types of message, from now on."""
+        assert self.autopilot is not None
+        inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
+
+        def deliver(message: Message, _: float) -> None:
+            if message.get_type() in types or message.get_type() == "TIMESYNC":
+                inbox.put(message)
+
+        def receive(timeout_s: float) -> Message | None:
+            if self.closed.is_set():
+                raise NoAnswer("the link is closed")
+            try:
+                return inbox.get(timeout=timeout_s)
+            except queue.Empty:
+                return None
+
+        unsubscribe = self.subscribe(deliver)
+        try:
+            yield Wire(
+                self.send,
+                receive,
+                self.now_s,
+                self.settings.station,
+                self.autopilot,
+                self.round_trip,
+                self._advice,
+            )
+        finally:
+            unsubscribe()
+
+    def close(self) -> None:
+        self.closed.set()
+        if threading.current_thread() is not self._thread:
+            self._thread.join()
+
+    def _run(self) -> None:
+        try:
+            while not self.closed.is_set():
+                self.take(self.port.read(_POLL_S))
+                if self.now_s() - self._kept_s >= _POLL_S:
+                    self._keep_alive()
+        finally:
+            self.closed.set()
+            self.port.close()
+            for log in list(self._logs):
+                self._stop_log(log)
+
+    def take(self, data: bytes) -> None:
+        now_s = self.now_s()
+        self.bytes_heard += len(data)
+        messages = self._reader.feed(data)
+        if not messages:
+            return
+        self.packets_heard += len(messages)
+        if self.autopilot is None:
+            self.port.answer_last_sender()
+        with self._lock:
+            self._write_logs([message.get_msgbuf() for message in messages], now_s)
+        for message in messages:
+            if is_autopilot(message):
+                self._consider(message)
+            if sender(message) == self.autopilot:
+                self._take_ours(message, now_s)
+
+    def _consider(self, heartbeat: Message) -> None:
+        system = heartbeat.get_srcSystem()
+        self.aircraft_heard |= {system}
+        with self._lock:
+            if not self._choosing or self.settings.system not in (None, system):
+                return
+            if self._heartbeat is None or preference(heartbeat) < preference(self._heartbeat):
+                self._heartbeat, self.autopilot = heartbeat, sender(heartbeat)
+                self._state = TelemetryState()
+                self._streams = Streams(self.autopilot, self.settings.position_hz)
+                self._beat_s = self._kept_s = 0.0
+
+    def _take_ours(self, message: Message, now_s: float) -> None:
+        self.port.answer_last_sender()
+        with self._lock:
+            assert self._streams is not None
+            reboots = self._state.reboots
+            self._state.update(message, now_s)
+            if self._state.reboots != reboots or now_s - self._heard_s > LINK_LOST_AFTER_S:
+                self._streams.start_again()  # A silence may hide a reboot.
+            self._streams.hear(message, now_s)
+            self._heard_s = now_s
+        if message.get_type() == "TIMESYNC":
+            self.round_trip.hear(message, now_s)
+        for subscriber in self._subscribers:
+            try:
+                subscriber(message, now_s)
+            except Exception as error:  # It must not take the link down with it.
+                self._note(f"a subscriber failed on {message.get_type()}: {error!r}")
+
+    def _keep_alive(self) -> None:
+        now_s = self._kept_s = self.now_s()
+        hearing = now_s - self._heard_s < LINK_LOST_AFTER_S
+        if now_s - self._beat_s >= _HEARTBEAT_EVERY_S:
+            self._beat_s = now_s
+            self.send(_station_heartbeat())
+            if hearing:
+                self.send(self.round_trip.ping(now_s))
+        with self._lock:
+            if hearing and self._streams:
+                for request in self._streams.requests(now_s):
+                    self.send(request)
+        if (self.port.problem is None) != (self._problem is None):
+            self._problem = self.port.problem
+            self._beat_s = 0.0
+            state = f"was lost ({self._problem}); reconnecting" if self._problem else "is open"
+            self._note(f"{self.port.name} {state}")
+
+    def _send_packet(self, packet: bytes) -> None:
+        with self._lock:
+            self.port.write(packet)
+            self._write_logs([packet], self.now_s())
+
+    def _write_logs(self, packets: Sequence[bytes], now_s: float) -> None:
+        for log in list(self._logs):
+            try:
+                log.write(packets, now_s)
+            except OSError as error:
+                self._stop_log(log)
+                self._note(f"the log {log.path} has stopped: {error.strerror or error}")
+
+    def _stop_log(self, log: LogWriter) -> None:
+        with self._lock, suppress(OSError):
+            if log in self._logs:
+                self._logs.remove(log)
+                log.close()
+
+    def _note(self, text: str) -> None:
+        with self._lock:
+            self._state.note(text, self.now_s())
+
+    def _advice(self) -> str:
+        if self.port.problem:
+            return f" ({self.port.name}: {self.port.problem})"
+        if self.telemetry().link_lost:
+            return " (the link is lost)"
+        return ""
+
+
+def _station_heartbeat() -> Message:
+    return mavlink.MAVLink_heartbeat_message(
+        mavlink.MAV_TYPE_GCS, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, mavlink.MAV_STATE_ACTIVE, 3
+    )

@@ -1,0 +1,105 @@
+"""The standard .tlog: each packet as sent, after its Unix time in big-endian microseconds."""
+
+import mmap
+from collections.abc import Collection, Iterable, Iterator
+from pathlib import Path
+
+from mavlink_io.dialect import Message, mavlink
+from mavlink_io.exchange import Address, sender
+from mavlink_io.framing import Packet, decode, find_whole_packet
+from mavlink_io.vehicles import is_autopilot, preference
+from missions.errors import InputError, OperationError
+
+_STAMP_BYTES = 8
+_LATEST_TIME_S = 2**33
+_DATAFLASH_MAGIC = b"\xa3\x95"
+_CHOOSE_WITHIN_S = 5.0
+
+
+class LogWriter:
+    """Unbuffered, so a killed process loses nothing. It adds to a file that exists."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            self._file = path.open("ab", buffering=0)
+        except OSError as error:
+            raise OperationError(f"cannot write {path}: {error.strerror or error}") from error
+
+    def write(self, packets: Iterable[bytes], time_s: float) -> None:
+        stamp = round(time_s * 1e6).to_bytes(_STAMP_BYTES)
+        self._file.write(b"".join(stamp + packet for packet in packets))
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def read_log(
+    path: Path | str, *, system: int | None = None, types: Collection[str] | None = None
+) -> Iterator[tuple[float, Message]]:
+    """One autopilot's messages with their Unix times, skipping whatever is damaged or cut off.
+
+    `system` chooses among several aircraft. `types` names the messages wanted, and saves time.
+    """
+    data = _open(Path(path))
+    autopilot = _find_autopilot(data, system)
+    if autopilot is None:
+        is_dataflash = data[:2] == _DATAFLASH_MAGIC
+        data.close()
+        if is_dataflash:
+            raise InputError(f"{path} is an onboard (DataFlash) log, not a telemetry log (.tlog)")
+        whose = "an aircraft" if system is None else f"system {system}"
+        raise InputError(f"{path} holds no MAVLink telemetry from {whose}")
+    return _messages(data, autopilot, types)
+
+
+def _open(path: Path) -> mmap.mmap:
+    try:
+        with path.open("rb") as file:
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror or error}") from error
+    except ValueError as error:
+        raise InputError(f"{path} is empty") from error
+
+
+def _records(data: mmap.mmap) -> Iterator[tuple[float, Packet]]:
+    start, time_s = _STAMP_BYTES, 0.0
+    while packet := find_whole_packet(data, start):
+        stamp_s = int.from_bytes(data[packet.start - _STAMP_BYTES : packet.start]) / 1e6
+        if stamp_s < _LATEST_TIME_S:  # Otherwise it is damaged, and the one before must do.
+            time_s = stamp_s
+        start = packet.end + _STAMP_BYTES
+        yield time_s, packet
+
+
+def _find_autopilot(data: mmap.mmap, system: int | None) -> Address | None:
+    """The one that a live link would choose; or with no heartbeat, whoever gives a position."""
+    heartbeats: list[Message] = []
+    positioned, first_s = None, 0.0
+    for time_s, packet in _records(data):
+        if heartbeats and abs(time_s - first_s) > _CHOOSE_WITHIN_S:
+            break
+        if system not in (None, packet.sender.system):
+            continue
+        if packet.message_id == mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT:
+            positioned = positioned or packet.sender
+        elif packet.message_id == mavlink.MAVLINK_MSG_ID_HEARTBEAT:
+            message = decode(data, packet)
+            if message is not None and is_autopilot(message):
+                first_s = first_s if heartbeats else time_s
+                heartbeats.append(message)
+    return sender(min(heartbeats, key=preference)) if heartbeats else positioned
+
+
+def _messages(
+    data: mmap.mmap, autopilot: Address, types: Collection[str] | None
+) -> Iterator[tuple[float, Message]]:
+    wanted = {key for key, kind in mavlink.mavlink_map.items() if kind.msgname in (types or ())}
+    with data:
+        for time_s, packet in _records(data):
+            if packet.sender == autopilot and (types is None or packet.message_id in wanted):
+                message = decode(data, packet)
+                if message is not None:
+                    yield time_s, message

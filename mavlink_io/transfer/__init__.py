@@ -1,0 +1,1 @@
+"""The MAVLink mission protocol, for missions and fences, as ArduPilot speaks it."""

@@ -1,0 +1,87 @@
+"""The promise: the aircraft holds exactly these items, or the error says what it does hold."""
+
+from collections.abc import Sequence
+
+from mavlink_io.errors import Aftermath, OtherStation, Refused, UploadFailed
+from mavlink_io.exchange import Cancel, Wire
+from mavlink_io.transfer.base import Kind, Progress
+from mavlink_io.transfer.clear import Clear
+from mavlink_io.transfer.download import Download
+from mavlink_io.transfer.items import check_sendable, differences
+from mavlink_io.transfer.upload import Upload
+from missions.errors import GroundStationError, InputError
+from missions.items import MissionItem
+
+ATTEMPTS = 3
+_DIFFERENCES_SHOWN = 3
+_UNSAFE = "It is UNSAFE TO FLY in AUTO until an upload succeeds"
+
+
+def upload_verified(
+    wire: Wire,
+    items: Sequence[MissionItem],
+    kind: Kind = "mission",
+    *,
+    vehicle: str | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+) -> None:
+    """Upload, read back and compare. Every failure, Ctrl-C included, is an UploadFailed."""
+    if len(items) < (2 if kind == "mission" else 1):
+        raise InputError(f"there is nothing to upload: the {kind} is empty")
+    check_sendable(items)
+    uploads = [Upload(wire, items, kind, progress)]
+    try:
+        while True:
+            uploads[-1].run(cancel)
+            if progress:
+                progress("upload", len(items), len(items))
+            reading = Download(wire, kind, progress, "verify")
+            reading.run(cancel)
+            found = differences(items, reading.items, vehicle)
+            if not found:
+                return
+            if len(uploads) == ATTEMPTS:
+                raise Refused(f"the {kind} read back is not the one sent: {summary(found)}")
+            uploads.append(Upload(wire, items, kind, progress))
+    except BaseException as error:
+        tidy = _after_mission if kind == "mission" else _after_fence
+        aftermath, words = tidy(wire, uploads, error)
+        raise UploadFailed(f"{_cause(error, kind)}. {words}", aftermath) from error
+
+
+def summary(found: Sequence[str]) -> str:
+    more = len(found) - _DIFFERENCES_SHOWN
+    return "; ".join(found[:_DIFFERENCES_SHOWN]) + (f"; and {more} more" if more > 0 else "")
+
+
+def _cause(error: BaseException, kind: Kind) -> str:
+    if isinstance(error, GroundStationError):
+        return str(error)
+    if isinstance(error, Exception):
+        return f"the {kind} upload failed: {error!r}"
+    return f"the {kind} upload was interrupted"
+
+
+def _after_mission(
+    wire: Wire, uploads: list[Upload], error: BaseException
+) -> tuple[Aftermath, str]:
+    """Items overwrite the old mission in place, so what is left is a new head on an old tail."""
+    if not any(upload.touched for upload in uploads):
+        return "unchanged", "This upload changed nothing on the aircraft"
+    if isinstance(error, OtherStation):  # What is there now is theirs, and not ours to clear.
+        return "unsafe", f"The aircraft may hold parts of two missions. {_UNSAFE}"
+    try:
+        Clear(wire, "mission").run()
+    except BaseException:  # A second Ctrl-C too: the operator must still be told.
+        return "unsafe", (
+            f"The aircraft may hold a half-new mission, which could not be cleared. {_UNSAFE}"
+        )
+    return "cleared", "The unfinished mission was cleared: the aircraft now holds no mission"
+
+
+def _after_fence(_: Wire, uploads: list[Upload], __: BaseException) -> tuple[Aftermath, str]:
+    """ArduPilot swaps a fence whole, on its last item. Clearing would only remove a safeguard."""
+    if not any(upload.sent_all for upload in uploads):
+        return "unchanged", "The aircraft keeps its old fence"
+    return "unsafe", "The aircraft's fence is NOT VERIFIED: do not rely on it"
