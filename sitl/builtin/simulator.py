@@ -49,7 +49,7 @@ class BuiltInSimulator(Simulator):
         steady: bool = False,
         parameters: Mapping[str, float] | None = None,
         naming: Naming = "4.7",
-        capacity: int = 1306,
+        capacity: int = 650,
         endurance_s: float = 6 * 3600.0,
         transport: Transport = "tcp",
     ) -> None:

@@ -118,8 +118,8 @@ def stored_mission_item(sent: Message, vehicle: Vehicle) -> MissionItem:
     )
     item = MissionItem(sent.command, params=params, frame=Frame.GLOBAL)
     if sent.command == Command.DIGICAM_CONTROL:
-        # Its fifth and sixth parameters travel where a position would.
-        return replace(item, lat=sent.x % 256 / 1e7, lon=sent.y % 256 / 1e7)
+        # Its fifth and sixth parameters travel where a position would, unscaled.
+        return replace(item, lat=sent.x % 256, lon=sent.y % 256)
     if not layout.located:
         return item
     _check_position(sent)
@@ -131,6 +131,11 @@ def stored_mission_item(sent: Message, vehicle: Vehicle) -> MissionItem:
     centimetres = int(np.float32(sent.z) * np.float32(100))
     alt_m = float(np.float32(centimetres) * np.float32(0.01))
     return replace(item, lat=sent.x / 1e7, lon=sent.y / 1e7, alt_m=alt_m, frame=_FRAMES[sent.frame])
+
+
+def wire_position(item: MissionItem) -> tuple[int, int, float]:
+    scale = 1 if item.command == Command.DIGICAM_CONTROL else 1e7
+    return round(item.lat * scale), round(item.lon * scale), item.alt_m
 
 
 def stored_fence_item(sent: Message) -> MissionItem:

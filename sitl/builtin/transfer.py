@@ -119,7 +119,7 @@ class Transfer(ABC):
         if item is None:
             self._send_count(station)
             raise Refusal(mavlink.MAV_MISSION_INVALID_SEQUENCE)
-        position = (round(item.lat * 1e7), round(item.lon * 1e7), item.alt_m)
+        position = storage.wire_position(item)
         autocontinue = self.kind == mavlink.MAV_MISSION_TYPE_MISSION
         fields = (item.frame, item.command, 0, autocontinue, *item.params, *position, self.kind)
         self._send(mavlink.MAVLink_mission_item_int_message(*station, seq, *fields))

@@ -48,6 +48,12 @@ class Station:
             if is_ours and message.get_type() in kinds and where(message):
                 return message
 
+    def said(self, words):
+        """The status text with these words, whether it has come already or is still to come."""
+        while not (found := [text for text in self.texts if words in text]):
+            self.receive("STATUSTEXT")
+        return found[-1]
+
     def command(self, name, *parameters):
         command = getattr(mavlink, f"MAV_CMD_{name}")
         self.mav.command_long_send(1, 1, command, 0, *(*parameters, *[0] * 7)[:7])

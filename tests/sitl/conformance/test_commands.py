@@ -26,12 +26,6 @@ def east_north(position):
     return LocalFrame(HOME).point(position.lat / 1e7, position.lon / 1e7)
 
 
-def said(station, words):
-    if not any(words in text for text in station.texts):
-        station.receive("STATUSTEXT", where=lambda status: words in status.text)
-    return True
-
-
 def test_it_comes_up_disarmed_at_home_and_ready_to_arm(station):
     heartbeat = station.request("HEARTBEAT")
     assert (heartbeat.type, heartbeat.autopilot, is_armed(heartbeat)) == (13, 3, False)
@@ -78,12 +72,12 @@ def test_a_copter_arms_neither_in_auto_nor_into_a_mission_with_no_take_off(stati
     assert station.upload((home, *rest)) == "ACCEPTED"
     assert station.set_mode("AUTO") == "ACCEPTED"
     assert station.command("COMPONENT_ARM_DISARM", 1) == "FAILED"
-    assert said(station, "mode not armable")
+    assert station.said("mode not armable")
     assert station.set_mode("GUIDED") == station.command("COMPONENT_ARM_DISARM", 1) == "ACCEPTED"
     assert station.command("RUN_PREARM_CHECKS") == "TEMPORARILY_REJECTED"
     assert station.command("PREFLIGHT_REBOOT_SHUTDOWN", 1) == "FAILED"
     assert station.command("MISSION_START") == "FAILED"
-    assert said(station, "Missing Takeoff Cmd")
+    assert station.said("Missing Takeoff Cmd")
 
 
 def test_auto_alone_does_not_launch_a_copter_and_it_disarms_itself(station):
@@ -136,7 +130,7 @@ def test_a_fence_breach_sends_it_home(station):
     station.aircraft.set_parameter("FENCE_ENABLE", 1)
     station.launch(mission((200, 0)))
     station.await_mode("RTL")
-    assert said(station, "Polygon fence breached")
+    assert station.said("Polygon fence breached")
 
 
 def test_a_low_battery_sends_it_home_and_then_keeps_it_from_arming(station):
@@ -144,11 +138,11 @@ def test_a_low_battery_sends_it_home_and_then_keeps_it_from_arming(station):
     station.aircraft.set_parameter("BATT_LOW_MAH", 199_850)
     station.launch(mission((30_000, 0)))
     assert station.await_mode("RTL").system_status == mavlink.MAV_STATE_CRITICAL
-    assert said(station, "Battery 1 is low")
+    assert station.said("Battery 1 is low")
     station.await_disarm()
     assert station.set_mode("GUIDED") == "ACCEPTED"
     assert station.command("COMPONENT_ARM_DISARM", 1) == "FAILED"
-    assert said(station, "Arm: Battery")
+    assert station.said("Arm: Battery")
 
 
 def test_noise_on_the_line_does_it_no_harm(station):
@@ -163,7 +157,7 @@ def test_a_plane_takes_off_when_armed_in_auto_and_ends_in_rtl(kind):
         items = mission((0, 600), (400, 900), alt_m=50)
         assert station.upload((*items, MissionItem(Command.LAND_START))) == "ACCEPTED"
         assert station.command("COMPONENT_ARM_DISARM", 1) == "FAILED"
-        assert said(station, "DO_LAND_START set and RTL_AUTOLAND")
+        assert station.said("DO_LAND_START set and RTL_AUTOLAND")
         assert station.upload(items) == station.set_mode("AUTO", "plane") == "ACCEPTED"
         assert station.command("COMPONENT_ARM_DISARM", 1) == "ACCEPTED"
         station.receive("MISSION_ITEM_REACHED", where=lambda reached: reached.seq == 3)

@@ -174,11 +174,14 @@ def test_a_refused_fence_leaves_the_old_one_whole(station, fence, verdict):
     assert station.download(FENCE) == TRIANGLE
 
 
-def test_the_largest_mission_and_the_largest_fence(station):
+def test_the_capacity_that_it_announces_is_true(station):
     assert station.upload(ring(69), FENCE) == "ACCEPTED"
-    station.send_count(1306)
+    station.send_count(5000)
+    assert station.verdict() == "NO_SPACE"
+    capacity = int(station.said("items are supported").split()[1])
+    station.send_count(capacity)
     assert station.answer() == 0
-    station.send_count(1307)
+    station.send_count(capacity + 1)
     assert station.verdict() == "NO_SPACE"
 
 
