@@ -1,0 +1,63 @@
+"""The battery against the plan, whose budget is taken to be what a full battery gives."""
+
+from collections.abc import Iterator
+
+from groundstation.preflight.checklist import Finding
+from groundstation.preflight.survey import Survey
+from missions.plan import Plan
+
+_NEARLY_EMPTY = 0.2
+_GAUGE_SLACK = 0.03
+"""The gauge counts whole per cents down from the moment of the boot."""
+_HALF_FLAT_OVER_LOW_VOLTAGE = 1.08
+"""A resting lithium cell at 3.8 V is half flat, and the failsafe is usually at 3.5 V."""
+
+_CHARGE = "Fit a charged battery, or plan again with a smaller budget."
+
+
+def battery(survey: Survey, plan: Plan) -> Iterator[Finding]:
+    telemetry = survey.telemetry
+    volts, left = telemetry.battery_v, telemetry.battery_fraction
+    if telemetry.stale("battery") or not (volts or left is not None):
+        advice = "Check it with a meter, and set up BATT_MONITOR."
+        yield Finding("warn", "The aircraft reports nothing about its battery.", advice)
+        return
+    low_v = survey.parameter("BATT_LOW_VOLT")
+    if volts and volts <= low_v:
+        yield Finding("fail", f"{volts:.1f} V is under the failsafe's {low_v:g} V.", _CHARGE)
+    elif volts and volts < low_v * _HALF_FLAT_OVER_LOW_VOLTAGE:
+        detail = f"{volts:.1f} V is close to the failsafe's {low_v:g} V."
+        yield Finding("warn", detail, "Check the pack: the gauge reads full after every boot.")
+    if left is None:
+        advice = "Make sure that it is full: without a current sensor there is no gauge."
+        yield Finding("warn", f"{volts:.1f} V, but the charge is unknown.", advice)
+    else:
+        yield _against_budget(left, survey, plan)
+
+
+def _against_budget(left: float, survey: Survey, plan: Plan) -> Finding:
+    volts, budget = survey.telemetry.battery_v, plan.request.budget
+    reading = f"{left:.0%} left" + (f" at {volts:.1f} V" if volts else "")
+    capacity_mah = survey.parameter("BATT_CAPACITY")
+    failsafe_at = survey.parameter("BATT_LOW_MAH") / capacity_mah if capacity_mah > 0 else 0.0
+    if failsafe_at > 0:
+        reading += f", with the failsafe at {failsafe_at:.0%}"
+    if left <= max(_NEARLY_EMPTY, failsafe_at):
+        return Finding("fail", f"Only {reading}.", _CHARGE)
+    if plan.request.mission.airborne:
+        return Finding("pass", f"{reading}.")
+    share = (plan.length_m if budget.time_s is None else plan.duration_s) / budget.total
+    detail = f"{reading}; the plan takes {share:.0%} of its budget."
+    spare = left - min(share, 1.0) + _GAUGE_SLACK
+    # A length need not have been meant as a whole battery, so it never fails a flight.
+    if spare < 0 and budget.time_s is not None:
+        return Finding("fail", detail, _CHARGE)
+    if spare < 0:
+        return Finding("warn", f"{detail} That needs more if the budget is a battery.", _CHARGE)
+    if budget.time_s is not None and spare < failsafe_at:
+        return Finding("warn", f"{detail} The failsafe may end the flight early.", _CHARGE)
+    if spare < budget.reserve:
+        return Finding(
+            "warn", f"{detail} That eats into the {budget.reserve:.0%} reserve.", _CHARGE
+        )
+    return Finding("pass", detail)

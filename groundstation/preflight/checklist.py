@@ -1,0 +1,42 @@
+"""The result of a preflight check."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Status = Literal["pass", "warn", "fail"]
+
+_GRAVITY = {"pass": 0, "warn": 1, "fail": 2}
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    status: Status
+    detail: str
+    advice: str = ""
+    """What to do about a warning or a failure."""
+
+
+@dataclass(frozen=True)
+class Checklist:
+    checks: tuple[Check, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Warnings are for the operator to weigh, and do not stop a flight."""
+        return all(check.status != "fail" for check in self.checks)
+
+
+class Finding(NamedTuple):
+    status: Status
+    detail: str
+    advice: str = ""
+
+
+def sum_up(name: str, findings: Iterable[Finding]) -> Check:
+    """One line of the list: every problem, the worst first, or else what was seen to be right."""
+    ranked = sorted(findings, key=lambda finding: -_GRAVITY[finding.status])
+    shown = [finding for finding in ranked if finding.status != "pass"] or ranked
+    advice = dict.fromkeys(finding.advice for finding in shown if finding.advice)
+    return Check(name, shown[0].status, " ".join(f.detail for f in shown), " ".join(advice))

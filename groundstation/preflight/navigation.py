@@ -1,0 +1,95 @@
+"""The parameters that decide how the mission is flown."""
+
+import math
+from collections.abc import Iterator
+
+from groundstation.preflight.checklist import Finding
+from groundstation.preflight.forecast import forecast
+from groundstation.preflight.survey import Survey
+from missions.errors import InputError
+from missions.items import Command
+from missions.plan import Plan
+from missions.tuning import complete_tuning, full_tuning, settings, tuning_from_parameters
+
+_SAME = 0.01
+_REPLAN = "Plan again with `plan --connect`, which uses the aircraft's values, or change them."
+
+
+def avoidance(survey: Survey, plan: Plan) -> Iterator[Finding]:
+    if plan.request.aircraft.vehicle != "copter":
+        return
+    if kind := survey.parameter("OA_TYPE"):
+        yield Finding(
+            "fail",
+            f"Path planning round obstacles is on (OA_TYPE is {kind:g}). With it the copter "
+            "leaves the planned path, and stops at every waypoint.",
+            "If the route is clear of obstacles, set OA_TYPE to 0 and reboot.",
+        )
+    else:
+        yield Finding("pass", "Path planning round obstacles is off.")
+
+
+def tuning(survey: Survey, plan: Plan) -> Iterator[Finding]:
+    vehicle = plan.request.aircraft.vehicle
+    assumed = full_tuning(plan.request.aircraft)
+    found = tuning_from_parameters(vehicle, survey.parameters)
+    changes, missing = [], []
+    for setting in settings(vehicle):
+        spelling = next((s for s in setting.spellings if s[0] in survey.parameters), None)
+        if spelling is None:
+            missing.append(" or ".join(name for name, _ in setting.spellings))
+        elif not math.isclose(found[setting.key], assumed[setting.key], rel_tol=_SAME):
+            # In the aircraft's own name and unit, which is how the operator would set it.
+            name, to_si = spelling
+            changes.append(
+                f"{name} is {survey.parameters[name]:.6g}, not {assumed[setting.key] / to_si:.6g}"
+            )
+    yield Finding("pass", f"All {len(found)} parameters are as the plan assumed.")
+    if missing:
+        advice = "Its firmware may fly the path differently. Watch the first turns."
+        yield Finding("warn", f"It has no {', '.join(missing)}.", advice)
+    if changes:
+        yield _consequence(plan, assumed, found, f"{'; '.join(changes)}.")
+
+
+def _consequence(
+    plan: Plan, assumed: dict[str, float], found: dict[str, float], changes: str
+) -> Finding:
+    """A difference fails the flight only if the model says that it costs targets or the budget."""
+    request = plan.request
+    try:
+        actual = complete_tuning(request.aircraft.vehicle, assumed | found)
+    except InputError as error:
+        return Finding("fail", f"{changes} No flight can be predicted: {error}.", "Correct it.")
+    if request.mission.airborne:
+        return Finding("warn", changes, _REPLAN)
+    before, after = forecast(plan, assumed), forecast(plan, actual)
+    lost = int(
+        ((after.misses_m > request.capture_m) & (before.misses_m <= request.capture_m)).sum()
+    )
+    duration_s = plan.duration_s + after.duration_s - before.duration_s
+    detail = (
+        f"{changes} The model now predicts {duration_s:.0f} s for the planned "
+        f"{plan.duration_s:.0f} s, and a worst miss of {after.misses_m.max(initial=0):.1f} m"
+    )
+    if lost:
+        return Finding(
+            "fail", f"{detail}, which loses {lost} of {len(plan.route)} targets.", _REPLAN
+        )
+    if request.budget.time_s and duration_s > max(request.budget.time_s, plan.duration_s):
+        return Finding("fail", f"{detail}. The budget is {request.budget.time_s:.0f} s.", _REPLAN)
+    return Finding("warn", f"{detail}.", _REPLAN)
+
+
+def mission_settings(survey: Survey, plan: Plan) -> Iterator[Finding]:
+    yield Finding("pass", "It will resume where it holds, and finish as planned.")
+    commands = {item.command for item in plan.items}
+    if survey.parameter("MIS_RESTART"):
+        detail = "MIS_RESTART is on, so resuming after a hold starts the route again."
+        yield Finding("warn", detail, "Set MIS_RESTART to 0.")
+    if survey.parameter("RALLY_TOTAL") and Command.RETURN_TO_LAUNCH in commands:
+        detail = "It has rally points, so it may return to one of them and not to home."
+        yield Finding("warn", detail, "Make sure that they belong to this field, or clear them.")
+    if Command.LAND_START in commands and survey.parameters.get("RTL_AUTOLAND") == 0:
+        detail = "The plan has a landing sequence, with which it will not arm: RTL_AUTOLAND is 0."
+        yield Finding("fail", detail, "Set RTL_AUTOLAND to 3, or plan again with --finish return.")

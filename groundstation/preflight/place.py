@@ -1,0 +1,65 @@
+"""Where the aircraft stands and which way it faces, against what the plan assumed."""
+
+import math
+from collections.abc import Iterator
+
+from groundstation.preflight.checklist import Finding
+from groundstation.preflight.survey import Survey
+from missions.frame import bearing_deg, distance_m
+from missions.plan import Plan
+
+# The first of each pair is about what GPS and a compass can tell; the second, a different flight.
+_HOME_LIMITS_M = {"copter": (5.0, 30.0), "plane": (30.0, 150.0)}
+_HEADING_LIMITS_DEG = (20.0, 45.0)
+
+
+def home(survey: Survey, plan: Plan) -> Iterator[Finding]:
+    request, here = plan.request, survey.launch_point
+    if here is None or survey.telemetry.home is None:
+        advice = "Wait for a GPS fix, which sets it."
+        yield Finding("fail", "The aircraft does not know where home is.", advice)
+        return
+    near_m, far_m = _HOME_LIMITS_M[request.aircraft.vehicle]
+    off_m = distance_m(here, request.home_point)
+    if off_m <= near_m:
+        yield Finding("pass", f"{_length(off_m)} from the plan's start.")
+    else:
+        way_deg = bearing_deg(here, request.home_point)
+        detail = f"The plan's start is {_length(off_m)} away, on a bearing of {way_deg:03.0f}°."
+        if request.zones:
+            detail += " The way there and back was not checked against the zones."
+        advice = "Carry the aircraft there, or plan again from here with `plan --connect`."
+        yield Finding("fail" if off_m > far_m else "warn", detail, advice)
+    if (stale_m := distance_m(here, survey.telemetry.home)) > far_m:
+        yield Finding(
+            "warn",
+            f"Its home is set {_length(stale_m)} from where it stands.",
+            "Arming moves home here, unless a station has fixed it. Reboot to be sure.",
+        )
+
+
+def heading(survey: Survey, plan: Plan) -> Iterator[Finding]:
+    """A plane climbs out the way that it is launched, whatever its mission says."""
+    request, facing_deg = plan.request, survey.telemetry.heading_deg
+    if request.aircraft.vehicle != "plane" or survey.telemetry.flying:
+        return
+    from missions.shaping import takeoff_heading_deg
+
+    runway_deg = takeoff_heading_deg(plan)
+    advice = f"Launch it towards {runway_deg:03.0f}°, or plan again with --runway or --connect."
+    if facing_deg is None:
+        yield Finding("warn", "It does not know which way it faces.", advice)
+        return
+    detail = f"It faces {facing_deg:03.0f}°, and the plan takes off towards {runway_deg:03.0f}°."
+    off_deg = abs(math.remainder(facing_deg - runway_deg, 360))
+    near_deg, far_deg = _HEADING_LIMITS_DEG
+    if off_deg <= near_deg:
+        yield Finding("pass", detail)
+    else:
+        # With no zones and no stated runway, the wrong way costs only a longer entry.
+        matters = bool(request.zones) or request.mission.runway_deg is not None
+        yield Finding("fail" if off_deg > far_deg and matters else "warn", detail, advice)
+
+
+def _length(length_m: float) -> str:
+    return f"{length_m:.1f} m" if length_m < 1000 else f"{length_m / 1000:,.1f} km"

@@ -1,0 +1,44 @@
+"""The checklist, in order."""
+
+from groundstation.preflight import battery, health, navigation, place
+from groundstation.preflight.checklist import Checklist, sum_up
+from groundstation.preflight.survey import settled_telemetry, take_survey
+from mavlink_io import Link
+from mavlink_io.exchange import Cancel
+from missions.plan import Plan
+
+
+def run_preflight(
+    link: Link,
+    plan: Plan,
+    *,
+    wait_s: float = 0.0,
+    fence: bool = False,
+    cancel: Cancel | None = None,
+) -> Checklist:
+    """Check the aircraft against the plan. A link that goes dead is an error, not a checklist.
+
+    For up to `wait_s` it waits for what mends itself after a boot: GPS, EKF, home and pre-arm.
+    `fence` says that the plan's zones are about to replace the aircraft's fence.
+    """
+    vehicle = plan.request.aircraft.vehicle
+    if (found := link.telemetry().vehicle) != vehicle:
+        # Its parameters and modes would mean something else, so the other checks say nothing.
+        return Checklist((sum_up("Vehicle", [health.wrong_vehicle(found, vehicle)]),))
+    settled_telemetry(link, wait_s, cancel)
+    survey = take_survey(link, vehicle, cancel)
+    findings = {
+        "Vehicle": health.vehicle(survey, plan),
+        "Link": health.link(survey),
+        "GPS": health.gps(survey),
+        "EKF": health.ekf(survey),
+        "Pre-arm": health.prearm(survey),
+        "Battery": battery.battery(survey, plan),
+        "Home": place.home(survey, plan),
+        "Heading": place.heading(survey, plan),
+        "Avoidance": navigation.avoidance(survey, plan),
+        "Navigation": navigation.tuning(survey, plan),
+        "Mission": navigation.mission_settings(survey, plan),
+    }
+    lists = {name: list(found) for name, found in findings.items()}
+    return Checklist(tuple(sum_up(name, found) for name, found in lists.items() if found))

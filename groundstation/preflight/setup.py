@@ -1,0 +1,47 @@
+"""What a plan can take from the aircraft, in place of the operator's typing."""
+
+from dataclasses import dataclass
+from typing import cast, get_args
+
+from groundstation.preflight.survey import known_position, settled_telemetry
+from mavlink_io import Link
+from mavlink_io.exchange import Cancel
+from missions.aircraft import Vehicle
+from missions.errors import InputError, OperationError
+from missions.target import LatLon
+from missions.tuning import complete_tuning, parameter_names, tuning_from_parameters
+
+
+@dataclass(frozen=True)
+class AircraftSetup:
+    vehicle: Vehicle
+    position: LatLon
+    heading_deg: float | None
+    tuning: dict[str, float]
+    """By the keys of `missions.tuning`, in SI."""
+
+    @property
+    def start(self) -> LatLon:
+        return self.position
+
+
+def aircraft_setup(
+    link: Link, *, wait_s: float = 0.0, cancel: Cancel | None = None
+) -> AircraftSetup:
+    """Where it stands and how it is tuned. `wait_s` gives a fresh boot time to find itself."""
+    if (found := link.telemetry().vehicle) not in get_args(Vehicle):
+        raise OperationError(f"plans are for ArduPilot copters and planes, but this is a {found}")
+    vehicle = cast(Vehicle, found)
+    telemetry = settled_telemetry(link, wait_s, cancel)
+    if telemetry.flying:
+        raise OperationError("the aircraft is flying, so its position is no place to take off from")
+    if (position := known_position(telemetry)) is None:
+        raise OperationError(
+            "the aircraft has no GPS position yet. Stand it under open sky and try again."
+        )
+    tuning = tuning_from_parameters(vehicle, link.read_parameters(parameter_names(vehicle), cancel))
+    try:
+        complete_tuning(vehicle, tuning)
+    except InputError as error:
+        raise OperationError(f"the aircraft's parameters cannot be planned for: {error}") from error
+    return AircraftSetup(vehicle, position, telemetry.heading_deg, tuning)

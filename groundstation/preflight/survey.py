@@ -1,0 +1,83 @@
+"""Everything that the checks need to know, read from the aircraft in one go."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from mavlink_io import Link, NoAnswer, Refused, Telemetry
+from mavlink_io.exchange import Cancel
+from mavlink_io.telemetry import Topic
+from missions.aircraft import Vehicle
+from missions.items import MissionItem
+from missions.target import LatLon
+from missions.tuning import parameter_names
+
+FIX_3D = 3
+
+_FIRST_TELEMETRY_S = 8.0
+_TOPICS: tuple[Topic, ...] = ("position", "battery", "gps", "ekf", "landed")
+_PARAMETERS = (
+    *("ARMING_CHECK", "ARMING_SKIPCHK", "MIS_RESTART", "RALLY_TOTAL"),
+    *("BATT_CAPACITY", "BATT_LOW_MAH", "BATT_LOW_VOLT"),
+    *("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE", "FENCE_OPTIONS", "FENCE_MARGIN"),
+    *("FENCE_RADIUS", "FENCE_ALT_MAX", "FENCE_ALT_MIN"),
+)
+_OWN_PARAMETERS = {"copter": ("OA_TYPE",), "plane": ("Q_ENABLE", "RTL_AUTOLAND")}
+
+
+@dataclass(frozen=True)
+class Survey:
+    telemetry: Telemetry
+    parameters: dict[str, float] = field(default_factory=dict)
+    prearm_messages: tuple[str, ...] = ()
+    fence: tuple[MissionItem, ...] | None = ()
+    """None if the aircraft would not give it."""
+    other_aircraft: tuple[int, ...] = ()
+
+    def parameter(self, name: str) -> float:
+        """Zero where the firmware lacks it, which for all of these means that it is off."""
+        return self.parameters.get(name, 0.0)
+
+    @property
+    def launch_point(self) -> LatLon | None:
+        """Home, as it will be in flight: arming moves it to where the aircraft stands."""
+        telemetry = self.telemetry
+        return telemetry.home if telemetry.armed else known_position(telemetry)
+
+
+def known_position(telemetry: Telemetry) -> LatLon | None:
+    has_fix = (telemetry.gps_fix or 0) >= FIX_3D and not telemetry.stale("position")
+    return telemetry.position if has_fix else None
+
+
+def settled_telemetry(link: Link, wait_s: float, cancel: Cancel | None) -> Telemetry:
+    """Wait for one report of everything, and then up to `wait_s` for a boot to finish."""
+    with suppress(NoAnswer):
+        link.wait_for(_has_reported, _FIRST_TELEMETRY_S, "telemetry", cancel)
+    with suppress(NoAnswer):
+        link.wait_for(_has_booted, wait_s, "the aircraft to be ready", cancel)
+    return link.telemetry()
+
+
+def take_survey(link: Link, vehicle: Vehicle, cancel: Cancel | None) -> Survey:
+    names = (*_PARAMETERS, *_OWN_PARAMETERS[vehicle], *parameter_names(vehicle))
+    parameters = link.read_parameters(names, cancel)
+    fence = _stored_fence(link, cancel) if "FENCE_TYPE" in parameters else ()
+    messages = tuple(link.prearm_messages())
+    return Survey(link.telemetry(), parameters, messages, fence, link.other_aircraft)
+
+
+def _stored_fence(link: Link, cancel: Cancel | None) -> tuple[MissionItem, ...] | None:
+    try:
+        return link.download("fence", cancel=cancel)
+    except Refused:
+        return None
+
+
+def _has_reported(telemetry: Telemetry) -> bool:
+    has_home = telemetry.home is not None or not telemetry.ekf_ok
+    return has_home and not any(map(telemetry.stale, _TOPICS))
+
+
+def _has_booted(telemetry: Telemetry) -> bool:
+    is_located = known_position(telemetry) and telemetry.ekf_ok and telemetry.home
+    return bool(is_located) and telemetry.prearm_ok is not False
