@@ -23,7 +23,7 @@ class Aircraft:
     tuning: dict[str, float] = field(default_factory=dict)
     """Autopilot settings, by the keys of `missions.tuning` and in SI. Those left out are stock."""
     max_airspeed_mps: float | None = None
-    """The most that it can hold against the wind. None takes a figure from its tuning."""
+    """The most that it can hold against the wind. None assumes a typical figure."""
 
     def __post_init__(self) -> None:
         require_positive("the speed", self.speed_mps, "m/s")

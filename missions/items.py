@@ -23,6 +23,9 @@ class Command(IntEnum):
     FENCE_CIRCLE_EXCLUSION = 5004
 
 
+_PLACELESS = (Command.RETURN_TO_LAUNCH, Command.CHANGE_SPEED, Command.DIGICAM_CONTROL)
+
+
 class Frame(IntEnum):
     """MAV_FRAME."""
 
@@ -44,5 +47,5 @@ class MissionItem:
 
     @property
     def has_position(self) -> bool:
-        """ArduPilot reads 0,0 as "here"."""
-        return self.lat != 0 or self.lon != 0
+        """ArduPilot reads 0,0 as "here". Other commands use lat and lon as params 5 and 6."""
+        return self.command not in _PLACELESS and (self.lat != 0 or self.lon != 0)

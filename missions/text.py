@@ -1,6 +1,7 @@
 """Keeping text from files and from the aircraft harmless wherever it is shown."""
 
 import unicodedata
+from collections.abc import Sequence
 
 # Controls, lone surrogates and line breaks; and the marks that reorder what follows them.
 _UNSAFE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
@@ -26,3 +27,9 @@ def spreadsheet_text(text: str) -> str:
     """A cell that a spreadsheet will not run as a formula."""
     is_formula = text.startswith(FORMULA_SIGNS) or text.lstrip().startswith(FORMULA_SIGNS)
     return f"'{text}" if is_formula else text
+
+
+def name_some(names: Sequence[str], most: int = 6) -> str:
+    """The first few names, quoted, and a count of the rest."""
+    listed = ", ".join(map(repr, names[:most]))
+    return f"{listed} and {len(names) - most} more" if len(names) > most else listed

@@ -1,0 +1,142 @@
+"""The plan folder: what is in it, and how it is saved and opened."""
+
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from groundstation.results import Report
+from missions import plan_file
+from missions.errors import InputError
+from missions.files import write_atomically, write_together
+from missions.formats import qgc, waypoints
+from missions.plan import Plan
+
+PLAN_FILE = "plan.json"
+WAYPOINTS_FILE = "mission.waypoints"
+QGC_FILE = "mission.plan"
+MAP_FILE = "map.html"
+FLIGHTS_FOLDER = "flights"
+REHEARSAL = "rehearsal"
+
+
+def plan_folder(path: Path | str) -> Path:
+    """The folder, given it or its plan.json."""
+    path = Path(path)
+    return path.parent if path.name == PLAN_FILE and not path.is_dir() else path
+
+
+def check_writable(folder: Path | str) -> None:
+    """Fail before the planning, not after it."""
+    folder = Path(folder)
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise InputError(f"cannot save a plan in {folder}: {nearest} is a file, not a folder")
+
+
+def save_plan(plan: Plan, folder: Path | str) -> None:
+    """Write the four files. An earlier plan stays whole unless all of them can be written."""
+    from groundstation.map import render_map
+
+    folder = Path(folder)
+    check_writable(folder)
+    write_together(
+        {
+            folder / MAP_FILE: render_map(plan),
+            folder / WAYPOINTS_FILE: waypoints.to_text(plan.items),
+            folder / QGC_FILE: qgc.to_text(plan),
+            folder / PLAN_FILE: plan_file.to_text(plan_file.to_document(plan)),
+        }
+    )
+
+
+def save_sorties(plans: list[Plan], folder: Path | str) -> list[Path]:
+    """Each sortie is a plan folder of its own, inside `folder`."""
+    folders = [sortie_folder(folder, number) for number in range(1, len(plans) + 1)]
+    for plan, subfolder in zip(plans, folders, strict=True):
+        save_plan(plan, subfolder)
+    return folders
+
+
+def sortie_folder(folder: Path | str, number: int) -> Path:
+    return Path(folder) / f"sortie-{number}"
+
+
+def left_over_plans(folder: Path, written: list[Path]) -> list[str]:
+    """A warning for each earlier plan that lies beside new ones, and may repeat their targets."""
+    held = [folder, *sorted(folder.glob("sortie-*"))]
+    return [
+        f"{path} still holds an earlier plan, which is no part of this one."
+        for path in held
+        if path not in written and (path / PLAN_FILE).is_file()
+    ]
+
+
+def load_plan(folder: Path | str) -> Plan:
+    folder = plan_folder(folder)
+    path = folder / PLAN_FILE
+    if not path.is_file():
+        raise InputError(_why_no_plan(folder))
+    return plan_file.from_document(read_document(path), str(path))
+
+
+def read_document(path: Path) -> plan_file.Document:
+    try:
+        return plan_file.parse(path.read_bytes(), str(path))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from error
+
+
+def edited_copies(plan: Plan, folder: Path | str) -> list[str]:
+    """A warning if the mission was edited in its copy, since only plan.json is ever uploaded."""
+    path = plan_folder(folder) / WAYPOINTS_FILE
+    try:
+        unchanged = (
+            path.read_text(errors="replace").split() == waypoints.to_text(plan.items).split()
+        )
+    except OSError:
+        return []
+    if unchanged:
+        return []
+    return [f"{path} differs from {PLAN_FILE}. Edits to it are not uploaded or flown."]
+
+
+def flight_logs(folder: Path | str) -> list[Path]:
+    """Oldest first."""
+    logs = (plan_folder(folder) / FLIGHTS_FOLDER).glob("*.tlog")
+    return sorted(logs, key=lambda log: (log.stat().st_mtime, log.name))
+
+
+def latest_log(folder: Path | str, *, rehearsals: bool = True) -> Path:
+    """The last flight since the plan was made."""
+    made_s = (plan_folder(folder) / PLAN_FILE).stat().st_mtime
+    for log in reversed(flight_logs(folder)):
+        if log.stat().st_mtime >= made_s and (rehearsals or REHEARSAL not in log.stem):
+            return log
+    kind = "flight or rehearsal" if rehearsals else "flight"
+    raise InputError(f"{folder} holds no {kind} since this plan was made. Name the .tlog to use.")
+
+
+def new_log_path(folder: Path | str, *, rehearsal: bool) -> Path:
+    stem = f"{datetime.now():%Y%m%d-%H%M%S}-{REHEARSAL if rehearsal else 'flight'}"
+    names = (f"{stem}.tlog" if copy == 1 else f"{stem}-{copy}.tlog" for copy in count(1))
+    paths = (plan_folder(folder) / FLIGHTS_FOLDER / name for name in names)
+    return next(path for path in paths if not path.exists())
+
+
+def save_flight_map(plan: Plan, report: Report, folder: Path | str) -> Path:
+    """Add the flown track to the folder's map."""
+    from groundstation.map import render_map
+
+    path = plan_folder(folder) / MAP_FILE
+    write_atomically(path, render_map(plan, report))
+    return path
+
+
+def _why_no_plan(folder: Path) -> str:
+    if not folder.exists():
+        return f"there is no plan folder at {folder}"
+    if not folder.is_dir():
+        return f"{folder} is a file. Give the folder that `groundstation plan --out` made."
+    if (first := sortie_folder(folder, 1)).is_dir():
+        return f"{folder} holds several sorties. Give one of them, such as {first}."
+    return f"{folder} is not a plan folder: it has no {PLAN_FILE}"

@@ -1,0 +1,127 @@
+"""Zones in the local frame: how far a place is from them, and the room that they leave."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+import solver
+from missions.errors import InputError
+from missions.frame import Floats, LocalFrame
+from missions.zones import CircleZone, Zone, Zones
+
+# The search pays for each corner, so it is given outlines that are coarse on the safe side.
+_FEW_CORNERS = 24
+_SIMPLIFY_SHARE = 0.15
+_MITRE_LIMIT = 1.5
+_SLACK_SHARE, _SLACK_M = 0.01, 0.02
+_CIRCLE_SIDES = (12, 96)
+_FINE_QUARTER_SEGMENTS = 256
+
+
+@dataclass(frozen=True)
+class Proximity:
+    name: str
+    wrong_side: str
+    """Such as "inside the no-fly zone 'mast'"."""
+    margin_m: float
+    """Negative on the wrong side of the edge."""
+
+
+class LocalZone:
+    def __init__(self, zone: Zone, frame: LocalFrame, *, keep_inside: bool) -> None:
+        self.keep_inside = keep_inside
+        self.name = f"the {'boundary' if keep_inside else 'no-fly zone'} {zone.name!r}"
+        self.wrong_side = f"{'outside' if keep_inside else 'inside'} {self.name}"
+        self._circle: tuple[Floats, float] | None = None
+        if isinstance(zone, CircleZone):
+            self._circle = frame.to_local([zone.centre])[0], zone.radius_m
+            centre = shapely.Point(self._circle[0])
+            self.shape = centre.buffer(zone.radius_m, quad_segs=_FINE_QUARTER_SEGMENTS)
+        else:
+            holes = [frame.to_local(hole) for hole in zone.holes]
+            self.shape = shapely.Polygon(frame.to_local(zone.outline), holes)
+            if not self.shape.is_valid:
+                reason = shapely.is_valid_reason(self.shape).partition("[")[0].lower()
+                raise InputError(f"{self.name} is not a simple polygon: {reason}")
+        shapely.prepare(self.shape)
+
+    def margins_m(self, xy: Floats) -> Floats:
+        """The distance of each place from the edge, negative on the wrong side."""
+        if self._circle:
+            outside_m = np.hypot(*(xy - self._circle[0]).T) - self._circle[1]
+        else:
+            outside_m = shapely.distance(self.shape.boundary, shapely.points(xy))
+            outside_m[shapely.contains_xy(self.shape, *xy.T)] *= -1
+        return -outside_m if self.keep_inside else outside_m
+
+    def line_margin_m(self, xy: Floats) -> float:
+        """The least margin anywhere on a line, and not only at its corners."""
+        least_m = float(self.margins_m(xy).min())
+        if least_m <= 0 or len(xy) < 2:
+            return least_m
+        return min(least_m, float(shapely.distance(self.shape.boundary, shapely.linestrings(xy))))
+
+    def violated_by(self, lines: np.ndarray) -> np.ndarray:
+        if self.keep_inside:
+            return ~shapely.covers(self.shape, lines)
+        return shapely.intersects(self.shape, lines)
+
+    def with_clearance(self, clearance_m: float) -> BaseGeometry:
+        """Grown, or for a boundary shrunk, by at least the clearance."""
+        sign = -1 if self.keep_inside else 1
+        clearance_m += clearance_m * _SLACK_SHARE + _SLACK_M
+        if self._circle:
+            centre, radius_m = self._circle
+            return self._coarse_circle(centre, radius_m + sign * clearance_m, clearance_m)
+        shape = self.shape
+        if shapely.get_num_coordinates(shape) > _FEW_CORNERS:
+            tolerance_m = clearance_m * _SIMPLIFY_SHARE
+            shape, clearance_m = shape.simplify(tolerance_m), clearance_m + tolerance_m
+        return shape.buffer(sign * clearance_m, join_style="mitre", mitre_limit=_MITRE_LIMIT)
+
+    def _coarse_circle(self, centre: Floats, radius_m: float, clearance_m: float) -> BaseGeometry:
+        if radius_m <= 0:
+            return shapely.Polygon()
+        tolerance_m = max(0.5, clearance_m / 3)
+        sides = math.ceil(math.pi / math.acos(radius_m / (radius_m + tolerance_m)))
+        sides = int(np.clip(sides, *_CIRCLE_SIDES))
+        corner_m = radius_m if self.keep_inside else radius_m / math.cos(math.pi / sides)
+        angles = np.linspace(0, math.tau, sides, endpoint=False)
+        return shapely.Polygon(
+            centre + corner_m * np.column_stack([np.cos(angles), np.sin(angles)])
+        )
+
+
+class LocalZones:
+    def __init__(self, zones: Zones, frame: LocalFrame) -> None:
+        self._no_fly = [LocalZone(zone, frame, keep_inside=False) for zone in zones.no_fly]
+        self._boundary = [LocalZone(zone, frame, keep_inside=True) for zone in zones.boundary]
+        self.all = [*self._no_fly, *self._boundary]
+
+    def nearest(self, xy: Floats) -> Proximity:
+        """The zone that leaves a place, or a line through several, the least margin."""
+        line = np.atleast_2d(xy)
+        return min(
+            (Proximity(z.name, z.wrong_side, z.line_margin_m(line)) for z in self.all),
+            key=lambda proximity: proximity.margin_m,
+        )
+
+    def airspace(self, clearance_m: float) -> "solver.Airspace":
+        blocked = shapely.union_all([zone.with_clearance(clearance_m) for zone in self._no_fly])
+        if not self._boundary:
+            return solver.Airspace(no_fly=_rings(blocked), boundary=None)
+        room = shapely.intersection_all([z.with_clearance(clearance_m) for z in self._boundary])
+        if not (boundary := _rings(room)):
+            raise InputError(f"the boundary leaves no room with a clearance of {clearance_m:.3g} m")
+        return solver.Airspace(no_fly=_rings(blocked), boundary=boundary)
+
+
+def _rings(geometry: BaseGeometry) -> list[list[Floats]]:
+    return [
+        [np.array(ring.coords[:-1]) for ring in (part.exterior, *part.interiors)]
+        for part in shapely.get_parts(geometry)
+        if isinstance(part, shapely.Polygon) and not part.is_empty
+    ]

@@ -1,0 +1,131 @@
+"""A plan as the JSON of `plan.json`, and back."""
+
+import json
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+from missions.errors import InputError
+from missions.plan import Plan, Visit
+from missions.target import LatLon
+
+FORMAT_VERSION = 1
+
+Document = dict[str, Any]
+
+
+def to_document(plan: Plan) -> Document:
+    inputs = asdict(plan.request)
+    targets = inputs.pop("targets")
+    return {
+        "format_version": FORMAT_VERSION,
+        "reward": plan.reward,
+        "length_m": plan.length_m,
+        "rho_m": plan.rho_m,
+        "duration_s": plan.duration_s,
+        "timing": asdict(plan.timing),
+        "entry_m": plan.entry_m,
+        "exit_m": plan.exit_m,
+        "predicted_cross_track_m": plan.predicted_cross_track_m,
+        "warnings": plan.warnings,
+        "seed": plan.request.search.seed,
+        "inputs": inputs,
+        "targets": targets,
+        "route": [_visit_document(visit) for visit in plan.route],
+        "route_items": plan.route_items,
+        "items": [asdict(item) for item in plan.items],
+        "path": _pairs(plan.path),
+        "predicted_track": _pairs(plan.predicted_track),
+    }
+
+
+def to_text(document: Document) -> str:
+    """JSON with each row of a list on a line of its own, so that plans can be read and compared."""
+
+    def entry(key: str, value: Any) -> str:
+        if value and isinstance(value, list | tuple) and not isinstance(value[0], int):
+            rows = ",\n".join(f"    {json.dumps(row, allow_nan=False)}" for row in value)
+            return f'  "{key}": [\n{rows}\n  ]'
+        return f'  "{key}": {json.dumps(value, allow_nan=False)}'
+
+    return "{\n" + ",\n".join(entry(key, value) for key, value in document.items()) + "\n}\n"
+
+
+def parse(content: str | bytes, source: str) -> Document:
+    """The document, provided that it is of a version that we can read."""
+    try:
+        document = json.loads(content, parse_constant=_refuse_constant)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{source} is not valid JSON: {error}") from error
+    version = document.get("format_version") if isinstance(document, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f"{source} is not a groundstation plan: it has no valid format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{source} has format version {version}, and this groundstation reads up to version "
+            f"{FORMAT_VERSION}. Upgrade groundstation to open it."
+        )
+    return document
+
+
+def from_document(document: Document, source: str) -> Plan:
+    from pydantic import ValidationError
+
+    try:
+        plan: Plan = _plan_adapter().validate_python(_plan_fields(document))
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"])).replace("request.targets", "targets")
+        problem = f"{where.replace('request.', 'inputs.')}: {first['msg']}"
+        raise InputError(f"{source} is damaged at {problem}") from error
+    except KeyError as error:
+        raise InputError(f"{source} is damaged: {error} is missing") from error
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{source} is damaged: {error}") from error
+    if inconsistency := _inconsistency(plan):
+        raise InputError(f"{source} is damaged: {inconsistency}")
+    return plan
+
+
+@cache
+def _plan_adapter() -> Any:
+    from pydantic import TypeAdapter
+
+    return TypeAdapter(Plan)
+
+
+def _refuse_constant(name: str) -> float:
+    raise ValueError(f"{name} is not a number")
+
+
+def _pairs(places: tuple[LatLon, ...]) -> list[list[float]]:
+    return [[place.lat, place.lon] for place in places]
+
+
+def _visit_document(visit: Visit) -> Document:
+    fields = asdict(visit)
+    target = fields.pop("target")
+    return {key: target[key] for key in ("name", "lat", "lon", "reward")} | fields
+
+
+def _plan_fields(document: Document) -> Document:
+    targets = dict(enumerate(document["targets"]))
+    return document | {
+        "request": {**document["inputs"], "targets": document["targets"]},
+        "route": [{**visit, "target": targets[visit["index"]]} for visit in document["route"]],
+        **{
+            line: [{"lat": lat, "lon": lon} for lat, lon in document[line]]
+            for line in ("path", "predicted_track")
+        },
+    }
+
+
+def _inconsistency(plan: Plan) -> str | None:
+    if not plan.path or not plan.predicted_track:
+        return "it has no path"
+    if not all(0 <= item < len(plan.items) for item in plan.route_items):
+        return "route_items points outside the items"
+    for number, item in enumerate(plan.items):
+        if not (-90 <= item.lat <= 90 and -180 <= item.lon <= 180):
+            return f"item {number} is not on Earth"
+    return None
