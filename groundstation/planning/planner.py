@@ -1,0 +1,152 @@
+"""The steps of making a plan, in order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import solver
+from groundstation.planning.budget import Fit, fit_budget
+from groundstation.planning.problem import Problem
+from groundstation.planning.wind import check_wind, headwind_warnings
+from missions import shaping
+from missions.errors import InputError
+from missions.plan import Plan, Visit
+from missions.readers import check_field
+from missions.request import PlanRequest
+from missions.target import LatLon
+
+COMPILING = "Compiling the planner. This happens once, and takes a minute or so."
+
+# The format promises rho/200; reports measure cross-track against this line, so it is finer.
+_PATH_TOLERANCE_RHOS = 1 / 400
+_DRAFT_TOLERANCE_RHOS = 1 / 30
+_CLEARANCE_RETRIES = 2
+_NO_BETTER_M = 0.05
+
+
+@dataclass(frozen=True)
+class Draft:
+    """The best route so far, while the search runs."""
+
+    route: tuple[int, ...]
+    """Places in the request's targets, in flying order."""
+    path: tuple[LatLon, ...]
+    reward: float
+    length_m: float
+
+
+def make_plan(
+    request: PlanRequest,
+    *,
+    progress: Callable[[Draft], None] | None = None,
+    cancel: Callable[[], bool] | None = None,
+    notify: Callable[[str], None] | None = None,
+) -> Plan:
+    """The most rewarding route that fits, as a mission.
+
+    `progress` is given each better route. Once `cancel` returns true, the plan is made from the
+    best so far. `notify` is told why a step is slow.
+    """
+    check_request(request)
+    if notify:
+        announce_compile(notify)
+
+    def attempt(extra_clearance_m: float) -> Plan:
+        problem = Problem(request, extra_clearance_m)
+        return _assemble(problem, fit_budget(problem, _drafts(problem, progress), cancel))
+
+    return _clear_of_zones(attempt) if request.zones else attempt(0.0)
+
+
+def _clear_of_zones(attempt: Callable[[float], Plan]) -> Plan:
+    """Keep the path wider for as long as the flight that follows it comes too near."""
+    from groundstation.planning.clearance import inspect_flight
+
+    extra_m = 0.0
+    plan = attempt(extra_m)
+    inspection = inspect_flight(plan)
+    for _ in range(_CLEARANCE_RETRIES):
+        if not inspection.more_clearance_m:
+            break
+        extra_m += inspection.more_clearance_m
+        try:
+            wider = attempt(extra_m)
+        except InputError:
+            break
+        second = inspect_flight(wider)
+        if second.nearest.margin_m > inspection.nearest.margin_m + _NO_BETTER_M:
+            plan, inspection = wider, second
+    return replace(plan, warnings=plan.warnings + inspection.verdict())
+
+
+def announce_compile(notify: Callable[[str], None]) -> None:
+    if not (solver.is_compiled() and shaping.is_compiled()):
+        notify(COMPILING)
+
+
+def check_request(request: PlanRequest) -> None:
+    if not request.targets:
+        raise InputError("there are no targets")
+    check_field(request.targets, request.start)
+    check_wind(request)
+
+
+def _drafts(
+    problem: Problem, progress: Callable[[Draft], None] | None
+) -> Callable[[solver.Tour], None] | None:
+    if progress is None:
+        return None
+
+    def show(tour: solver.Tour) -> None:
+        if route := problem.target_indices(tour):
+            path = _path(problem, tour, _DRAFT_TOLERANCE_RHOS)
+            progress(Draft(route, path, float(tour.reward), float(tour.length)))
+
+    return show
+
+
+def _path(problem: Problem, tour: solver.Tour, tolerance_rhos: float) -> tuple[LatLon, ...]:
+    rho_m = problem.request.rho_m
+    return _places(problem, solver.polyline(tour.poses, rho_m, rho_m * tolerance_rhos))
+
+
+def _places(problem: Problem, xy: np.ndarray) -> tuple[LatLon, ...]:
+    """To a tenth of a millimetre, which keeps the file short."""
+    return tuple(LatLon(round(p.lat, 9), round(p.lon, 9)) for p in problem.frame.to_places(xy))
+
+
+def _assemble(problem: Problem, fit: Fit) -> Plan:
+    request, frame, tour, mission = problem.request, problem.frame, fit.tour, fit.mission
+    along_m = np.concatenate([[0.0], np.cumsum(solver.leg_lengths(tour.poses, request.rho_m))])
+    route = []
+    for number, index in enumerate(problem.target_indices(tour)):
+        row = tour.stops[number + 1]
+        east, north, heading = map(float, tour.poses[row])
+        target = request.targets[index]
+        route.append(
+            Visit(
+                index=index,
+                target=target,
+                point=frame.place(east, north) if request.sensing_m(target) else target.position,
+                heading_deg=frame.compass_deg(heading, east, north),
+                distance_m=float(along_m[row]),
+                item=int(mission.visit_items[number]),
+                predicted_miss_m=float(mission.visit_miss_m[number]),
+                predicted_time_s=float(mission.visit_times_s[number]),
+            )
+        )
+    return Plan(
+        request=request,
+        route=tuple(route),
+        path=_path(problem, tour, _PATH_TOLERANCE_RHOS),
+        length_m=float(tour.length),
+        items=tuple(mission.items),
+        route_items=mission.route_items,
+        timing=mission.timing,
+        entry_m=float(mission.entry_m),
+        exit_m=float(mission.exit_m),
+        predicted_track=_places(problem, mission.track_xy),
+        predicted_cross_track_m=float(mission.cross_track_m),
+        warnings=(*problem.warnings, *mission.warnings, *headwind_warnings(request, tour)),
+    )

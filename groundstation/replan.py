@@ -1,0 +1,159 @@
+"""Planning what is left: the next battery, several batteries, or a new route in mid-flight."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from groundstation.planning import Draft, NoTargetFits, make_plan
+from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
+from groundstation.results import FlightStatus, Report
+from missions.errors import InputError, OperationError, require_positive
+from missions.frame import LocalFrame
+from missions.plan import Plan
+from missions.request import Budget, PlanRequest
+from missions.text import name_some
+
+HANDOVER_S = 20.0
+"""Allowed for hovering while a new route is found, confirmed and uploaded."""
+
+_NEAR_EDGE_SHARE = 0.6
+_CLEARLY_SOONER = 0.9
+
+Progress = Callable[[Draft], None] | None
+Cancel = Callable[[], bool] | None
+Notify = Callable[[str], None] | None
+
+
+def without(request: PlanRequest, done: Collection[int]) -> PlanRequest:
+    """Targets that are done stay in the list, excluded, so that each keeps its number."""
+    targets = tuple(
+        replace(target, excluded=True) if index in done else target
+        for index, target in enumerate(request.targets)
+    )
+    return replace(request, targets=targets)
+
+
+def next_request(plan: Plan, *reports: Report) -> PlanRequest:
+    """The next battery, over everything that these flights are not known to have collected."""
+    done = {r.index for report in reports for r in report.targets if r.outcome == "collected"}
+    request = without(plan.request, done)
+    if not _worth_flying(request):
+        raise NoTargetFits("nothing is left to plan: every target has been collected")
+    return request
+
+
+def make_sorties(
+    request: PlanRequest,
+    count: int,
+    *,
+    progress: Progress = None,
+    cancel: Cancel = None,
+    notify: Notify = None,
+) -> list[Plan]:
+    """A plan for each battery, the best first, with no target twice. Fewer if fewer will do."""
+    require_positive("the number of sorties", count)
+    plans: list[Plan] = []
+    while len(plans) < count and (not plans or _worth_flying(request)):
+        try:
+            plan = _plan_what_fits(request, progress, cancel, notify)
+        except NoTargetFits:
+            if not plans:
+                raise
+            break
+        plans.append(plan)
+        request = without(request, {visit.index for visit in plan.route})
+    if left_out := _required_names(request):
+        raise RequiredDoNotFit(
+            f"the required targets do not all fit in {count} sortie{'s' * (count > 1)}: "
+            f"{name_some(left_out)} would be left. Allow more sorties or a larger budget."
+        )
+    return plans
+
+
+def plan_from_hover(
+    plan: Plan,
+    status: FlightStatus,
+    *,
+    budget: Budget | None = None,
+    progress: Progress = None,
+    cancel: Cancel = None,
+) -> Plan:
+    """A route from where a copter hovers, over what is not collected, with what is left."""
+    first, position = plan.request, status.telemetry.position
+    assert position
+    done = {index for index, outcome in status.outcomes.items() if outcome == "collected"}
+    request = replace(
+        without(first, done),
+        start=position,
+        end=first.end_point,
+        home=first.home_point,
+        start_heading_deg=None,
+        budget=budget or _budget_left(plan, status),
+        mission=replace(first.mission, airborne=True, finish=first.finish),
+    )
+    try:
+        new = _plan_what_fits(_room_to_start(request), progress, cancel, None)
+    except EndOutOfReach as error:
+        raise OperationError(f"No new route fits: {error}. Return or land now.") from error
+    if left_out := _required_names(without(new.request, {visit.index for visit in new.route})):
+        warning = f"Required targets no longer fit: {name_some(left_out)}."
+        return replace(new, warnings=(warning, *new.warnings))
+    return new
+
+
+def _budget_left(plan: Plan, status: FlightStatus) -> Budget:
+    """What remains of the budget, or of the battery if that runs out first."""
+    request = plan.request
+    by_length = request.budget.time_s is None
+    limits_s = [status.battery_left_s, None if by_length else status.budget_left]
+    left_s = min((limit for limit in limits_s if limit is not None), default=None)
+    try:
+        if left_s is None:
+            return Budget(length_m=status.budget_left)
+        after_route_s = plan.timing.home_s + plan.timing.landing_s
+        route_m = (left_s - HANDOVER_S - after_route_s) * request.aircraft.speed_mps
+        if by_length and status.budget_left < route_m * _CLEARLY_SOONER:
+            return Budget(length_m=status.budget_left)
+        return Budget(time_s=left_s - HANDOVER_S)
+    except InputError:
+        raise OperationError("Nothing is left of the budget. Return or land now.") from None
+
+
+def _room_to_start(request: PlanRequest) -> PlanRequest:
+    """A copter that stopped beside a zone may be inside the clearance, and must still leave."""
+    if not request.zones:
+        return request
+    from missions.airspace import LocalZones
+
+    frame = LocalFrame(request.start)
+    zones, here = LocalZones(request.zones, frame), frame.to_local([request.start])
+    if zones.airspace(request.clearance_m).allows(here)[0]:
+        return request
+    clearance_m = (
+        max(0.0, min(zones.nearest(here).margin_m, request.clearance_m)) * _NEAR_EDGE_SHARE
+    )
+    return replace(request, zones=replace(request.zones, clearance_m=clearance_m))
+
+
+def _plan_what_fits(
+    request: PlanRequest, progress: Progress, cancel: Cancel, notify: Notify
+) -> Plan:
+    """Where the required targets do not all fit, take as many of them as do."""
+    try:
+        return make_plan(request, progress=progress, cancel=cancel, notify=notify)
+    except RequiredDoNotFit:
+        outweighs_all = 1 + sum(target.reward for target in request.targets)
+        weighted = tuple(
+            replace(target, required=False, reward=target.reward + outweighs_all * target.required)
+            for target in request.targets
+        )
+    plan = make_plan(replace(request, targets=weighted), cancel=cancel)
+    route = tuple(replace(visit, target=request.targets[visit.index]) for visit in plan.route)
+    return replace(plan, request=request, route=route)
+
+
+def _worth_flying(request: PlanRequest) -> bool:
+    return any(not t.excluded and (t.reward > 0 or t.required) for t in request.targets)
+
+
+def _required_names(request: PlanRequest) -> list[str]:
+    return [target.name for target in request.targets if target.required and not target.excluded]
