@@ -1,9 +1,14 @@
-"""What a flight achieved, against its plan."""
+"""What a flight is doing and what it achieved, against its plan."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+from missions.plan import Visit
 from missions.target import LatLon, Target
+
+if TYPE_CHECKING:
+    from mavlink_io import Telemetry
 
 Outcome = Literal["collected", "missed", "unconfirmed", "not reached"]
 
@@ -60,3 +65,34 @@ class Report:
     """Time taken, over length / speed."""
     track: tuple[TrackPoint, ...]
     notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class FlightStatus:
+    telemetry: "Telemetry"
+    reward: float
+    outcomes: Mapping[int, Outcome]
+    """By place in the plan's targets: each one on the route, and any other that was collected."""
+    next_visit: Visit | None
+    next_distance_m: float | None
+    cross_track_m: float | None
+    """None unless the aircraft is following the route."""
+    along_m: float
+    """How far along the path it has come."""
+    used_m: float
+    used_s: float
+    budget_left: float
+    """Before the reserve, in the budget's own unit."""
+    needed_s: float
+    """To fly the rest and land."""
+    battery_left_s: float | None
+    """Until the battery reaches its reserve, at the recent rate of discharge."""
+    shortfall: str | None
+    """A warning, when the rest of the route will not fit."""
+    alerts: Mapping[str, str]
+    """Everything that needs the operator now, the most urgent first, by a key that stays put."""
+    airborne: bool
+    finished: bool
+    """The mission was flown to its end."""
+    ended: bool
+    """It has flown, and is now disarmed, or is a plane circling home after its mission."""

@@ -1,0 +1,47 @@
+"""A flight on disk: its .tlog, and beside that any route that it was given in the air."""
+
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+
+from groundstation.folder import read_document
+from mavlink_io import read_log
+from mavlink_io.dialect import Message
+from missions import plan_file
+from missions.errors import InputError
+from missions.files import write_atomically
+from missions.plan import Plan
+
+_FROM_KEY = "flown_from_unix_s"
+
+
+def replan_path(log: Path, number: int) -> Path:
+    """The plan itself is part 1."""
+    return log.with_name(f"{log.stem}.part-{number}.json")
+
+
+def save_replan(log: Path, number: int, plan: Plan, from_unix_s: float) -> None:
+    document = plan_file.to_document(plan) | {_FROM_KEY: from_unix_s}
+    write_atomically(replan_path(log, number), plan_file.to_text(document))
+
+
+def read_flight(plan: Plan, log: Path) -> Iterator[tuple[float, Message | Plan]]:
+    """The autopilot's messages, with each new route at the moment that it took over."""
+    replans = list(_replans(plan, log))
+    for time_s, message in read_log(log):
+        while replans and replans[0][0] <= time_s:
+            yield replans.pop(0)
+        yield time_s, message
+
+
+def _replans(plan: Plan, log: Path) -> Iterator[tuple[float, Plan]]:
+    for path in (replan_path(log, number) for number in count(2)):
+        if not path.is_file():
+            return
+        document = read_document(path)
+        replan = plan_file.from_document(document, str(path))
+        if [t.position for t in replan.targets] != [t.position for t in plan.targets]:
+            raise InputError(f"{log} is a flight of another plan: {path.name} has other targets")
+        if not isinstance(document.get(_FROM_KEY), int | float):
+            raise InputError(f"{path} is damaged: {_FROM_KEY} is missing")
+        yield document[_FROM_KEY], replan

@@ -1,0 +1,45 @@
+"""Whether the rest of the route will fit the time and the battery that are left."""
+
+from collections import deque
+
+from groundstation.scoring.progress import RouteProgress
+
+LEAST_BATTERY_RESERVE = 0.1
+
+_DRAIN_WINDOW = 12
+_LEAST_DROPS = 3
+_LEAST_PACE_SAMPLE_S = 15.0
+
+
+class BatteryDrain:
+    """The recent rate of discharge, timed between the moments when the percentage falls."""
+
+    def __init__(self) -> None:
+        self._fraction: float | None = None
+        self._drops: deque[tuple[float, float]] = deque(maxlen=_DRAIN_WINDOW)
+
+    def update(self, time_s: float, fraction: float | None) -> None:
+        if fraction is None or self._fraction is None or fraction > self._fraction + 0.05:
+            self._drops.clear()
+        elif fraction < (self._drops[-1][1] if self._drops else self._fraction):
+            self._drops.append((time_s, fraction))
+        self._fraction = fraction
+
+    def seconds_left(self, reserve: float) -> float | None:
+        """Until the reserve is reached. None until there is enough to go on."""
+        if self._fraction is None or len(self._drops) < _LEAST_DROPS:
+            return None
+        (first_s, first), (last_s, last) = self._drops[0], self._drops[-1]
+        usable = self._fraction - max(reserve, LEAST_BATTERY_RESERVE)
+        return max(0.0, usable * (last_s - first_s) / (first - last))
+
+
+def seconds_needed(route: RouteProgress, elapsed_s: float) -> float:
+    """To fly the rest and land, at the pace kept so far. `elapsed_s` is on this plan alone."""
+    timing = route.plan.timing
+    after_s = timing.home_s + timing.landing_s
+    if not route.started:
+        return max(0.0, timing.takeoff_s + timing.entry_s - elapsed_s) + timing.route_s + after_s
+    done_s = route.predicted_s()
+    pace = max(1.0, route.flown_s / done_s) if done_s > _LEAST_PACE_SAMPLE_S else 1.0
+    return (timing.route_s - done_s) * pace + after_s
