@@ -1,0 +1,99 @@
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pytest
+
+from groundstation.flight import Flight
+from groundstation.planning import make_plan
+from groundstation.rehearse import fly_to_the_end, rehearsal
+from groundstation.report import report_flight
+from mavlink_io import connect
+from missions.errors import OperationError
+from missions.target import LatLon
+from sitl import BuiltInSimulator
+from tests.fields import HOME, request_for, scattered
+from tests.sitl.helpers import SIMULATORS, require_ardupilot, wait_until
+
+
+def rehearsing(kind, plan, folder, **options):
+    program = require_ardupilot(plan.request.aircraft.vehicle) if kind == "ardupilot" else None
+    return rehearsal(plan, folder, program=program, **options)
+
+
+@contextmanager
+def launched(kind, plan, folder, **options):
+    with rehearsing(kind, plan, folder, **options) as flight:
+        flight.upload(fence=options.get("fence", False))
+        flight.launch()
+        yield flight
+
+
+@pytest.mark.parametrize("kind", SIMULATORS)
+def test_a_rehearsal_flies_to_its_landing_and_its_log_gives_the_same_report(kind, plan, tmp_path):
+    with launched(kind, plan, tmp_path) as flight:
+        report = fly_to_the_end(flight)
+    assert report.finished
+    assert report.simulated
+    assert ("built-in" in report.flown_by) == (kind == "built-in")
+    assert report.reward >= plan.reward
+    assert report.duration_s == pytest.approx(plan.duration_s, rel=0.08)
+    from_log = report_flight(plan, flight.log_path)
+    assert (from_log.targets, from_log.simulated) == (report.targets, True)
+
+
+def test_the_built_in_simulator_flies_across_the_antimeridian(tmp_path):
+    home = LatLon(80, 179.9999)
+    plan = make_plan(request_for(scattered(1, home=home), start=home))
+    with launched("built-in", plan, tmp_path) as flight:
+        assert fly_to_the_end(flight).reward >= plan.reward
+
+
+def test_the_built_in_simulator_can_miss_a_target(plan, tmp_path):
+    request = replace(plan.request, mission=replace(plan.request.mission, correct=False))
+    uncorrected = make_plan(replace(request, capture_radius_m=0.2))
+    with launched("built-in", uncorrected, tmp_path) as flight:
+        report = fly_to_the_end(flight)
+    assert "missed" in {result.outcome for result in report.targets}
+    assert report.reward < uncorrected.reward
+
+
+def test_nothing_launches_without_this_very_mission_aboard(plan, tmp_path):
+    with rehearsal(plan, tmp_path) as flight:
+        with pytest.raises(OperationError, match="does not hold this plan's mission"):
+            flight.launch()
+        assert not flight.simulator.armed
+
+
+def test_a_mission_changed_after_the_upload_is_not_launched(plan, tmp_path):
+    with rehearsal(plan, tmp_path) as flight:
+        flight.upload()
+        with connect(flight.simulator.url) as other:
+            other.upload([*plan.items[:5], replace(plan.items[5], alt_m=99), *plan.items[6:]])
+        with pytest.raises(OperationError, match="does not hold this plan's mission"):
+            flight.launch()
+        assert not flight.simulator.armed
+
+
+def test_nothing_launches_that_fails_its_checks(plan, tmp_path):
+    with (
+        BuiltInSimulator(LatLon(HOME.lat + 0.1, HOME.lon)) as far_away,
+        connect(far_away.url) as link,
+        Flight(plan, tmp_path, link) as flight,
+    ):
+        flight.upload()
+        with pytest.raises(OperationError, match="preflight check failed"):
+            flight.launch()
+        assert not far_away.armed
+
+
+def test_targets_passed_out_of_radio_range_are_unconfirmed(plan, tmp_path):
+    with launched("built-in", plan, tmp_path, speedup=10) as flight:
+        wait_until(lambda: flight.status().reward > 0)
+        flight.simulator.set_silent()
+        flight.simulator.speedup = 100
+        wait_until(lambda: not flight.simulator.armed)
+        flight.simulator.set_silent(False)
+        report = fly_to_the_end(flight)
+    assert report.targets[len(plan.route) - 1].outcome == "unconfirmed"
+    assert "missed" not in {result.outcome for result in report.targets}
+    assert report.reward < plan.reward
