@@ -1,0 +1,59 @@
+"""The `check` command."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tui.cli import options, output
+
+_MOST_ROWS = 200
+
+
+@click.command()
+@click.argument("targets", type=options.PATH)
+@options.start
+@click.option("--all", "every_row", is_flag=True, help=f"List more than {_MOST_ROWS} targets.")
+@options.reading
+@options.as_json
+def check(targets: Path, start: str | None, every_row: bool, **values: Any) -> None:
+    """Show what was understood of a file of targets."""
+    from missions.readers import check_field, parse_place, read_targets
+    from tui.cli.request import read_options
+
+    loaded = read_targets(targets, read_options(values))
+    place = None if start is None else parse_place(start, loaded.targets, values["crs"])
+    warnings = list(check_field(loaded.targets, place))
+    output.note(*loaded.notes)
+    output.warn(*warnings)
+    if values["as_json"]:
+        output.result_json(
+            {
+                "understood": dict(loaded.understood),
+                "targets": [asdict(target) for target in loaded.targets],
+                "notes": [*loaded.notes, *warnings],
+            }
+        )
+        return
+    shown = loaded.targets if every_row else loaded.targets[:_MOST_ROWS]
+    output.table(
+        ["Name", "Latitude", "Longitude", "Reward", "Radius", ""],
+        (
+            [
+                target.name,
+                f"{target.lat:.7f}",
+                f"{target.lon:.7f}",
+                f"{target.reward:.10g}",
+                "" if target.radius_m is None else f"{target.radius_m:g} m",
+                "excluded" if target.excluded else "required" * target.required,
+            ]
+            for target in shown
+        ),
+        "lrrrrl",
+    )
+    if hidden := len(loaded.targets) - len(shown):
+        output.result(f"… and {hidden} more; --all lists them")
+    output.result()
+    total = sum(target.reward for target in loaded.targets)
+    output.pairs([*loaded.understood, ("Total", f"{len(loaded.targets)} targets, worth {total:g}")])

@@ -1,0 +1,227 @@
+"""The commands that talk to an aircraft about a plan."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from missions.errors import InputError, OperationError
+from tui.cli import options, output
+
+if TYPE_CHECKING:
+    from groundstation.flight import Flight
+    from groundstation.upload import UploadResult
+    from missions.plan import Plan
+
+_fence = click.option("--fence", is_flag=True, help="Upload the plan's zones as the fence too.")
+_wait = click.option(
+    "--wait",
+    type=options.DURATION,
+    default="60",
+    help="How long to wait for GPS and the EKF to settle. [60 s]",
+)
+
+
+def _yes(text: str) -> options.Decorator:
+    return click.option("--yes", "-y", is_flag=True, help=text)
+
+
+def open_plan(folder: Path, values: options.Options) -> tuple["Plan", Path]:
+    from groundstation.folder import edited_copies, load_plan, plan_folder
+    from groundstation.report import with_capture_radius
+
+    plan = load_plan(folder)
+    output.warn(*plan.warnings, *edited_copies(plan, folder))
+    if values.get("fence") and not plan.request.zones:
+        raise InputError("--fence needs a plan that was made with --no-fly or --boundary")
+    return with_capture_radius(plan, values.get("capture_radius")), plan_folder(folder)
+
+
+@click.command()
+@options.plan_argument
+@options.connection()
+@_wait
+@options.as_json
+def preflight(folder: Path, **values: Any) -> None:
+    """Check the aircraft against the plan. Changes nothing."""
+    from groundstation.preflight import run_preflight
+    from tui.cli.request import open_link
+    from tui.cli.views import checklist_lines
+
+    plan, _ = open_plan(folder, values)
+    with open_link(values) as link:
+        checklist = run_preflight(link, plan, wait_s=values["wait"])
+    if values["as_json"]:
+        checks = [asdict(check) for check in checklist.checks]
+        output.result_json({"passed": checklist.passed, "checks": checks})
+    else:
+        for line in checklist_lines(checklist):
+            output.result(line)
+    if not checklist.passed:
+        raise OperationError("the preflight check failed")
+
+
+@click.command()
+@options.plan_argument
+@options.connection()
+@_fence
+@click.option("--while-armed", is_flag=True, help="Replace the mission of an armed aircraft.")
+@_yes("Ask nothing. An armed aircraft still needs --while-armed.")
+@options.as_json
+def upload(folder: Path, **values: Any) -> None:
+    """Put the mission on the aircraft, and verify it.
+
+    The aircraft's old mission is saved in the plan folder first. Nothing is armed or started.
+    """
+    from groundstation.upload import upload_plan
+    from tui.cli.request import open_link
+    from tui.cli.watch import show_transfer
+
+    plan, folder = open_plan(folder, values)
+    with open_link(values) as link:
+        allow_armed = values["while_armed"]
+        if link.telemetry().armed and not allow_armed:
+            refusal = "nothing was uploaded: the aircraft is armed. --while-armed confirms that."
+            if values["yes"]:
+                raise OperationError(refusal)
+            output.require_consent(
+                "The aircraft is ARMED. In AUTO it would fly the new mission at once, from its "
+                "current item number. Replace its mission?",
+                refusal,
+            )
+            allow_armed = True
+        done = upload_plan(
+            link,
+            plan,
+            folder,
+            allow_armed=allow_armed,
+            progress=show_transfer,
+        )
+    lines = _upload_lines(done)
+    if values["as_json"]:
+        output.result_json({"verified": True, **asdict(done)})
+    else:
+        for line in lines:
+            output.result(line)
+
+
+@click.command()
+@options.plan_argument
+@options.connection()
+@_fence
+@_wait
+@_yes("Arm and launch without asking.")
+@options.capture_radius
+@options.open_map
+@options.as_json
+def fly(folder: Path, **values: Any) -> None:
+    """Check, upload, arm, launch, watch and report.
+
+    Ctrl-C stops the station and not the aircraft, which flies on. Use `return` or `land` for that.
+    """
+    from groundstation.flight import Flight
+    from groundstation.wording import clock, flown_by, metres
+    from tui.cli.request import open_link
+    from tui.cli.views import checklist_lines
+    from tui.cli.watch import show_transfer
+
+    plan, folder = open_plan(folder, values)
+    if not (values["yes"] or output.has_terminal()):
+        raise InputError("not launched: there is no terminal to confirm on. --yes confirms it.")
+    with open_link(values) as link, Flight(plan, folder, link) as flight:
+        checklist = flight.preflight(wait_s=values["wait"], fence=values["fence"])
+        for line in checklist_lines(checklist):
+            output.tell(line)
+        if not checklist.passed:
+            raise OperationError("the preflight check failed. Nothing was uploaded or armed.")
+        for line in _upload_lines(flight.upload(fence=values["fence"], progress=show_transfer)):
+            output.tell(line)
+        output.tell("Once it is launched, Ctrl-C stops this station but NOT the aircraft.")
+        if not values["yes"]:
+            output.require_consent(
+                f"Arm and launch {flown_by(link.telemetry())}, for {clock(plan.duration_s)} at "
+                f"{metres(plan.request.aircraft.altitude_m)}?",
+                "not launched. The mission is on the aircraft, which is not armed.",
+            )
+        flight.launch(show_transfer)
+        finished = _watch(flight, plan, values)
+    if not finished:
+        raise OperationError("the mission was not seen to reach its end")
+
+
+@click.command()
+@options.plan_argument
+@options.connection()
+@click.option("--duration", type=options.DURATION, help="Stop after this long. [at the landing]")
+@_yes("Accepted as for `fly`. Watching needs no confirmation.")
+@options.capture_radius
+@options.open_map
+@options.as_json
+def monitor(folder: Path, **values: Any) -> None:
+    """Watch, record and score a flight. It can join in mid-flight."""
+    from groundstation.flight import Flight
+    from tui.cli.request import open_link
+
+    plan, folder = open_plan(folder, values)
+    with open_link(values) as link, Flight(plan, folder, link) as flight:
+        _watch(flight, plan, values)
+
+
+@click.command()
+@click.argument("file", type=options.PATH, required=False)
+@click.option("--out", type=options.PATH, help="The same as FILE.")
+@options.connection()
+@options.as_json
+def download(file: Path | None, out: Path | None, **values: Any) -> None:
+    """Save the aircraft's mission as a .waypoints FILE."""
+    from groundstation.upload import download_mission
+    from tui.cli.request import open_link
+    from tui.cli.watch import show_transfer
+
+    path = file or out
+    if path is None:
+        raise InputError("name the file to save the mission in, such as aircraft.waypoints")
+    with open_link(values) as link:
+        items = download_mission(link, path, progress=show_transfer)
+    output.progress.clear()
+    if values["as_json"]:
+        output.result_json({"file": path, "items": [asdict(item) for item in items]})
+    else:
+        output.result(f"Saved {len(items)} items in {path}")
+
+
+@click.command()
+@options.as_json
+def ports(as_json: bool) -> None:
+    """List serial ports, the likeliest radio or autopilot first."""
+    from mavlink_io import likely_ports
+
+    found = likely_ports()
+    if as_json:
+        output.result_json({"ports": [asdict(port) for port in found]})
+    elif found:
+        output.pairs((port.device, port.description) for port in found)
+    else:
+        output.result("No serial port was found. Is the radio plugged in?")
+
+
+def _upload_lines(done: "UploadResult") -> list[str]:
+    output.progress.clear()
+    output.warn(*done.warnings)
+    lines = [f"Uploaded {done.items} items, read them back, and they match."]
+    backups = (("mission", done.backup),)
+    return lines + [f"The old {kind} is saved in {path}" for kind, path in backups if path]
+
+
+def _watch(flight: "Flight", plan: "Plan", values: options.Options) -> bool:
+    """Report on what was seen, however the watch ends."""
+    from tui.cli.views import present_report
+    from tui.cli.watch import Watch
+
+    try:
+        Watch(flight).run(values.get("duration"))
+    finally:
+        report = flight.report()
+        present_report(plan, report, flight.folder, [flight.log_path], values)
+    return report.finished

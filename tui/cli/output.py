@@ -1,0 +1,113 @@
+"""Results go to standard output, and all else to standard error. Text is never markup."""
+
+import json
+import shutil
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+from missions.errors import OperationError
+from missions.text import printable
+
+_PIPED_PROGRESS_S = 5.0
+_WIDEST_CELL = 40
+
+
+def result(text: str = "") -> None:
+    click.echo(printable(text))
+
+
+def result_json(document: Any) -> None:
+    click.echo(json.dumps(document, indent=2, default=str, allow_nan=False))
+
+
+def tell(text: str) -> None:
+    progress.clear()
+    click.echo(printable(text), err=True)
+
+
+def warn(*texts: str) -> None:
+    for text in texts:
+        _labelled("Warning", "yellow", text)
+
+
+def note(*texts: str) -> None:
+    for text in texts:
+        _labelled("Note", "cyan", text)
+
+
+def problem(text: str) -> None:
+    _labelled("Error", "red", text)
+
+
+def _labelled(label: str, colour: str, text: str) -> None:
+    progress.clear()
+    click.echo(f"{click.style(label + ':', fg=colour, bold=True)} {printable(text)}", err=True)
+
+
+def pairs(rows: Iterable[tuple[str, str]]) -> None:
+    rows = list(rows)
+    width = max(len(label) for label, _ in rows)
+    for label, value in rows:
+        click.echo(f"{click.style(printable(label).ljust(width), bold=True)}  {printable(value)}")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
+    """`align` has an l or an r for each column."""
+    from rich.cells import cell_len, set_cell_size
+
+    def shortened(text: str) -> str:
+        return (
+            text if cell_len(text) <= _WIDEST_CELL else set_cell_size(text, _WIDEST_CELL - 1) + "…"
+        )
+
+    lines = [list(headings), *([shortened(printable(cell)) for cell in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for number, line in enumerate(lines):
+        cells = []
+        for cell, width, side in zip(line, widths, align, strict=True):
+            padding = " " * (width - cell_len(cell))
+            cells.append(cell + padding if side == "l" else padding + cell)
+        click.secho("  ".join(cells).rstrip(), bold=number == 0 or None)
+
+
+def has_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def require_consent(question: str, refusal: str) -> None:
+    """Only a typed yes will do."""
+    progress.clear()
+    if not (has_terminal() and click.confirm(question, default=False, err=True)):
+        raise OperationError(refusal)
+
+
+class _ProgressLine:
+    """One line that is rewritten on a terminal, and repeated now and then in a pipe."""
+
+    def __init__(self) -> None:
+        self._showing = False
+        self._last_s: float | None = None
+
+    def show(self, text: str) -> None:
+        now_s = time.monotonic()
+        if sys.stderr.isatty():
+            width = shutil.get_terminal_size().columns - 1
+            click.echo(f"\r\x1b[K{printable(text)[:width]}", err=True, nl=False)
+            self._showing = True
+        elif self._last_s is None:
+            self._last_s = now_s
+        elif now_s - self._last_s > _PIPED_PROGRESS_S:
+            self._last_s = now_s
+            click.echo(printable(text), err=True)
+
+    def clear(self) -> None:
+        if self._showing:
+            click.echo("\r\x1b[K", err=True, nl=False)
+        self._showing = False
+
+
+progress = _ProgressLine()

@@ -1,0 +1,127 @@
+"""The `plan` and `replan` commands."""
+
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from missions.errors import InputError
+from tui.cli import options, output
+
+if TYPE_CHECKING:
+    from groundstation.planning import Draft
+    from missions.request import PlanRequest
+
+_sorties = click.option(
+    "--sorties",
+    type=click.IntRange(1, 99),
+    help="Split the field over this many batteries, as PLAN/sortie-1 and so on.",
+)
+
+
+@click.command()
+@click.argument("targets", type=options.PATH)
+@click.option("--out", metavar="PLAN", type=options.PATH, required=True, help="The plan folder.")
+@options.planning
+@_sorties
+@options.connection(required=False)
+@options.reading
+@options.open_map
+@options.as_json
+def plan(targets: Path, out: Path, **values: Any) -> None:
+    """Choose a route, and write its mission and map.
+
+    It needs --start, --speed, --accel, --budget and --altitude. A --profile can give all but the
+    first. --connect takes the start and the navigation parameters from the aircraft.
+
+    \b
+    groundstation plan targets.csv --start 50.08,14.42 --speed 4 --accel 2.6 \\
+        --budget 150 --altitude 10 --out field
+    """
+    from groundstation.folder import check_writable
+    from tui.cli.request import new_request
+
+    check_writable(out)
+    _plan_into(out, new_request(targets, values), values)
+
+
+@click.command()
+@options.plan_argument
+@click.option(
+    "--log",
+    "logs",
+    type=options.PATH,
+    multiple=True,
+    help="A flight of the plan. Repeatable. [its latest flight]",
+)
+@click.option("--out", type=options.PATH, help="The new plan folder. [PLAN-2]")
+@options.planning
+@_sorties
+@options.connection(required=False)
+@options.open_map
+@options.as_json
+def replan(folder: Path, logs: tuple[Path, ...], out: Path | None, **values: Any) -> None:
+    """Plan the next battery over what was not collected.
+
+    Missed and unconfirmed targets are tried again. The earlier plan's settings hold, unless an
+    option changes them.
+    """
+    from groundstation.folder import check_writable, latest_log, load_plan, plan_folder
+    from groundstation.replan import next_request
+    from groundstation.report import report_flight
+    from tui.cli.request import changed_request
+
+    flown, folder = load_plan(folder), plan_folder(folder)
+    out = out or _next_folder(folder.resolve())
+    if out.resolve() == folder.resolve():
+        raise InputError("--out must be a new folder: the flown plan is needed for its reports")
+    check_writable(out)
+    reports = []
+    for log in logs or [latest_log(folder, rehearsals=False)]:
+        reports.append(report := report_flight(flown, log))
+        output.tell(f"{log} collected {report.reward:g} of the {flown.reward:g} planned.")
+        if report.simulated:
+            output.warn(f"That flight was not real: it was flown by {report.flown_by}.")
+    _plan_into(out, changed_request(next_request(flown, *reports), values), values)
+
+
+def show_draft(draft: "Draft") -> None:
+    output.progress.show(f"Searching: reward {draft.reward:g} in {draft.length_m:.0f} m")
+
+
+def _plan_into(out: Path, request: "PlanRequest", values: options.Options) -> None:
+    from groundstation import folder
+    from groundstation.planning import make_plan
+    from groundstation.replan import make_sorties
+    from tui.cli import views
+
+    sorties = values["sorties"]
+    if sorties is None:
+        plans, folders = [make_plan(request, progress=show_draft, notify=output.tell)], [out]
+        folder.save_plan(plans[0], out)
+    else:
+        plans = make_sorties(request, sorties, progress=show_draft, notify=output.tell)
+        folders = folder.save_sorties(plans, out)
+        if len(plans) < sorties:
+            output.note(f"{len(plans)} of the {sorties} sorties cover all that can be reached.")
+    output.progress.clear()
+    output.warn(*dict.fromkeys(warning for made in plans for warning in made.warnings))
+    output.warn(*folder.left_over_plans(out, folders))
+    made = list(zip(plans, folders, strict=True))
+    if values["as_json"]:
+        documents = [views.plan_document(*pair) for pair in made]
+        total = {"reward": sum(plan.reward for plan in plans), "sorties": documents}
+        output.result_json(documents[0] if sorties is None else total)
+    elif sorties is None:
+        views.show_plan(*made[0])
+    else:
+        views.show_sorties(made)
+    if values["open_map"]:
+        views.open_map(folders[0] / folder.MAP_FILE)
+
+
+def _next_folder(folder: Path) -> Path:
+    stem, _, suffix = folder.name.rpartition("-")
+    stem, first = (stem, int(suffix) + 1) if stem and suffix.isdecimal() else (folder.name, 2)
+    return next(p for n in count(first) if not (p := folder.with_name(f"{stem}-{n}")).exists())

@@ -1,0 +1,51 @@
+"""The `report` and `export` commands."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tui.cli import options, output
+
+
+@click.command()
+@options.plan_argument
+@click.argument("logs", metavar="[LOG.tlog]...", type=options.PATH, nargs=-1)
+@options.capture_radius
+@click.option("--csv", "csv_path", type=options.PATH, help="Also write a row for each target here.")
+@options.open_map
+@options.as_json
+def report(folder: Path, logs: tuple[Path, ...], csv_path: Path | None, **values: Any) -> None:
+    """Compare a flight with its plan.
+
+    The log may be another station's, or cut short. Several logs are read as one flight. With none,
+    the plan's latest is used.
+    """
+    from groundstation.folder import latest_log, load_plan, plan_folder
+    from groundstation.report import export_csv, report_flight
+    from tui.cli.views import present_report
+
+    plan = load_plan(folder)
+    paths = list(logs) or [latest_log(folder)]
+    flown = report_flight(plan, paths, capture_radius_m=values["capture_radius"])
+    if csv_path:
+        export_csv(flown, csv_path)
+    present_report(plan, flown, plan_folder(folder), paths, values)
+
+
+@click.command()
+@options.plan_argument
+@click.argument("files", metavar="FILE...", type=options.PATH, nargs=-1, required=True)
+@options.as_json
+def export(folder: Path, files: tuple[Path, ...], as_json: bool) -> None:
+    """Write the route and targets as .geojson, .kml or .gpx."""
+    from groundstation.folder import load_plan
+    from missions.formats import export_plan
+
+    plan = load_plan(folder)
+    for path in files:
+        export_plan(plan, path)
+        if not as_json:
+            output.result(f"Wrote {path}")
+    if as_json:
+        output.result_json({"files": files})

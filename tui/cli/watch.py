@@ -1,0 +1,172 @@
+"""Following a flight on the command line, with orders typed as a letter and Enter."""
+
+import queue
+import sys
+import threading
+import time
+from collections.abc import Callable
+
+from groundstation.flight import Flight
+from groundstation.results import FlightStatus, Outcome
+from groundstation.wording import clock, leaving_warning, metres
+from mavlink_io import StatusText
+from missions.errors import GroundStationError
+from tui.cli import output, views
+
+_POLL_S = 0.2
+_WARNING_SEVERITY = 4
+_KEYS = "h hold, c continue, r return, l land, p replan, q quit (then Enter)"
+_ITEM_CHATTER = ("Mission: ", "Reached ", "Passed ")
+
+
+def show_transfer(stage: str, done: int, total: int) -> None:
+    output.progress.show(f"{stage.capitalize()}: {done} of {total}")
+
+
+class Commentary:
+    """Says each thing once, when it changes, over a line of current figures."""
+
+    def __init__(self, flight: Flight, *, chatty: bool = True) -> None:
+        self._flight = flight
+        self._chatty = chatty
+        self._outcomes: dict[int, Outcome] = {}
+        self._alerts: dict[str, str] = {}
+        self._mode = ""
+        self._heard: tuple[StatusText, ...] = flight.status().telemetry.messages
+
+    def update(self, status: FlightStatus) -> None:
+        telemetry = status.telemetry
+        for message in telemetry.messages:
+            if message in self._heard:
+                continue
+            if message.severity <= _WARNING_SEVERITY:
+                output.warn(f"The autopilot says: {message.text}")
+            elif self._chatty and not message.text.startswith(_ITEM_CHATTER):
+                output.tell(f"The autopilot says: {message.text}")
+        self._heard = telemetry.messages
+        self._raise_alerts(status)
+        if self._chatty:
+            self._narrate(status)
+        output.progress.show(self._figures(status))
+
+    def _raise_alerts(self, status: FlightStatus) -> None:
+        alerts = dict(status.alerts)
+        for kind in alerts.keys() - self._alerts.keys():
+            output.warn(alerts[kind])
+        if self._chatty and "link" in self._alerts.keys() - alerts.keys():
+            output.tell("The link is back.")
+        self._alerts = alerts
+
+    def _narrate(self, status: FlightStatus) -> None:
+        mode = f"{status.telemetry.mode}, {'armed' if status.telemetry.armed else 'disarmed'}"
+        if mode != self._mode:
+            output.tell(f"Mode {self._mode and 'is now '}{mode}.")
+        self._mode = mode
+        for index, outcome in status.outcomes.items():
+            if outcome != self._outcomes.get(index, "not reached"):
+                target = self._flight.plan.targets[index]
+                output.tell(f"{clock(status.used_s)}  {target.name}: {outcome}")
+        self._outcomes = dict(status.outcomes)
+
+    def _figures(self, status: FlightStatus) -> str:
+        telemetry = status.telemetry
+        parts = ["SIMULATED"] if telemetry.simulated else []
+        if telemetry.stale("position"):
+            parts.append("STALE")
+        parts += [telemetry.mode, clock(status.used_s), f"reward {status.reward:g}"]
+        if telemetry.position:
+            parts += [f"{telemetry.groundspeed_mps:.1f} m/s", f"{telemetry.altitude_m:z.0f} m up"]
+        if telemetry.battery_fraction is not None:
+            parts.append(f"battery {telemetry.battery_fraction:.0%}")
+        if status.next_visit:
+            parts.append(f"next {status.next_visit.target.name} {metres(status.next_distance_m)}")
+        return " · ".join(parts)
+
+
+class Watch:
+    """Runs until the flight is over or the operator leaves."""
+
+    def __init__(self, flight: Flight) -> None:
+        self._flight = flight
+        self._commentary = Commentary(flight)
+        self._typed: queue.SimpleQueue[str] = queue.SimpleQueue()
+        self._if_confirmed: Callable[[], object] | None = None
+        self._leaving = False
+
+    def run(self, duration_s: float | None = None) -> None:
+        if output.has_terminal():
+            threading.Thread(target=self._read_keys, daemon=True).start()
+            output.tell(f"Keys: {_KEYS}.")
+        deadline = None if duration_s is None else time.monotonic() + duration_s
+        try:
+            while not self._leaving and (deadline is None or time.monotonic() < deadline):
+                status = self._flight.status()
+                self._commentary.update(status)
+                # A real plane that circles overhead still needs its station.
+                if status.ended and (status.telemetry.simulated or not status.airborne):
+                    return
+                self._obey()
+        finally:
+            status = self._flight.status()
+            if status.telemetry.flying and not (status.ended and status.telemetry.simulated):
+                output.warn(leaving_warning(status.telemetry))
+
+    def _read_keys(self) -> None:
+        # Unbuffered, so that this thread holds no lock when the interpreter exits.
+        with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as keys:
+            for line in keys:
+                self._typed.put(line.decode(errors="replace").strip().lower())
+
+    def _obey(self) -> None:
+        try:
+            word = self._typed.get(timeout=_POLL_S)
+        except queue.Empty:
+            return
+        flight = self._flight
+        orders: dict[str, Callable[[], object]] = {
+            "h": flight.hold,
+            "c": flight.resume,
+            "r": flight.return_home,
+            "l": lambda: self._ask("Land here?", flight.land),
+            "p": self._replan,
+            "q": self._quit,
+        }
+        pending, self._if_confirmed = self._if_confirmed, None
+        try:
+            if pending and word in ("y", "yes"):
+                pending()
+            elif word in orders:
+                orders[word]()
+            else:
+                output.tell(f"Nothing was done. Keys: {_KEYS}.")
+        except GroundStationError as error:
+            output.problem(str(error))
+
+    def _ask(self, question: str, action: Callable[[], object]) -> None:
+        output.tell(f"{question} Type y and Enter.")
+        self._if_confirmed = action
+
+    def _quit(self) -> None:
+        def leave() -> None:
+            self._leaving = True
+
+        telemetry = self._flight.status().telemetry
+        if telemetry.flying:
+            self._ask(f"{leaving_warning(telemetry)} Quit?", leave)
+        else:
+            leave()
+
+    def _replan(self) -> None:
+        output.tell("Holding, and planning a new route from here.")
+        plan = self._flight.propose_replan()
+        output.warn(*plan.warnings)
+        names = ", ".join(visit.target.name for visit in plan.route) or "no targets"
+        output.tell(f"New route: {names}.")
+        for label, value in views.summary_rows(plan):
+            output.tell(f"  {label}: {value}")
+
+        def fly() -> None:
+            self._flight.fly_replan(plan, show_transfer)
+            output.tell("The new route is uploaded, verified and flying.")
+
+        self._ask("The aircraft is holding. Upload this route and resume?", fly)
