@@ -123,7 +123,7 @@ def test_no_heartbeat_is_a_failed_operation(cli, planned):
 
 
 def test_plan_takes_the_start_and_the_tuning_from_the_aircraft(cli, plan_command, aircraft):
-    aircraft.set_parameter("WPNAV_ACCEL", 400)
+    aircraft.set_parameter("WP_ACC", 4)
     cli(plan_command.replace("--start 47.3,8.5", f"--connect {aircraft.url}"))
     request = load_plan("field").request
     assert request.start.lat == pytest.approx(HOME.lat, abs=1e-6)
