@@ -16,9 +16,8 @@ POSITION = mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT
 ONCE = (mavlink.MAVLINK_MSG_ID_HEARTBEAT, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
 DEFAULT_POSITION_HZ = 10.0
 
+# Fastest first: on a quiet port, ArduPilot streams nothing until the first one asked for is due.
 INTERVALS_S = {
-    mavlink.MAVLINK_MSG_ID_SIMSTATE: 5.0,  # Only SITL has it. First, so that we know early.
-    mavlink.MAVLINK_MSG_ID_HOME_POSITION: 5.0,
     mavlink.MAVLINK_MSG_ID_VFR_HUD: 0.5,
     mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: 0.5,
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
@@ -26,7 +25,11 @@ INTERVALS_S = {
     mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: 1.0,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 1.0,
     mavlink.MAVLINK_MSG_ID_FENCE_STATUS: 1.0,  # Only while a fence is on.
+    mavlink.MAVLINK_MSG_ID_HOME_POSITION: 5.0,
+    mavlink.MAVLINK_MSG_ID_SIMSTATE: 5.0,  # Only SITL has it.
 }
+_BURST, _PAUSE_S = 8, 0.07
+"""So many requests fit the autopilot's buffer, and a 57,600-baud radio sends them in this time."""
 _FIRST_RETRY_S = 0.5
 _LAST_RETRY_S = 30.0
 _RETRY_GROWTH = 1.3
@@ -44,8 +47,9 @@ class _Stream:
 class Streams:
     def __init__(self, autopilot: Address, position_hz: float) -> None:
         self._autopilot = autopilot
-        self._intervals_s = dict.fromkeys(ONCE, math.inf) | INTERVALS_S
-        self._intervals_s[POSITION] = 1 / position_hz
+        once = dict.fromkeys(ONCE, math.inf)
+        self._intervals_s = {POSITION: 1 / position_hz, **INTERVALS_S, **once}
+        self._asked_s = -math.inf
         self.start_again()
 
     def start_again(self) -> None:
@@ -66,19 +70,23 @@ class Streams:
 
     def requests(self, now_s: float) -> list[Message]:
         """What to send now. Call it only while the aircraft is being heard."""
-        due = []
+        due: list[Message] = []
+        if now_s - self._asked_s < _PAUSE_S:
+            return due
         for message_id, stream in self._streams.items():
+            if len(due) >= _BURST:
+                break
             first = stream.asked_s == -math.inf
             overdue = now_s - stream.heard_s > 2 * stream.interval_s + 1
             missing = stream.heard_s == -math.inf or overdue
             if not (first or (missing and now_s - stream.asked_s >= stream.retry_s)):
                 continue
-            stream.asked_s = now_s
+            stream.asked_s = self._asked_s = now_s
             stream.retry_s = min(stream.retry_s * _RETRY_GROWTH, _LAST_RETRY_S)
             if stream.interval_s < math.inf:
                 command = mavlink.MAV_CMD_SET_MESSAGE_INTERVAL
                 interval_us = stream.interval_s * 1e6
                 due.append(command_message(self._autopilot, command, message_id, interval_us))
-            if stream.interval_s > 1 or (first and message_id != POSITION):
+            if first or stream.interval_s > 1:
                 due.append(request_message(self._autopilot, message_id))  # Not a whole interval on.
         return due
