@@ -4,8 +4,12 @@ import json
 import math
 from typing import Any
 
+from missions.formats.fence import fence_shapes
+from missions.formats.shapes import oriented
 from missions.items import Frame, MissionItem
 from missions.plan import Plan
+from missions.target import LatLon
+from missions.zones import CircleZone, Zones
 
 FILE_VERSION = 1
 MISSION_VERSION = 2
@@ -33,7 +37,7 @@ def to_text(plan: Plan) -> str:
             "plannedHomePosition": [round(home.lat, 7), round(home.lon, 7), home.alt_m],
             "items": [_simple_item(seq, item) for seq, item in enumerate(items, 1)],
         },
-        "geoFence": {"version": FENCE_VERSION, "circles": [], "polygons": []},
+        "geoFence": _geofence(plan.request.zones),
         "rallyPoints": {"version": 2, "points": []},
     }
     return json.dumps(document, indent=2, allow_nan=False) + "\n"
@@ -54,3 +58,20 @@ def _simple_item(seq: int, item: MissionItem) -> dict[str, Any]:
         entry["AltitudeMode"] = _ABSOLUTE if item.frame == Frame.GLOBAL else _RELATIVE
         entry["AMSLAltAboveTerrain"] = None
     return entry
+
+
+def _geofence(zones: Zones) -> dict[str, Any]:
+    circles, polygons = [], []
+    for zone, is_inclusion in fence_shapes(zones):
+        entry = {"version": 1, "inclusion": is_inclusion}
+        if isinstance(zone, CircleZone):
+            circle = {"center": _lat_lon(zone.centre), "radius": zone.radius_m}
+            circles.append({**entry, "circle": circle})
+        else:
+            corners = [_lat_lon(corner) for corner in oriented(zone.outline, clockwise=True)]
+            polygons.append({**entry, "polygon": corners})
+    return {"version": FENCE_VERSION, "circles": circles, "polygons": polygons}
+
+
+def _lat_lon(place: LatLon) -> list[float]:
+    return [round(place.lat, 7), round(place.lon, 7)]

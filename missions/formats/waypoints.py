@@ -24,6 +24,11 @@ def to_text(items: Iterable[MissionItem]) -> str:
 
 
 def from_text(text: str) -> tuple[MissionItem, ...]:
+    return tuple(item for _, _, item in numbered_items(text))
+
+
+def numbered_items(text: str) -> list[tuple[int, int, MissionItem]]:
+    """Each item, after its line in the file and its sequence number."""
     lines = (
         (number, line.split())
         for number, line in enumerate(text.removeprefix("\ufeff").splitlines(), 1)
@@ -34,18 +39,20 @@ def from_text(text: str) -> tuple[MissionItem, ...]:
         raise InputError(f"a waypoint file starts with the line {HEADER!r}, and this does not")
     if header != HEADER.split():
         raise InputError(f"this is {' '.join(header[:3])[:40]!r}, and only {HEADER!r} can be read")
-    return tuple(_item(number, fields) for number, fields in lines)
+    return [(number, *_item(number, fields)) for number, fields in lines]
 
 
-def _item(line: int, fields: list[str]) -> MissionItem:
+def _item(line: int, fields: list[str]) -> tuple[int, MissionItem]:
+    if len(fields) == 1:
+        fields = fields[0].split(",")
     if len(fields) != _FIELDS:
         raise InputError(f"line {line} has {len(fields)} fields, and a mission item has {_FIELDS}")
     try:
-        frame, command = int(fields[2]), int(fields[3])
-        # Old versions of Mission Planner write the decimal comma of the computer's locale.
+        seq, frame, command = int(fields[0]), int(fields[2]), int(fields[3])
+        # A spreadsheet may have saved it with decimal commas.
         p1, p2, p3, p4, lat, lon, alt_m = (float(field.replace(",", ".")) for field in fields[4:11])
     except ValueError:
         raise InputError(f"line {line} has a field that is not a number") from None
     if math.isinf(lat + lon + alt_m):
         raise InputError(f"line {line} has a position that is not finite")
-    return MissionItem(command, lat, lon, alt_m, (p1, p2, p3, p4), frame)
+    return seq, MissionItem(command, lat, lon, alt_m, (p1, p2, p3, p4), frame)

@@ -1,0 +1,77 @@
+"""A plan as KML 2.2, for Google Earth."""
+
+from collections.abc import Iterable
+from xml.etree.ElementTree import Element
+
+from missions.formats import contents, shapes
+from missions.formats.markup import add, document
+from missions.formats.target_table import decimal_text
+from missions.plan import Plan
+from missions.target import LatLon
+
+# KML's colours are alpha, blue, green, red.
+_COLOURS = {
+    "visited": "ff50b000",
+    "skipped": "ffa0a0a0",
+    "route": "ffff8000",
+    "no-fly": "ff2020e0",
+    "boundary": "ff00d0ff",
+}
+
+
+def to_text(plan: Plan) -> str:
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    body = add(root, "Document")
+    add(body, "name", "Planned route")
+    for name, colour in _COLOURS.items():
+        _add_style(body, name, colour)
+
+    targets = _folder(body, "Targets")
+    for target, properties in contents.described_targets(plan):
+        style = "visited" if properties["visited"] else "skipped"
+        point = add(_placemark(targets, target.name, style, properties), "Point")
+        add(point, "coordinates", f"{decimal_text(target.lon)},{decimal_text(target.lat)}")
+
+    line = add(_placemark(body, "Route", "route", contents.route_properties(plan)), "LineString")
+    # KML has no height above home, so the route is drawn at that height above the ground.
+    add(line, "altitudeMode", "relativeToGround")
+    add(line, "coordinates", _coordinates(plan.path, plan.request.aircraft.altitude_m))
+
+    if plan.request.zones:
+        folder = _folder(body, "Zones")
+        for zone, role in contents.zone_polygons(plan):
+            polygon = add(_placemark(folder, zone.name, role, {"zone": role}), "Polygon")
+            for index, ring in enumerate((zone.outline, *zone.holes)):
+                edge = add(polygon, "innerBoundaryIs" if index else "outerBoundaryIs")
+                corners = shapes.oriented(ring, clockwise=index > 0)
+                add(add(edge, "LinearRing"), "coordinates", _coordinates((*corners, corners[0])))
+    return document(root)
+
+
+def _add_style(body: Element, name: str, colour: str) -> None:
+    style = add(body, "Style", id=name)
+    add(add(style, "IconStyle"), "color", colour)
+    line = add(style, "LineStyle")
+    add(line, "color", colour)
+    add(line, "width", 3)
+    add(add(style, "PolyStyle"), "color", ("60" if name == "no-fly" else "00") + colour[2:])
+
+
+def _folder(body: Element, name: str) -> Element:
+    folder = add(body, "Folder")
+    add(folder, "name", name)
+    return folder
+
+
+def _placemark(parent: Element, name: str, style: str, properties: contents.Properties) -> Element:
+    placemark = add(parent, "Placemark")
+    add(placemark, "name", name)
+    add(placemark, "styleUrl", f"#{style}")
+    extended = add(placemark, "ExtendedData")
+    for key, value in properties.items():
+        add(add(extended, "Data", name=key), "value", value)
+    return placemark
+
+
+def _coordinates(places: Iterable[LatLon], altitude_m: float = 0.0) -> str:
+    return " ".join(f"{place.lon:.8f},{place.lat:.8f},{altitude_m:g}" for place in places)
