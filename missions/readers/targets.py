@@ -1,12 +1,30 @@
-"""Reading a file of targets."""
+"""Reading a file of targets, whatever its format."""
 
-import csv
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from missions.errors import InputError
+from missions.frame import MAX_RANGE_M, distance_m
+from missions.readers.attributes import Attributes
+from missions.readers.delimited import read_delimited
+from missions.readers.documents import read_features
+from missions.readers.features import list_points
+from missions.readers.field import require_one_field
+from missions.readers.findings import Findings, counted, located, quoted, some
+from missions.readers.listing import Listing, Positions
 from missions.readers.options import ReadOptions
-from missions.target import Target
+from missions.readers.positions import to_wgs84
+from missions.readers.source import Archive, Text, open_source
+from missions.target import LatLon, Target
+from missions.text import printable
+
+TARGET_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".xlsx"),
+    *(".geojson", ".json", ".kml", ".kmz", ".gpx", ".waypoints", ".plan"),
+)
+"""For file pickers. The reader itself goes by content."""
 
 
 @dataclass(frozen=True)
@@ -19,29 +37,89 @@ class TargetList:
 
 
 def read_targets(path: Path | str, options: ReadOptions | None = None) -> TargetList:
-    options = options or ReadOptions()
-    try:
-        with Path(path).open(encoding="utf-8-sig", newline="") as file:
-            rows = list(csv.DictReader(file, restval=""))
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    except (UnicodeError, csv.Error) as error:
-        raise InputError(f"{path} is not a CSV file: {error}") from error
-    if not rows:
-        raise InputError(f"{path} holds no targets")
-    name, *numbers = (
-        options.name_column or "name",
-        options.lat_column or "lat",
-        options.lon_column or "lon",
-        options.reward_column or "reward",
+    """Every target in file order, or an InputError that says where the file is wrong."""
+    path, options = Path(path), options or ReadOptions()
+    findings = Findings(understood={"format": ""})
+    with located(path):
+        listing, positions = _list_entries(path, options, findings)
+    sheet = findings.understood.get("sheet")
+    with located(f"{path}: sheet {sheet}" if sheet else path):
+        lons, lats = to_wgs84(positions, listing.labels, options, findings)
+        attributes = Attributes(listing, options, findings)
+        names = attributes.names()
+        flags = attributes.flags("required"), attributes.flags("excluded")
+        radii_m, rewards = attributes.radii_m(), attributes.rewards()
+        targets = tuple(map(Target, names, lats, lons, rewards, flags[0], radii_m, flags[1]))
+        attributes.report_unused()
+        _check_places(targets, listing.labels, findings)
+        _note_duplicates(targets, listing.labels, findings)
+    return TargetList(
+        targets,
+        tuple(printable(f"{path.name}: {note}") for note in findings.notes),
+        tuple((label, printable(value)) for label, value in findings.understood.items()),
     )
-    targets = []
-    for number, row in enumerate(rows, 2):
+
+
+def _list_entries(
+    path: Path, options: ReadOptions, findings: Findings
+) -> tuple[Listing, Positions]:
+    source = open_source(path, options.encoding, findings)
+    if isinstance(source, Archive) and source.is_workbook:
+        from missions.readers.workbook import read_workbook  # It brings in XML.
+
+        return read_workbook(source, options, findings)
+    if isinstance(source, Text) and source.kind == "table":
+        return read_delimited(source.content, options, findings)
+    return list_points(read_features(source, "targets", findings), findings)
+
+
+def _check_places(targets: Sequence[Target], labels: Sequence[str], findings: Findings) -> None:
+    live = [index for index, target in enumerate(targets) if not target.excluded]
+    if len(live) < len(targets):
+        findings.notes.append(f"{counted(len(targets) - len(live), 'target')} marked as excluded")
+    zeros = [index for index in live if targets[index].lat == targets[index].lon == 0]
+    if zeros:
+        cause = (
+            f"{labels[zeros[0]]}: the position is 0,0, which usually means that there was no fix"
+        )
+        others = (targets[index] for index in live if targets[index].lat or targets[index].lon)
+        neighbour = next(others, None)
+        if neighbour is None or distance_m(neighbour, LatLon(0, 0)) > MAX_RANGE_M:
+            raise InputError(f"{cause}; correct it or remove it")
+        findings.notes.append(f"{cause}; it was kept, as the other targets are near it")
+    if live:
         try:
-            lat, lon, reward = (float(row[column]) for column in numbers)
-            targets.append(Target(row[name], lat, lon, reward))
-        except KeyError as error:
-            raise InputError(f"{path} has no column {error}") from None
-        except ValueError as error:
-            raise InputError(f"{path}, row {number}: {error}") from None
-    return TargetList(tuple(targets), understood=(("format", "CSV"),))
+            require_one_field(
+                [targets[index] for index in live],
+                lambda n: f"{labels[live[n]]}: {quoted(targets[live[n]].name)}",
+            )
+        except InputError as error:  # Metres that were read as degrees end up here.
+            assumed = [note for note in findings.notes if "--crs" in note]
+            raise InputError("; ".join([str(error), *assumed])) from None
+
+
+def _note_duplicates(targets: Sequence[Target], labels: Sequence[str], findings: Findings) -> None:
+    # MAVLink's resolution, about a centimetre.
+    places = _repeats([(round(t.lat * 1e7), round(t.lon * 1e7)) for t in targets])
+    names = _repeats([target.name for target in targets])
+    for groups, what in (
+        (places, "duplicate positions, all kept, so one pass collects each reward"),
+        (names, "duplicate names, all kept"),
+    ):
+        if groups:
+            described = [
+                f"{quoted(targets[group[0]].name)} ({some([labels[index] for index in group])})"
+                for group in groups
+            ]
+            findings.notes.append(f"{what}: {some(described, 3)}")
+
+
+def _repeats(keys: Sequence[Hashable]) -> list[list[int]]:
+    if len(set(keys)) == len(keys):
+        return []
+    first: dict[Hashable, int] = {}
+    later = defaultdict(list)
+    for index, key in enumerate(keys):
+        if first.setdefault(key, index) != index:
+            later[first[key]].append(index)
+    return [[index, *others] for index, others in later.items()]

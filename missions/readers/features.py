@@ -1,0 +1,76 @@
+"""The common form of the map formats: points, lines and areas, each with properties."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from missions.errors import InputError
+from missions.readers import limits
+from missions.readers.findings import Findings, counted, some
+from missions.readers.listing import Listing, Positions
+from missions.readers.numbers import Cell
+
+Purpose = Literal["targets", "zones"]
+XY = tuple[float, float]
+"""Longitude and latitude, or easting and northing."""
+
+
+@dataclass(slots=True)
+class Feature:
+    label: str
+    """Where it is in the file."""
+    properties: dict[str, Cell]
+    points: Sequence[XY] = ()
+    lines: Sequence[list[XY]] = ()
+    polygons: Sequence[list[list[XY]]] = ()
+    """Each is its outline and then its holes."""
+    circles: Sequence[tuple[XY, float]] = ()
+
+
+@dataclass
+class Features:
+    items: list[Feature] = field(default_factory=list)
+    unread: Counter[str] = field(default_factory=Counter)
+    """Whatever else the file holds, by kind."""
+    crs: str | None = None
+    has_altitudes: bool = False
+
+
+def properties_from(pairs: Iterable[tuple[str, Cell]]) -> dict[str, Cell]:
+    """Layers of one file spell a key in different cases. The first with a value wins."""
+    properties: dict[str, Cell] = {}
+    for key, value in pairs:
+        key = key.strip().lower()
+        if properties.get(key, "") == "":
+            properties[key] = value.strip() if isinstance(value, str) else value
+    return properties
+
+
+def list_points(features: Features, findings: Findings) -> tuple[Listing, Positions]:
+    skipped = Counter(features.unread)
+    skipped["line"] += sum(len(feature.lines) for feature in features.items)
+    skipped["polygon"] += sum(len(feature.polygons) for feature in features.items)
+    findings.skipped(+skipped, "only points are targets")
+    count = sum(len(feature.points) for feature in features.items)
+    limits.require_within(count, limits.MAX_TARGETS, "targets")
+    if not count:
+        raise InputError("; ".join(["it holds no targets", *findings.notes]))
+    if several := [feature.label for feature in features.items if len(feature.points) > 1]:
+        findings.notes.append(
+            f"{counted(len(several), 'feature')} with several points ({some(several)}):"
+            " each point is a target with the whole reward"
+        )
+    if features.has_altitudes:
+        findings.notes.append("its altitudes are not used: the whole route is flown at --altitude")
+
+    owners = [feature for feature in features.items for _ in feature.points]
+    keys = list({key: None for item in features.items if item.points for key in item.properties})
+    limits.require_within(len(keys), limits.MAX_COLUMNS, "different properties")
+    listing = Listing(
+        [owner.label for owner in owners],
+        keys,
+        lambda column: [owner.properties.get(keys[column], "") for owner in owners],
+    )
+    east, north = zip(*(point for item in features.items for point in item.points), strict=True)
+    return listing, Positions(east, north, crs=features.crs, are_degrees=features.crs is None)

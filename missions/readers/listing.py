@@ -1,0 +1,78 @@
+"""The common form to which every format is brought: entries, and columns of cells about them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from missions.errors import InputError
+from missions.readers.findings import quoted, some
+from missions.readers.headings import column_named, columns_for
+from missions.readers.numbers import Cell
+from missions.readers.options import ReadOptions
+
+T = TypeVar("T")
+
+
+@dataclass
+class Listing:
+    labels: Sequence[str]
+    """Where each entry is in the file, such as "row 7"."""
+    headings: Sequence[str]
+    cells: Callable[[int], list[Cell]]
+    """A whole column, by its index."""
+    decimal_mark: str | None = "."
+    groups_thousands: bool = False
+    """The other mark can be trusted to part thousands."""
+    used: set[int] = field(default_factory=set)
+
+    def title(self, column: int) -> str:
+        heading = self.headings[column]
+        return f"column {quoted(heading) if heading else column + 1}"
+
+    def parse(
+        self,
+        column: int,
+        parser: Callable[[Cell], T],
+        advice: str = "",
+        cells: Sequence[Cell] | None = None,
+    ) -> list[T]:
+        """Every cell of a column, or an error that says where the first bad one is."""
+        self.used.add(column)
+        values: list[T] = []
+        try:
+            for cell in self.cells(column) if cells is None else cells:
+                values.append(parser(cell))
+        except InputError as error:
+            where = f"{self.labels[len(values)]}, {self.title(column)}"
+            raise InputError(f"{where}: {error}{'' if '--' in str(error) else advice}") from None
+        return values
+
+    def candidates(self, role: str, options: ReadOptions) -> list[int]:
+        """The column that an option names, or else the unused ones with a fitting heading."""
+        given = options.column(role)
+        if given is None:
+            return [index for index in columns_for(role, self.headings) if index not in self.used]
+        return [] if given.lower() == "none" else [column_named(role, given, self.headings)]
+
+    def only(self, role: str, columns: Sequence[int]) -> int:
+        """The one column for a role. Copies of it do no harm; rivals are the operator's choice."""
+        first = self.cells(columns[0]) if len(columns) > 1 else None
+        if any(self.cells(other) != first for other in columns[1:]):
+            rivals = some([f"{i + 1} ({quoted(self.headings[i])})" for i in sorted(columns)])
+            choice = "remove one" if role == "excluded" else f"choose one with --{role}-column"
+            raise InputError(f"columns {rivals} could each be the {role} column: {choice}")
+        return columns[0]
+
+
+@dataclass(frozen=True)
+class Positions:
+    """Coordinates as the file gives them, before any swap or change of reference system."""
+
+    east: Sequence[float]
+    north: Sequence[float]
+    east_title: str = ""
+    north_title: str = ""
+    crs: str | None = None
+    """The one that the file declares."""
+    are_degrees: bool = False
+    """The format or the headings say so, whatever --crs may be for."""
