@@ -17,6 +17,6 @@ def example_request() -> PlanRequest:
     return PlanRequest(
         targets=read_targets(EXAMPLE_TARGETS).targets,
         start=LatLon(38.6235, -100.721),
-        aircraft=Aircraft(speed_mps=5.0, accel_mps2=2.5, altitude_m=15.0),
-        budget=Budget(length_m=550.0),
+        aircraft=Aircraft(speed_mps=5.0, accel_mps2=2.5, altitude_m=12.0),
+        budget=Budget(length_m=580.0),
     )
