@@ -1,0 +1,9 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    """The console saves plans in the working folder, and remembers things in the user's."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("GROUNDSTATION_PREFERENCES", str(tmp_path / ".console.json"))
+    monkeypatch.setenv("GROUNDSTATION_PROFILES", str(tmp_path / ".profiles"))

@@ -1,0 +1,196 @@
+"""The console application: the screen, its keys, and the tick that keeps it current."""
+
+from collections.abc import Iterable
+from functools import partial
+from pathlib import Path
+from typing import ClassVar
+
+from textual import events
+from textual.app import ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.markup import escape
+from textual.screen import Screen
+
+from missions.readers import ReadOptions
+from tui.console.alarms import alarms
+from tui.console.commands import COMMANDS, ORDERS
+from tui.console.dialogs.help import key_names
+from tui.console.flows import connecting, opening
+from tui.console.flows.connecting import Connection
+from tui.console.host import Host
+from tui.console.themes import DARK, LIGHT
+from tui.console.views.base import key
+from tui.console.widgets.bars import AlarmBanner, TopBar
+from tui.console.widgets.fields import FieldRow
+from tui.console.widgets.keybar import KeyBar
+from tui.console.widgets.tones import Readout, gauge, styled
+
+TICK_S = 0.2
+
+# These reach the console even from a dialog or a text field.
+_URGENT_KEYS = {"f5", "f6", "f7", "f8", "ctrl+q", "ctrl+c"}
+_ALWAYS_HINTED = (key("?", "Help", "help"), key("q", "Quit", "quit"))
+_ORDER_HINTS = [key(key_names(c.keys.split()[0]), c.name.title(), c.name) for c in ORDERS]
+
+
+class Console(Host):
+    TITLE = "groundstation"
+    CSS_PATH = "console.tcss"
+    ALLOW_SELECT = False
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding(
+            each, f"key('{command.name}')", command.title, show=False, priority=each in _URGENT_KEYS
+        )
+        for command in COMMANDS.values()
+        for each in command.keys.split()
+    ]
+
+    def __init__(
+        self,
+        path: Path | None,
+        profile: str | Path | None,
+        connection: Connection | None,
+        read_options: ReadOptions | None,
+    ) -> None:
+        super().__init__()
+        self._opening = partial(
+            _open, path=path, profile=profile, connection=connection, options=read_options
+        )
+        self.top_bar, self.banner = TopBar(), AlarmBanner()
+        self.status_line = Readout(id="status")
+        self.orders, self.keys = KeyBar(_ORDER_HINTS, id="orders"), KeyBar(pinned=2, id="keys")
+        self.animation_level = "none"
+        self._showing = False
+        for theme in (DARK, LIGHT):
+            self.register_theme(theme)
+        self.theme = LIGHT.name if self.preferences.get("theme") == LIGHT.name else DARK.name
+
+    def get_theme_variable_defaults(self) -> dict[str, str]:
+        return dict(DARK.variables)
+
+    def compose(self) -> ComposeResult:
+        yield from (
+            self.top_bar,
+            self.banner,
+            *self.views,
+            self.status_line,
+            self.orders,
+            self.keys,
+        )
+
+    def on_mount(self) -> None:
+        self._showing = True
+        self.go(self.plan_view)
+        self.set_interval(TICK_S, self.tick)
+        self.theme_changed_signal.subscribe(self, lambda t: self.preferences.remember(theme=t.name))
+        self.start("Open", self._opening)
+
+    def on_unmount(self) -> None:
+        self._showing = False
+        if session := self.state.session:
+            session.close()
+
+    def on_resize(self, event: events.Resize) -> None:
+        """Some terminals say how large a character is, which makes the map's proportions exact."""
+        if (pixels := event.pixel_size) and pixels.area and event.size.area:
+            aspect = (pixels.height / event.size.height) / (pixels.width / event.size.width)
+            for view in self.views:
+                view.chart.cell_aspect = aspect
+
+    def tick(self) -> None:
+        try:
+            if session := self.state.session:
+                session.poll()
+                connecting.watch(self, session)
+            self.show_all()
+        except Exception as error:
+            self.fault(error)
+
+    def show_all(self) -> None:
+        if not (self._showing and self.is_running and self.view.is_attached):
+            return
+        session, source = self.state.session, self.workspace.source
+        raised = list(alarms(session)) if session else []
+        self.banner.raise_alarms(raised)
+        self.orders.display = self.state.armed
+        for dialog in self.screen_stack[1:]:
+            dialog.set_class(bool(raised) or self.state.armed, "-clear")
+        if session:
+            vehicle, kind = session.title, "-simulated" if session.simulated else "-real"
+        else:
+            vehicle, kind = "not connected", "-none"
+        self.top_bar.show(str(self.view.id), source.name if source else "", vehicle, kind)
+        self.view.show()
+        self.status_line.show(self._status())
+        editing = self.view is self.plan_view and self.plan_view.settings.editing
+        self.keys.show([*self.view.hints(), *(() if editing else _ALWAYS_HINTED)])
+
+    def _status(self) -> Content:
+        if self.view is self.plan_view and (advice := self.plan_view.settings.advice()):
+            return advice
+        if said := self.said:
+            return said
+        if job := next(reversed(self.state.jobs.values()), None):
+            bar = "" if job.fraction is None else f"{gauge(job.fraction, 24)} "
+            return styled((bar, "route"), (f"{job.label.rstrip('.')}…", "strong"))
+        return self.view.advice()
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "key" or str(self.view.id) in COMMANDS[str(parameters[0])].views
+
+    def action_key(self, name: str) -> None:
+        self.action_run(name)
+
+    def action_run(self, name: str) -> None:
+        command = COMMANDS[name]
+        if str(self.view.id) not in command.views:
+            self.go(next(view for view in self.views if view.id == command.views.split()[0]))
+        self.hush()
+        self.start(command.title.partition(",")[0], command.run)
+
+    def action_leave_settings(self) -> None:
+        self.plan_view.table.focus()
+
+    def on_descendant_focus(self) -> None:
+        self.call_later(self.show_all)
+
+    def on_field_row_edited(self, event: FieldRow.Edited) -> None:
+        if event.row in self.plan_view.settings.rows.values():
+            inputs = self.workspace.inputs
+            is_vehicle = event.key == "vehicle"
+            edited = (
+                inputs.with_vehicle(event.text)
+                if is_vehicle
+                else inputs.with_texts(**{event.key: event.text})
+            )
+            self.workspace.edit(edited, undoable=False)
+            self.show_all()
+
+    def on_field_row_submitted(self, event: FieldRow.Submitted) -> None:
+        if event.row in self.plan_view.settings.rows.values():
+            self.action_run("plan")
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        for command in COMMANDS.values():
+            if command.name != "palette":
+                keys = escape(key_names(command.keys))
+                yield SystemCommand(command.title, keys, partial(self.action_run, command.name))
+
+
+async def _open(
+    host: Host,
+    path: Path | None,
+    profile: str | Path | None,
+    connection: Connection | None,
+    options: ReadOptions | None,
+) -> None:
+    """What the command line asked for. A profile comes after a plan, whose aircraft it replaces."""
+    if path:
+        await opening.open_path(host, path, options)
+    if connection:
+        await connecting.connect(host, connection)
+    elif not path:
+        await opening.choose(host)

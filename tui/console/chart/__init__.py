@@ -1,0 +1,1 @@
+"""The map in the terminal: a scene, painted in Braille dots through a viewport."""

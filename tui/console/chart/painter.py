@@ -1,0 +1,178 @@
+"""A scene, drawn on canvases: lines underneath, and targets and their labels on top."""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from rich.cells import cell_len
+
+from missions.frame import Floats
+from tui.console.chart.canvas import SOLID, Canvas, Dashes
+from tui.console.chart.scene import EXCLUDED, SKIPPED, UNPLANNED, Scene
+from tui.console.chart.viewport import Viewport
+from tui.console.widgets.tones import Tone, fitted
+
+Labels = Literal["reward", "order", "name", "none"]
+
+_DOTTED: Dashes = (1, 2)
+_SPARSE: Dashes = (1, 4)
+_DASHED: Dashes = (5, 8)
+_ARROWS = "→↗↑↖←↙↓↘"
+_ARROW_SPACING_COLUMNS = 22
+_CELLS_PER_LABEL = 25
+_LONGEST_NAME = 16
+_MOST_CIRCLES = 400
+_BACKGROUND = (SKIPPED, UNPLANNED, EXCLUDED)
+
+
+def arrow(east: float, north: float) -> str:
+    return _ARROWS[round(math.atan2(north, east) / math.tau * 8) % 8]
+
+
+def paint_lines(scene: Scene, view: Viewport) -> Canvas:
+    canvas = Canvas(view.columns, view.rows)
+    _paint_zones(canvas, scene, view)
+    _paint_sensing(canvas, scene, view)
+    cells = view.to_cells(scene.ground.xy)
+    if _is_crowded(cells, view):
+        # One dot each, under the path.
+        canvas.stamp(canvas.specks(cells[_inside(cells, view)]), "muted")
+    canvas.line(view.to_cells(scene.asides_xy), "muted", _SPARSE)
+    canvas.line(view.to_cells(scene.path_xy), "route", _DOTTED if scene.tentative else SOLID)
+    _paint_arrows(canvas, scene.path_xy, view)
+    return canvas
+
+
+def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> Canvas:
+    canvas = Canvas(view.columns, view.rows)
+    cells = view.to_cells(scene.ground.xy)
+    marks, crowded = scene.marks, _is_crowded(cells, view)
+    shown = [
+        index
+        for index in np.flatnonzero(_inside(cells, view)).tolist()
+        if not (crowded and marks[index] in _BACKGROUND)
+    ]
+    rewards = scene.ground.rewards
+    shown.sort(key=lambda index: (marks[index] not in _BACKGROUND, rewards[index]))
+    # Where targets share a cell, the one that matters most comes last and stays.
+    spots = cells[shown].astype(int).tolist()
+    owners = {(column, row): index for (column, row), index in zip(spots, shown, strict=True)}
+    for (column, row), index in owners.items():
+        canvas.write(column, row, marks[index].sign, marks[index].tone)
+    for sign, xy in scene.ground.flags.items():
+        canvas.write(*cell_of(xy, view), sign, "chosen")
+    _paint_north_and_scale(canvas, view)
+
+    most_labels = view.columns * view.rows // _CELLS_PER_LABEL
+    if len(owners) <= 3 * most_labels:
+        for (column, row), index in reversed(list(owners.items())[-most_labels:]):
+            tone: Tone = "muted" if marks[index] in (SKIPPED, EXCLUDED) else "strong"
+            _label(canvas, lines, column, row, _label_text(scene, index, labels), tone)
+    return canvas
+
+
+def paint_selection(canvas: Canvas, scene: Scene, view: Viewport, index: int) -> None:
+    column, row = cell_of(scene.ground.xy[index], view)
+    if 0 <= column < view.columns:
+        name = fitted(scene.ground.targets[index].name, _LONGEST_NAME).rstrip()
+        sign, width = scene.marks[index].sign, cell_len(name) + 1
+        if column + width < view.columns:
+            canvas.write(column, row, f"{sign} {name}", "chosen")
+        else:
+            canvas.write(column - width, row, f"{name} {sign}", "chosen")
+
+
+def paint_aircraft(canvas: Canvas, view: Viewport, xy: Floats, heading_deg: float | None) -> None:
+    """One that is off the map is drawn at the nearest edge."""
+    column, row = cell_of(xy, view)
+    column, row = min(max(column, 1), view.columns - 2), min(max(row, 0), view.rows - 1)
+    turn = math.radians(heading_deg or 0)
+    sign = "+" if heading_deg is None else arrow(math.sin(turn), math.cos(turn))
+    canvas.write(column - 1, row, f"({sign})", "chosen")
+
+
+def cell_of(xy: Floats, view: Viewport) -> tuple[int, int]:
+    column, row = view.to_cells(xy)[0]
+    return math.floor(column), math.floor(row)
+
+
+def _inside(cells: Floats, view: Viewport) -> NDArray[np.bool_]:
+    return np.all((cells >= 0) & (cells < (view.columns, view.rows)), axis=1)
+
+
+def _is_crowded(cells: Floats, view: Viewport) -> bool:
+    return _inside(cells, view).sum() > view.columns * view.rows / 10
+
+
+def _paint_zones(canvas: Canvas, scene: Scene, view: Viewport) -> None:
+    if (airspace := scene.ground.airspace) is None:
+        return
+    import shapely
+
+    rows, columns = np.indices((view.rows, view.columns))
+    east, north = view.to_field(np.stack([columns, rows], axis=-1, dtype=float) + 0.5).T
+    canvas.line(view.to_cells(airspace.clearance_edges), "muted", _SPARSE)
+    canvas.fill(shapely.contains_xy(airspace.no_fly, east, north).reshape(rows.shape), "╱", "bad")
+    canvas.line(view.to_cells(airspace.no_fly_edges), "bad")
+    canvas.line(view.to_cells(airspace.boundary_edges), "caution", _DASHED)
+
+
+def _paint_sensing(canvas: Canvas, scene: Scene, view: Viewport) -> None:
+    """Circles smaller than a character would only blur the target."""
+    xy, radii = scene.ground.xy, scene.ground.radii_m
+    reach = radii[:, None] + np.array([view.columns * view.column_m, view.rows * view.row_m]) / 2
+    shown = (radii > view.row_m) & (np.abs(xy - (view.east_m, view.north_m)) < reach).all(axis=1)
+    if 0 < shown.sum() <= _MOST_CIRCLES:
+        turn = np.append(np.linspace(0, math.tau, 33), np.nan)
+        circle = np.column_stack([np.cos(turn), np.sin(turn)])
+        points = xy[shown, None] + radii[shown, None, None] * circle
+        canvas.line(view.to_cells(points), "muted", _DOTTED)
+
+
+def _paint_arrows(canvas: Canvas, path: Floats, view: Viewport) -> None:
+    if len(path) < 2:
+        return
+    steps = np.diff(path, axis=0)
+    along = np.append(0, np.cumsum(np.hypot(*steps.T)))
+    spacing_m = max(_ARROW_SPACING_COLUMNS * view.column_m, along[-1] / 2000)
+    at = np.arange(spacing_m / 4, along[-1], spacing_m)
+    cells = view.to_cells(np.column_stack([np.interp(at, along, axis) for axis in path.T]))
+    inside = _inside(cells, view)
+    chords = np.searchsorted(along, at[inside]) - 1
+    for (column, row), step in zip(cells[inside].astype(int), steps[chords], strict=True):
+        canvas.write(column, row, arrow(*step), "route")
+
+
+def _paint_north_and_scale(canvas: Canvas, view: Viewport) -> None:
+    columns, length_m = view.scale_bar()
+    length = f"{length_m / 1000:g}km" if length_m >= 1000 else f"{length_m:g}m"
+    canvas.write(0, view.rows - 1, f"├{'─' * (columns - 1)}┤{length}", "plain")
+    canvas.write(view.columns - 2, 0, "N↑", "strong")
+
+
+def _label_text(scene: Scene, index: int, labels: Labels) -> str:
+    target = scene.ground.targets[index]
+    if labels == "reward":
+        return f"{target.reward:.4g}"
+    if labels == "order":
+        return str(scene.orders.get(index, ""))
+    return fitted(target.name, _LONGEST_NAME).rstrip() if labels == "name" else ""
+
+
+def _label(canvas: Canvas, lines: Canvas, column: int, row: int, text: str, tone: Tone) -> None:
+    """Beside the mark, touching no other, where it hides the least of the lines."""
+    width = cell_len(text)
+    inked, under = canvas.inked, lines.inked
+    inked[row, column] = False
+    middle = column - width // 2
+    free = [
+        (int(under[y, x : x + width].sum()) + (y != row) / 2, x, y)
+        for x, y in ((column + 1, row), (column - width, row), (middle, row - 1), (middle, row + 1))
+        if 0 <= x <= canvas.columns - width
+        and 0 <= y < canvas.rows
+        and not inked[y, max(x - 1, 0) : x + width + 1].any()
+    ]
+    if free:
+        _, x, y = min(free, key=lambda place: place[0])
+        canvas.write(x, y, text, tone)

@@ -1,0 +1,174 @@
+"""What the terminal map shows, in metres."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from groundstation.results import Outcome
+from missions.frame import Floats, LocalFrame
+from missions.plan import Plan
+from missions.target import LatLon, Target
+from missions.zones import Zones
+from tui.console.widgets.tones import Tone
+
+if TYPE_CHECKING:
+    import shapely
+
+BREAK = np.full((1, 2), np.nan)
+NOWHERE = np.empty((0, 2))
+
+
+class Mark(NamedTuple):
+    """Each state of a target has a shape of its own, as well as a colour."""
+
+    sign: str
+    tone: Tone
+    meaning: str
+
+
+VISITED = Mark("●", "route", "on the route")
+SKIPPED = Mark("○", "muted", "skipped")
+UNPLANNED = Mark("○", "plain", "target")
+REQUIRED = Mark("◆", "route", "required")
+REQUIRED_UNPLANNED = Mark("◇", "caution", "required, not on the route")
+EXCLUDED = Mark("×", "muted", "excluded")
+OUTCOME_MARKS: Mapping[Outcome, Mark] = {
+    "collected": Mark("✓", "good", "collected"),
+    "missed": Mark("✗", "bad", "missed"),
+    "unconfirmed": Mark("?", "caution", "unconfirmed"),
+    "not reached": Mark("●", "route", "not reached"),
+}
+
+
+class Airspace(NamedTuple):
+    no_fly: "shapely.Geometry"
+    no_fly_edges: Floats
+    boundary_edges: Floats
+    clearance_edges: Floats
+
+
+@dataclass(frozen=True)
+class Ground:
+    """The part of a scene that stays the same while routes come and go."""
+
+    targets: tuple[Target, ...] = ()
+    start: LatLon | None = None
+    end: LatLon | None = None
+    home: LatLon | None = None
+    zones: Zones = field(default_factory=Zones)
+    clearance_m: float = 0.0
+    sensing_m: float = 0.0
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Ground":
+        request = plan.request
+        return cls(
+            request.targets,
+            request.start,
+            request.end,
+            request.home,
+            request.zones,
+            request.clearance_m,
+            request.sensing_radius_m,
+        )
+
+    @cached_property
+    def frame(self) -> LocalFrame:
+        return LocalFrame(self.targets[0] if self.targets else self.start or LatLon(0, 0))
+
+    @cached_property
+    def xy(self) -> Floats:
+        return self.frame.to_local(self.targets)
+
+    @cached_property
+    def rewards(self) -> Floats:
+        return np.array([target.reward for target in self.targets], dtype=float)
+
+    @cached_property
+    def radii_m(self) -> Floats:
+        radii = [self.sensing_m if t.radius_m is None else t.radius_m for t in self.targets]
+        return np.array(radii, dtype=float)
+
+    @cached_property
+    def flags(self) -> dict[str, Floats]:
+        """Where S, E and H are drawn. The start hides the others where they coincide."""
+        places = {"H": self.home, "E": self.end, "S": self.start}
+        return {sign: self.frame.to_local([at])[0] for sign, at in places.items() if at}
+
+    @cached_property
+    def airspace(self) -> Airspace | None:
+        if not self.zones:
+            return None
+        import shapely
+
+        from groundstation.map.outlines import clearance_rings, rings, zone_shape
+
+        no_fly = shapely.union_all([zone_shape(zone, self.frame) for zone in self.zones.no_fly])
+        shapely.prepare(no_fly)
+        boundary = [zone_shape(zone, self.frame) for zone in self.zones.boundary]
+        return Airspace(
+            no_fly,
+            joined(rings(no_fly)),
+            joined(ring for shape in boundary for ring in rings(shape)),
+            joined(clearance_rings(self.zones, self.clearance_m, self.frame)),
+        )
+
+
+@dataclass(frozen=True)
+class Scene:
+    ground: Ground = field(default_factory=Ground)
+    route: tuple[int, ...] = ()
+    """Indices of the targets, in flying order."""
+    path: tuple[LatLon, ...] = ()
+    tentative: bool = False
+    """The path is drawn dotted: it is stale, or a flown track is to be seen over it."""
+    asides: tuple[tuple[LatLon, ...], ...] = ()
+    """Fainter lines: the way out and home, and other sorties."""
+    outcomes: Mapping[int, Outcome] = field(default_factory=dict)
+
+    @classmethod
+    def flown(cls, plan: Plan) -> "Scene":
+        route = tuple(visit.index for visit in plan.route)
+        return cls(Ground.of(plan), route, plan.path, True, (plan.predicted_track,))
+
+    @cached_property
+    def orders(self) -> dict[int, int]:
+        return {index: order for order, index in enumerate(self.route, start=1)}
+
+    @cached_property
+    def marks(self) -> list[Mark]:
+        return [self._mark(index, target) for index, target in enumerate(self.ground.targets)]
+
+    @cached_property
+    def path_xy(self) -> Floats:
+        return self.ground.frame.to_local(self.path)
+
+    @cached_property
+    def asides_xy(self) -> Floats:
+        return joined(map(self.ground.frame.to_local, self.asides))
+
+    @cached_property
+    def extent(self) -> Floats:
+        parts: Sequence[Floats] = (self.ground.xy, self.path_xy, self.asides_xy)
+        points = np.vstack([*parts, *self.ground.flags.values()])
+        return points[np.isfinite(points).all(axis=1)]
+
+    def _mark(self, index: int, target: Target) -> Mark:
+        outcome = self.outcomes.get(index, "not reached")
+        if outcome != "not reached":
+            return OUTCOME_MARKS[outcome]
+        if target.excluded:
+            return EXCLUDED
+        if index in self.orders:
+            return REQUIRED if target.required else VISITED
+        if target.required:
+            return REQUIRED_UNPLANNED
+        return SKIPPED if self.path else UNPLANNED
+
+
+def joined(lines: Iterable[Floats]) -> Floats:
+    """Several lines in one array, with a break after each."""
+    return np.vstack([NOWHERE, *(part for line in lines for part in (line, BREAK))])

@@ -1,0 +1,185 @@
+"""The terminal map as a widget."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar, get_args
+
+import numpy as np
+from textual import events
+from textual.binding import Binding, BindingType
+from textual.geometry import Offset, Region
+from textual.message import Message
+from textual.strip import Strip
+from textual.widget import Widget
+
+from groundstation.results import TrackPoint
+from missions.frame import Floats
+from missions.target import LatLon
+from tui.console.chart import painter
+from tui.console.chart.canvas import Canvas
+from tui.console.chart.painter import Labels
+from tui.console.chart.scene import Scene
+from tui.console.chart.trail import Trail
+from tui.console.chart.viewport import Viewport
+from tui.console.widgets.tones import TONE_CLASSES, TONES
+
+ZOOM_STEP = 1.5
+_PAN_STEP = 1 / 6
+_CLICK_REACH_COLUMNS = 3
+
+
+class Chart(Widget, can_focus=True):
+    """It fits the whole field until the operator zooms or pans."""
+
+    COMPONENT_CLASSES: ClassVar[set[str]] = TONE_CLASSES
+    ALLOW_SELECT = False
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "pan(-1, 0)"),
+        Binding("right", "pan(1, 0)"),
+        Binding("up", "pan(0, -1)"),
+        Binding("down", "pan(0, 1)"),
+    ]
+
+    @dataclass
+    class Picked(Message):
+        """A target was clicked."""
+
+        index: int
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.scene = Scene()
+        self.labels: Labels = "reward"
+        self.cell_aspect = 2.0
+        self.canvas = Canvas(0, 0)
+        self._steered: Viewport | None = None
+        self._follows = True
+        self._trail = Trail(self.scene.ground.frame)
+        self._aircraft: tuple[Floats, float | None] | None = None
+        self._selected: int | None = None
+        self._layers: tuple[Scene, Viewport, Labels, Canvas, Canvas] | None = None
+        self._grip: Offset | None = None
+
+    @property
+    def view(self) -> Viewport:
+        columns, rows = self.size
+        if self._steered:
+            return replace(self._steered, columns=columns, rows=rows)
+        return Viewport(columns, rows, cell_aspect=self.cell_aspect).fitting(self.scene.extent)
+
+    @property
+    def centre(self) -> LatLon:
+        return self.scene.ground.frame.place(self.view.east_m, self.view.north_m)
+
+    def show(
+        self,
+        scene: Scene,
+        selected: int | None = None,
+        track: Sequence[TrackPoint] = (),
+        position: LatLon | None = None,
+        heading_deg: float | None = None,
+    ) -> None:
+        frame = scene.ground.frame
+        if frame.origin != self._trail.frame.origin:
+            self._trail, self._steered = Trail(frame), None
+        moved = selected is not None and selected != self._selected
+        self.scene, self._selected = scene, selected
+        self._trail.follow(track)
+        self._aircraft = (frame.to_local([position])[0], heading_deg) if position else None
+        if self._steered and (moved or (self._follows and self._aircraft)):
+            subject = self._subject()
+            if subject is not None and not self.view.shows(subject):
+                self._steered = self.view.centred(subject)
+        self._repaint()
+
+    def zoom(self, factor: float, about: Floats | None = None) -> None:
+        """Towards the aircraft or the selected target, if that is on screen."""
+        subject = self._subject()
+        if about is None and subject is not None and self.view.shows(subject):
+            about = subject
+        self._steer(self.view.zoomed(factor, about), follows=self._follows)
+
+    def fit(self) -> None:
+        self._steer(None, follows=True)
+
+    def action_pan(self, right: int, down: int) -> None:
+        columns, rows = (round(cells * _PAN_STEP) for cells in self.size)
+        self._steer(self.view.panned(right * columns, down * rows), follows=False)
+
+    def next_labels(self) -> None:
+        kinds = get_args(Labels)
+        self.labels = kinds[(kinds.index(self.labels) + 1) % len(kinds)]
+        self._repaint()
+
+    def _subject(self) -> Floats | None:
+        if self._aircraft:
+            return self._aircraft[0]
+        return None if self._selected is None else self.scene.ground.xy[self._selected]
+
+    def _steer(self, view: Viewport | None, follows: bool) -> None:
+        self._steered, self._follows = view, follows
+        self._repaint()
+
+    def _repaint(self) -> None:
+        if not self.size.area:
+            return
+        before, self.canvas = self.canvas, self._paint(self.view)
+        if before.glyphs.shape != self.canvas.glyphs.shape:
+            self.refresh()
+        elif rows := self.canvas.changed_rows(before):
+            # Sending only these keeps a slow SSH link quiet.
+            self.refresh(*(Region(0, row, self.canvas.columns, 1) for row in rows))
+
+    def _paint(self, view: Viewport) -> Canvas:
+        scene = self.scene
+        if not len(scene.extent):
+            return Canvas(view.columns, view.rows)
+        layers = self._layers
+        if not layers or layers[0] is not scene or layers[1:3] != (view, self.labels):
+            lines = painter.paint_lines(scene, view)
+            marks = painter.paint_marks(scene, view, self.labels, lines)
+            layers = self._layers = scene, view, self.labels, lines, marks
+        canvas = layers[3].copy()
+        canvas.stamp(self._trail.dots(canvas, view), "track")
+        canvas.overlay(layers[4])
+        if self._selected is not None:
+            painter.paint_selection(canvas, scene, view, self._selected)
+        if self._aircraft:
+            painter.paint_aircraft(canvas, view, *self._aircraft)
+        return canvas
+
+    def render_line(self, y: int) -> Strip:
+        if y >= self.canvas.rows:
+            return Strip.blank(self.size.width, self.rich_style)
+        styles = [self.get_component_rich_style(f"tone--{tone}") for tone in TONES]
+        return Strip(self.canvas.segments(y, styles), self.canvas.columns)
+
+    def on_resize(self) -> None:
+        self._repaint()
+
+    def _under(self, event: events.MouseEvent) -> Floats:
+        return self.view.to_field(np.array(event.get_content_offset_capture(self)) + 0.5)[0]
+
+    def on_mouse_scroll_up(self, event: events.MouseScrollUp) -> None:
+        self.zoom(ZOOM_STEP, self._under(event))
+
+    def on_mouse_scroll_down(self, event: events.MouseScrollDown) -> None:
+        self.zoom(1 / ZOOM_STEP, self._under(event))
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        self._grip = event.screen_offset
+        self.capture_mouse()
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        if self._grip is not None and self._grip != event.screen_offset:
+            self._steer(self.view.panned(*(self._grip - event.screen_offset)), follows=False)
+            self._grip = event.screen_offset
+
+    def on_mouse_up(self) -> None:
+        self._grip = None
+        self.release_mouse()
+
+    def on_click(self, event: events.Click) -> None:
+        distances = np.hypot(*(self.scene.ground.xy - self._under(event)).T)
+        if len(distances) and distances.min() < _CLICK_REACH_COLUMNS * self.view.column_m:
+            self.post_message(self.Picked(int(distances.argmin())))

@@ -1,0 +1,255 @@
+"""Linking to an aircraft or a simulator, and letting go of it."""
+
+import os
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from groundstation.wording import leaving_warning
+from missions.errors import InputError, OperationError
+from tui.console.background import in_thread
+from tui.console.dialogs.basic import Form, Menu
+from tui.console.flows import flying
+from tui.console.flows.reviewing import keep_review
+from tui.console.form import place_text
+from tui.console.host import Host
+from tui.console.session import Session
+from tui.console.widgets.fields import Field
+from tui.console.widgets.tones import styled
+from tui.console.workspace import Sortie
+
+_USUAL_LINKS = {
+    "udpin:127.0.0.1:14550": "from MAVProxy or a router on this machine",
+    "tcp:127.0.0.1:5760": "SITL on this machine",
+}
+_LINK_FIELDS = (
+    Field("url", "Link", "A serial port (/dev/ttyUSB0, COM3), udpin:HOST:PORT or tcp:HOST:PORT"),
+    Field("baud", "Baud", "For a serial port. Most radios use 57600", "57600"),
+    Field("forward", "Forward to", "Another station, such as udpout:127.0.0.1:14551", "none"),
+    Field("key", "Signing key", "The file that holds the MAVLink 2 signing key", "none"),
+)
+_SIMULATORS = ("the built-in model", "ArduPilot SITL")
+_PACES = ("10× real time", "20× real time", "real time", "2× real time", "5× real time")
+_STEPS = ("upload, check and launch for me", "I will do each step")
+_REHEARSAL_FIELDS = (
+    Field(
+        "simulator",
+        "Simulator",
+        "Space changes it. SITL is ArduPilot's own code",
+        choices=_SIMULATORS,
+    ),
+    Field("pace", "Pace", "Space changes it", choices=_PACES),
+    Field("steps", "Steps", "By hand, it is practice for the real thing", choices=_STEPS),
+)
+
+
+@dataclass(frozen=True)
+class Connection:
+    url: str
+    baud: int = 57600
+    forward: tuple[str, ...] = ()
+    signing_key_file: Path | None = None
+
+
+async def choose(host: Host) -> None:
+    def serial_ports() -> dict[str, str]:
+        from mavlink_io import likely_ports
+
+        return {port.device: port.description for port in likely_ports()}
+
+    if not await _make_room(host):
+        return
+    with host.job("link", "Looking for serial ports"):
+        offers = await in_thread(serial_ports)
+    intro = "" if offers else "No serial port was found. Is the radio plugged in?"
+    if last := host.preferences.get("url"):
+        offers = {last: "used last"} | {url: text for url, text in offers.items() if url != last}
+    offers |= {url: text for url, text in _USUAL_LINKS.items() if url not in offers}
+    options = [(styled(url, (f"  {text}", "muted")), url) for url, text in offers.items()]
+    url = await host.ask(Menu("Connect", [*options, (styled("Another link…"), "")], intro))
+    if url is None:
+        return
+    texts = {entry.key: host.preferences.get(entry.key) for entry in _LINK_FIELDS} | {"url": url}
+    if connection := await host.ask(
+        Form("Connect", _LINK_FIELDS, texts, _connection, verb="Connect")
+    ):
+        await connect(host, connection)
+
+
+def _connection(texts: dict[str, str]) -> Connection:
+    if not texts["url"]:
+        raise InputError("say which link to use")
+    if not (baud := texts["baud"] or str(Connection.baud)).isdecimal():
+        raise InputError(f"the baud rate must be a whole number, not {baud!r}")
+    key = Path(os.path.expanduser(texts["key"])) if texts["key"] else None  # noqa: PTH111
+    return Connection(texts["url"], int(baud), tuple(texts["forward"].split()), key)
+
+
+async def connect(host: Host, to: Connection) -> None:
+    def link_up() -> Session:
+        import mavlink_io
+
+        with ExitStack() as cleanup:
+            link = mavlink_io.connect(
+                to.url,
+                baud=to.baud,
+                cancel=job.stop.is_set,
+            )
+            return Session(to.url, cleanup.enter_context(link), cleanup.pop_all())
+
+    with host.job("link", f"Waiting for a heartbeat on {to.url}", stoppable=True) as job:
+        try:
+            session = host.state.session = await in_thread(link_up)
+        except OperationError:
+            if not job.stop.is_set():
+                raise
+            return
+    key, forward = str(to.signing_key_file or ""), " ".join(to.forward)
+    await in_thread(
+        host.preferences.remember, url=to.url, baud=str(to.baud), forward=forward, key=key
+    )
+    host.say(f"Connected to a {session.telemetry.vehicle} on {to.url}.")
+    if session.telemetry.armed or host.workspace.ready:
+        host.go(host.flight_view)
+        if not session.telemetry.armed:
+            await flying.check(host)
+    elif await host.agreed(
+        "Connected",
+        "The aircraft can give its own position as the start, and its navigation settings for "
+        "the plan to assume. Nothing on it is changed.",
+        "Take them",
+    ):
+        await take_from_aircraft(host)
+
+
+async def take_from_aircraft(host: Host) -> None:
+    from groundstation.preflight import aircraft_setup
+
+    session, workspace = flying.current_session(host), host.workspace
+    with host.job("link", "Reading the aircraft's position and settings"):
+        setup = await in_thread(aircraft_setup, session.link)
+    inputs = workspace.inputs.with_vehicle(setup.vehicle).with_texts(start=place_text(setup.start))
+    workspace.edit(replace(inputs, tunings={setup.vehicle: setup.tuning}))
+    host.go(host.plan_view)
+    host.say("The start and the tuning are now the aircraft's own.")
+
+
+async def rehearse(host: Host) -> None:
+    sortie = host.workspace.require_ready()
+    if not await _make_room(host):
+        return
+    texts = {
+        entry.key: text
+        for entry in _REHEARSAL_FIELDS
+        if (text := host.preferences.get(entry.key)) in entry.choices
+    }
+    intro = "A simulated aircraft flies the plan. Nothing real is armed."
+    chosen = await host.ask(
+        Form("Rehearse", _REHEARSAL_FIELDS, texts, dict, intro=intro, verb="Start")
+    )
+    if not chosen:
+        return
+    await in_thread(host.preferences.remember, **chosen)
+    speedup = float(chosen["pace"].partition("×")[0]) if "×" in chosen["pace"] else 1.0
+    with host.job("link", f"Starting {chosen['simulator']}"):
+        ardupilot = chosen["simulator"] == _SIMULATORS[1]
+        host.state.session = await in_thread(_simulate, sortie, ardupilot, speedup)
+    host.go(host.flight_view)
+    if chosen["steps"] == _STEPS[0]:
+        await flying.upload_and_launch_simulator(host)
+    else:
+        await flying.check(host)
+
+
+def _simulate(sortie: Sortie, ardupilot: bool, speedup: float) -> Session:
+    from groundstation.rehearse import rehearsal
+
+    with ExitStack() as cleanup:
+        flight = cleanup.enter_context(rehearsal(*sortie, ardupilot=ardupilot, speedup=speedup))
+        return Session("the simulator", flight.link, cleanup.pop_all(), flight)
+
+
+async def _make_room(host: Host) -> bool:
+    """There is one vehicle at a time, so that no key can reach the wrong one."""
+    if not (session := host.state.session):
+        return True
+    if session.telemetry.armed and not session.simulator:
+        raise OperationError("the aircraft is armed. Land it first, or disconnect (d)")
+    text = f"The console follows one vehicle at a time, and is linked to {session.name}."
+    if agreed := await host.agreed("Already connected", text, "Disconnect"):
+        await close(host, session)
+    return agreed
+
+
+async def disconnect(host: Host) -> None:
+    session = flying.current_session(host)
+    if session.telemetry.armed and not await host.agreed(
+        "Disconnect while armed?", leaving(session, "Disconnecting"), "Disconnect", grave=True
+    ):
+        return
+    await close(host, session)
+    host.say("The simulator has stopped." if session.simulator else "Disconnected.", "plain")
+
+
+def leaving(session: Session, verb: str) -> str:
+    if session.simulator:
+        return f"{verb} stops the simulator in mid-flight."
+    return leaving_warning(session.telemetry).replace("Quitting", verb)
+
+
+async def close(host: Host, session: Session) -> None:
+    with host.job("link", "Disconnecting"):
+        if session.status and session.status.used_s and not session.reviewed:
+            await _review(host, session)
+        await in_thread(session.close)
+        host.state.session = None
+
+
+async def _review(host: Host, session: Session) -> None:
+    assert session.flight and session.sortie
+    session.reviewed = True
+    report = await in_thread(session.flight.report)
+    await keep_review(host, session.sortie, session.flight.log_path, report)
+
+
+def watch(host: Host, session: Session) -> None:
+    """What happens by itself: an armed aircraft is recorded, and a finished flight reviewed."""
+    if "link" in host.state.jobs or session.settling:
+        return
+    armed, status = session.telemetry.armed, session.status
+    arrived = status and status.ended and not (session.reviewed and armed)
+    if arrived or (
+        armed and not session.flight and host.workspace.sortie and not session.unrecordable
+    ):
+        session.settling = True
+        host.start("Record the flight", lambda _: _settle(host, session))
+
+
+async def _settle(host: Host, session: Session) -> None:
+    try:
+        await (_finish if session.flight else _attach)(host, session)
+    finally:
+        session.settling = False
+
+
+async def _attach(host: Host, session: Session) -> None:
+    if sortie := host.workspace.sortie:
+        # If the log cannot be written, that is said once and not on every tick.
+        session.unrecordable = True
+        await in_thread(session.follow, sortie)
+        session.unrecordable = False
+
+
+async def _finish(host: Host, session: Session) -> None:
+    """A plane that circles home has finished its mission, but must still be watched."""
+    await _review(host, session)
+    if session.simulator:
+        await close(host, session)
+    elif session.telemetry.armed:
+        host.say("The mission is over, and its review is ready (3).")
+        return
+    else:
+        await in_thread(session.end_flight)
+    if host.view is host.flight_view:
+        host.go(host.review_view)
+    host.say("The flight has ended, and its review is ready.")

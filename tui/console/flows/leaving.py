@@ -1,0 +1,45 @@
+"""Stopping what is under way, and quitting."""
+
+import asyncio
+
+from tui.console.dialogs.basic import Confirm
+from tui.console.flows.connecting import leaving
+from tui.console.host import Host
+
+_HEADING = "Quit?"
+_POLL_S = 0.05
+
+
+def stop(host: Host) -> None:
+    """The job that belongs to the view in front, so that stopping a search spares an upload."""
+    review, jobs = host.state.review, host.state.jobs
+    job = jobs.get("plan") if host.view is host.plan_view else None
+    if host.view is host.review_view and review and review.playback:
+        review.playback = None
+    elif (job := job or jobs.get("link") or jobs.get("plan")) and job.stoppable:
+        job.stop.set()
+    else:
+        host.view.remove_class("-map-only")
+        host.view.home.focus()
+
+
+async def quit_console(host: Host) -> None:
+    if any(isinstance(s, Confirm) and s.heading == _HEADING for s in host.screen_stack):
+        return
+    session, reasons = host.state.session, []
+    if session and session.telemetry.armed:
+        reasons.append(leaving(session, "Quitting"))
+    if job := host.state.jobs.get("link"):
+        reasons.append(f"Still under way: {job.label}. It is stopped first.")
+    if host.workspace.unsaved:
+        reasons.append("The changes to the targets have not been saved (w).")
+    if reasons and not await host.agreed(_HEADING, "\n\n".join(reasons), "Quit", host.state.armed):
+        return
+    # A stopped upload must be left to clear what it has written, and to say how that went.
+    failed_before = bool(session and session.upload_failed)
+    while job := host.state.jobs.get("link"):
+        job.stop.set()
+        await asyncio.sleep(_POLL_S)
+    if session and session.upload_failed and not failed_before:
+        return
+    host.exit()

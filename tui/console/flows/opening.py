@@ -1,0 +1,183 @@
+"""Opening targets, a saved plan, the example or a log."""
+
+import re
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from groundstation.folder import PLAN_FILE, edited_copies, load_plan, plan_folder, sortie_folder
+from missions import readers
+from missions.errors import InputError
+from missions.examples import EXAMPLE_TARGETS, example_request
+from missions.readers import ReadOptions, TargetList
+from tui.console.background import in_thread
+from tui.console.dialogs.basic import Form, Notice
+from tui.console.dialogs.files import Entry, FilePicker
+from tui.console.flows.reviewing import review_log
+from tui.console.form import Inputs, Reading, reward_of
+from tui.console.host import Host, sentence
+from tui.console.widgets.fields import YES_NO, Field
+from tui.console.widgets.tones import count, labelled, stacked, styled
+from tui.console.workspace import Sortie
+
+_COLUMN = "The column's heading, or its number from 1"
+_OPTION_HINTS = {
+    "position_column": "The column that holds both coordinates",
+    "reward_column": f"{_COLUMN}. Type none to make every target worth 1",
+    "default_reward": "The reward of a target that has none",
+    "crs": "For projected coordinates: EPSG:32632",
+    "encoding": "utf-8, utf-16, cp1252 and so on",
+    "delimiter": "comma, semicolon, tab, space, pipe, or one character",
+    "decimal": "point or comma",
+    "sheet": "The name of a sheet in the workbook",
+    "axis_order": "lat-lon or lon-lat",
+    "swap": "The file has latitude where longitude belongs",
+}
+
+
+def browse_from(host: Host) -> Path:
+    source = host.workspace.source
+    return source.absolute().parent if source and source != EXAMPLE_TARGETS else Path.cwd()
+
+
+async def choose(host: Host) -> None:
+    example = Entry(EXAMPLE_TARGETS, "The example", "an invented farm, ready to plan")
+    heading, suffixes = "Open targets or a plan", [".csv"]
+    if path := await host.ask(FilePicker(heading, browse_from(host), suffixes, [example], True)):
+        await open_path(host, path)
+
+
+async def open_path(host: Host, path: Path, options: ReadOptions | None = None) -> None:
+    if path.suffix.lower() == ".tlog":
+        await review_log(host, path)
+        return
+    if host.workspace.unsaved and not await host.agreed(
+        "Unsaved targets", "The changes to the targets have not been saved (w).", "Discard them"
+    ):
+        return
+    if path.is_dir() or path.name == PLAN_FILE:
+        await open_plan(host, plan_folder(path))
+    elif path == EXAMPLE_TARGETS:
+        _open_example(host)
+    else:
+        await _open_targets(host, path, options or ReadOptions())
+
+
+def _begin(host: Host, inputs: Inputs, source: Path) -> None:
+    if "plan" in host.state.jobs:
+        host.state.jobs["plan"].stop.set()
+    host.workspace.open(inputs, source)
+    host.go(host.plan_view)
+    host.plan_view.table.action_jump(last=False)
+    host.plan_view.chart.fit()
+
+
+def _open_example(host: Host) -> None:
+    request, chosen = example_request(), host.workspace.reading
+    if host.workspace.profile and chosen.aircraft and chosen.budget:
+        request = replace(request, aircraft=chosen.aircraft, budget=chosen.budget)
+    _begin(host, Inputs().with_request(request), EXAMPLE_TARGETS)
+
+
+async def open_plan(host: Host, folder: Path) -> None:
+    def load() -> tuple[tuple[Sortie, ...], list[str]]:
+        folders: list[Path] = []
+        while not (folder / PLAN_FILE).exists():
+            if not (following := sortie_folder(folder, len(folders) + 1)).is_dir():
+                break
+            folders.append(following)
+        sorties = tuple(Sortie(load_plan(each), each) for each in folders or [folder])
+        return sorties, [note for sortie in sorties for note in edited_copies(*sortie)]
+
+    with host.job("files", f"Opening {folder.name}"):
+        sorties, notes = await in_thread(load)
+    inputs = Inputs().with_request(sorties[0].plan.request)
+    inputs = inputs.with_texts(sorties=str(len(sorties)) if len(sorties) > 1 else "")
+    host.workspace.profile = ""
+    _begin(host, inputs, folder.resolve())
+    host.workspace.keep(sorties, inputs, None)
+    host.workspace.notes = tuple(notes)
+    if notes:
+        await host.ask(Notice("Edited by hand", "\n".join(notes)))
+
+
+async def _open_targets(host: Host, path: Path, options: ReadOptions) -> None:
+    def read() -> TargetList:
+        found = readers.read_targets(path, options)
+        return replace(found, notes=(*found.notes, *readers.check_field(found.targets, None)))
+
+    while True:
+        try:
+            with host.job("files", f"Reading {path.name}"):
+                found = await in_thread(read)
+            break
+        except InputError as error:
+            # A message names the option that settles it, if one can.
+            if "--" not in str(error).replace(str(path), ""):
+                raise
+            if not (settled := await _ask_options(host, path, options, sentence(error))):
+                return
+            options = settled
+
+    _begin(host, _for_new_field(host.workspace.inputs, found, options), path)
+    workspace = host.workspace
+    workspace.notes, workspace.understood = found.notes, found.understood
+    workspace.read_options = options
+    if found.notes:
+        notes = [styled((f"! {note}", "caution")) for note in found.notes]
+        text = stacked([*notes, styled(), labelled(found.understood, 16)])
+        await host.ask(Notice(f"Read {count(len(found.targets), 'target')}", text))
+    if workspace.reading.start is None:
+        host.plan_view.edit_setting("start")
+
+
+def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inputs:
+    """The aircraft carries over. The start and the zones do only if this is the same place."""
+    inputs = replace(old, targets=found.targets)
+    if start := Reading(inputs).start:
+        try:
+            if not readers.check_field(found.targets, start):
+                return inputs
+        except InputError:
+            pass
+    return replace(inputs, zones=Inputs().zones).with_texts(start="", end="")
+
+
+async def read_again(host: Host) -> None:
+    """For a file that was read without complaint, but not as it was meant."""
+    path = host.workspace.source
+    if path is None or path.is_dir():
+        raise InputError("no file of targets is open")
+    intro = "An empty field is worked out from the file."
+    if options := await _ask_options(host, path, host.workspace.read_options, intro):
+        await open_path(host, path, options)
+
+
+async def _ask_options(host: Host, path: Path, old: ReadOptions, intro: str) -> ReadOptions | None:
+    """The fields bear the names of the command line's flags, which the message cites."""
+    cited = re.findall(r"--[a-z-]+", intro)
+    entries = [
+        Field(
+            option.name,
+            "--swap-lat-lon" if option.name == "swap" else f"--{option.name.replace('_', '-')}",
+            _OPTION_HINTS.get(option.name, _COLUMN),
+            choices=YES_NO if option.name == "swap" else (),
+        )
+        for option in fields(ReadOptions)
+    ]
+    entries.sort(key=lambda entry: [*cited, entry.label].index(entry.label))
+    texts = {
+        key: "yes" if value is True else str(value)
+        for key, value in vars(old).items()
+        if value not in (None, "") and value is not False
+    }
+    heading = f"How should {path.name} be read?"
+    return await host.ask(Form(heading, entries, texts, _options, intro=intro, verb="Read"))
+
+
+def _options(texts: dict[str, str]) -> ReadOptions:
+    values: dict[str, Any] = {key: text for key, text in texts.items() if text}
+    values["swap"] = texts["swap"] == "yes"
+    if "default_reward" in values:
+        values["default_reward"] = reward_of(values["default_reward"])
+    return ReadOptions(**values)

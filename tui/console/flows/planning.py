@@ -1,0 +1,108 @@
+"""Making the plan, and looking at it."""
+
+from pathlib import Path
+
+from groundstation import folder as plan_folders
+from groundstation.map import open_map
+from missions.errors import InputError
+from tui.console.background import in_thread
+from tui.console.dialogs.basic import Notice
+from tui.console.host import Host
+from tui.console.state import Job
+from tui.console.views.plan import plan_facts
+from tui.console.widgets.tones import count, labelled, stacked, styled
+from tui.console.workspace import Sortie, Workspace
+
+_SEARCHING = "Searching for a better route"
+
+
+async def plan(host: Host) -> None:
+    workspace = host.workspace
+    if running := host.state.jobs.get("plan"):
+        running.stop.set()
+        return
+    host.go(host.plan_view)
+    if not workspace.targets:
+        raise InputError("there are no targets: open a file (o) or add one (a)")
+    if wrong := workspace.reading.first_error:
+        host.plan_view.edit_setting(wrong)
+        host.bell()
+        return
+    inputs, source, wanted = workspace.inputs, workspace.source, workspace.reading.sorties
+    flight = host.state.session.flight if host.state.session else None
+    folder = workspace.free_folder(flight.folder if flight else None)
+    with host.job("plan", _SEARCHING, stoppable=True) as job:
+        try:
+            sorties = await _search(workspace, folder, job)
+        finally:
+            workspace.offer(None, inputs)
+    if workspace.source != source:
+        return
+    workspace.keep(sorties, inputs, folder)
+    fewer = f" The targets need only {count(len(sorties), 'sortie')}." * (len(sorties) < wanted)
+    host.say(f"Saved in {folder}.{fewer}")
+
+
+async def _search(workspace: Workspace, folder: Path, job: Job) -> tuple[Sortie, ...]:
+    request, wanted, inputs = workspace.reading.so_far, workspace.reading.sorties, workspace.inputs
+
+    def work() -> tuple[Sortie, ...]:
+        from groundstation.planning import Draft, make_plan
+        from groundstation.replan import make_sorties
+
+        def improved(draft: Draft) -> None:
+            job.say(_SEARCHING)
+            workspace.offer(draft, inputs)
+
+        plan_folders.check_writable(folder)
+        if wanted > 1:
+            plans = make_sorties(
+                request, wanted, progress=improved, cancel=job.stop.is_set, notify=job.say
+            )
+            return tuple(map(Sortie, plans, plan_folders.save_sorties(plans, folder)))
+        made = make_plan(request, progress=improved, cancel=job.stop.is_set, notify=job.say)
+        plan_folders.save_plan(made, folder)
+        return (Sortie(made, folder),)
+
+    return await in_thread(work)
+
+
+def turn_sortie(host: Host, by: int) -> None:
+    workspace = host.workspace
+    if len(workspace.sorties) < 2:
+        host.say("There is only one sortie. Sorties, in the settings, splits the field.", "plain")
+    else:
+        workspace.number = (workspace.number + by) % len(workspace.sorties)
+
+
+async def details(host: Host) -> None:
+    workspace = host.workspace
+    plan = workspace.sortie.plan if workspace.sortie else None
+    warnings = (*(plan.warnings if plan else ()), *workspace.notes)
+    sections = [stacked(styled((f"! {text}", "caution")) for text in warnings)]
+    if workspace.sortie:
+        sections += [plan_facts(workspace.sortie.plan)]
+        sections += [labelled([("Saved in", str(workspace.sortie.folder.absolute()))])]
+    if workspace.source:
+        sections += [labelled([("Opened", str(workspace.source)), *workspace.understood], 16)]
+    text = styled().join(section + "\n\n" for section in sections if section).rstrip()
+    heading = "Details of the stale plan" if workspace.stale else "Details"
+    await host.ask(Notice(heading, text or "Nothing is open."))
+
+
+async def show_map(host: Host) -> None:
+    """Of the flight under review or under way, or else of the plan."""
+    review, session = host.state.review, host.state.session
+    flight = session.flight if session and host.state.armed else None
+    with host.job("files", "Opening the map"):
+        if host.view is host.review_view and review:
+            path = await in_thread(
+                plan_folders.save_flight_map, review.plan, review.report, review.folder
+            )
+        elif host.view is host.flight_view and flight:
+            report = await in_thread(flight.report)
+            path = await in_thread(plan_folders.save_flight_map, flight.plan, report, flight.folder)
+        else:
+            path = host.workspace.require_ready().folder / plan_folders.MAP_FILE
+        await in_thread(open_map, path)
+    host.say(f"Opened {path} in the browser.")

@@ -1,0 +1,162 @@
+"""After the flight: its result, its replay, and the next battery."""
+
+import asyncio
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from groundstation.folder import FLIGHTS_FOLDER, PLAN_FILE, flight_logs, load_plan, save_flight_map
+from groundstation.map.summary import flight_rows
+from groundstation.results import Report
+from missions.errors import InputError, OperationError
+from missions.request import PlanRequest
+from tui.console.background import in_thread
+from tui.console.dialogs.basic import Notice
+from tui.console.dialogs.files import Entry, FilePicker
+from tui.console.flows.planning import plan
+from tui.console.host import Host
+from tui.console.state import REPLAY_SPEEDS, Playback, Review
+from tui.console.widgets.tones import labelled, stacked, styled
+from tui.console.workspace import Sortie
+
+_FRAME_S = 0.1
+_SEEK_S, _SEEK_SHARE = 10.0, 0.05
+
+
+def current_review(host: Host) -> Review:
+    if not host.state.review:
+        raise InputError("there is no flight to review: press o to open a log")
+    return host.state.review
+
+
+async def keep_review(host: Host, sortie: Sortie, log: Path, report: Report) -> None:
+    host.state.review = Review(*sortie, log, report)
+    # A map that cannot be written is reported when it is asked for.
+    with suppress(OperationError):
+        await in_thread(save_flight_map, sortie.plan, report, sortie.folder)
+
+
+async def choose_log(host: Host) -> None:
+    sortie = host.workspace.sortie
+    logs = await in_thread(flight_logs, sortie.folder) if sortie else []
+    offers = [Entry(log, log.name, "a flight of this plan") for log in reversed(logs)]
+    if log := await host.ask(FilePicker("Open a log", Path.cwd(), [".tlog"], offers)):
+        await review_log(host, log)
+
+
+async def review_log(host: Host, log: Path) -> None:
+    """Against the plan in whose folder it lies, or else the plan that is open."""
+    shown = host.workspace.sortie
+
+    def score() -> tuple[Sortie, Report]:
+        from groundstation.report import report_flight
+
+        folder = log.absolute().parent.parent
+        beside = log.absolute().parent.name == FLIGHTS_FOLDER and (folder / PLAN_FILE).is_file()
+        if not (sortie := Sortie(load_plan(folder), folder) if beside else shown):
+            raise InputError(f"open the plan that {log.name} flew first (1, then o)")
+        return sortie, report_flight(sortie.plan, log)
+
+    with host.job("files", f"Reading {log.name}"):
+        sortie, report = await in_thread(score)
+    host.state.review = Review(*sortie, log, report)
+    host.go(host.review_view)
+
+
+async def replay(host: Host) -> None:
+    """Starts the replay, or pauses it or plays on."""
+    review = current_review(host)
+    if playback := review.playback:
+        playback.paused = not playback.paused
+        if playback.time_s >= playback.duration_s:
+            playback.time_s, playback.paused = 0.0, False
+        return
+    from groundstation.replay import Replay
+
+    with host.job("files", f"Reading {review.log.name}"):
+        player = await in_thread(Replay, review.plan, review.log)
+    playback = review.playback = Playback(player.duration_s, player.plan, player.status())
+
+    def catch_up() -> None:
+        player.seek(playback.time_s)
+        playback.plan, playback.status, playback.track = (
+            player.plan,
+            player.status(),
+            player.track(),
+        )
+
+    while host.state.review is review and review.playback is playback:
+        if playback.time_s != player.time_s:
+            await in_thread(catch_up)
+        # Only this wait counts as played, so that a slow seek does not skip ahead.
+        began_s = time.monotonic()
+        await asyncio.sleep(_FRAME_S)
+        if not playback.paused and host.view is host.review_view:
+            _move(playback, (time.monotonic() - began_s) * playback.speed)
+
+
+def _move(playback: Playback, by_s: float) -> None:
+    playback.time_s = min(max(playback.time_s + by_s, 0.0), playback.duration_s)
+    playback.paused |= playback.time_s == playback.duration_s
+
+
+def seek(host: Host, direction: int) -> None:
+    if playback := current_review(host).playback:
+        _move(playback, direction * max(_SEEK_S, _SEEK_SHARE * playback.duration_s))
+
+
+def change_speed(host: Host, by: int) -> None:
+    if playback := current_review(host).playback:
+        step = REPLAY_SPEEDS.index(playback.speed) + by
+        playback.speed = REPLAY_SPEEDS[min(max(step, 0), len(REPLAY_SPEEDS) - 1)]
+
+
+async def next_battery(host: Host) -> None:
+    review, workspace = current_review(host), host.workspace
+    if review.report.simulated and not await host.agreed(
+        "This flight was simulated",
+        "The next plan will leave out the targets that the simulator collected, although no "
+        "aircraft has been there.",
+        "Plan the rest",
+    ):
+        return
+
+    def what_is_left() -> PlanRequest:
+        from groundstation.replan import next_request
+
+        return next_request(review.plan, review.report)
+
+    request = await in_thread(what_is_left)
+    if (
+        workspace.unsaved
+        and workspace.targets != review.plan.targets
+        and not await host.agreed(
+            "Unsaved targets",
+            "The targets have been changed since that flight.",
+            "Discard the changes",
+        )
+    ):
+        return
+    # Settings changed since the flight, such as a smaller battery, are kept.
+    if [t.position for t in workspace.targets] == [t.position for t in request.targets]:
+        inputs = replace(workspace.inputs, targets=request.targets)
+    else:
+        inputs = workspace.inputs.with_request(request)
+    workspace.edit(inputs.with_texts(sorties=""))
+    workspace.source = workspace.source or review.folder
+    await plan(host)
+
+
+async def details(host: Host) -> None:
+    review = current_review(host)
+    report = review.report
+    rows = [
+        ("Flown by", report.flown_by),
+        ("Mission", "flown to its end" if report.finished else "not flown to its end"),
+        *flight_rows(report),
+        ("Capture", f"within {report.capture_radius_m:g} m"),
+        ("Log", str(review.log)),
+    ]
+    notes = [styled((f"! {note}", "caution")) for note in report.notes]
+    await host.ask(Notice("The flight", stacked([*notes, labelled(rows)])))

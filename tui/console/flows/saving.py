@@ -1,0 +1,50 @@
+"""Writing targets, routes and results to files that the operator names."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from missions.errors import InputError
+from tui.console.background import in_thread
+from tui.console.dialogs.basic import Form
+from tui.console.flows.reviewing import current_review
+from tui.console.host import Host
+from tui.console.widgets.fields import Field
+
+
+async def export_results(host: Host) -> None:
+    from groundstation.report import export_csv
+
+    review = current_review(host)
+    offered = review.folder / f"{review.log.stem}.csv"
+    await _save(
+        host, "Export the results", offered, [".csv"], lambda to: export_csv(review.report, to)
+    )
+
+
+async def _save(
+    host: Host,
+    heading: str,
+    offered: Path,
+    suffixes: Sequence[str],
+    write: Callable[[Path], object],
+) -> Path | None:
+    endings = f"The name must end in {' or '.join(suffixes)}"
+
+    def accept(texts: dict[str, str]) -> Path:
+        path = Path(os.path.expanduser(texts["file"]))  # noqa: PTH111
+        if path.suffix.lower() not in suffixes:
+            raise InputError(endings)
+        return path
+
+    texts = {"file": str(offered).removeprefix(f"{Path.cwd()}{os.sep}")}
+    form = Form(heading, [Field("file", "File", endings)], texts, accept, verb="Save")
+    if not (path := await host.ask(form)):
+        return None
+    replaces = os.path.lexists(path) and path != host.workspace.saved_as
+    if replaces and not await host.agreed(heading, f"{path} already exists.", "Replace it"):
+        return None
+    with host.job("files", f"Writing {path.name}"):
+        await in_thread(write, path)
+    host.say(f"Saved {path}")
+    return path

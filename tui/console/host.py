@@ -1,0 +1,119 @@
+"""What the commands need from the application: dialogs, jobs, views and the status line."""
+
+import time
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from textual.app import App
+from textual.content import Content
+
+from missions.errors import GroundStationError
+from tui.console.dialogs.basic import Confirm, Dialog, Notice
+from tui.console.preferences import Preferences
+from tui.console.state import Job, Lane, State
+from tui.console.views.base import View
+from tui.console.views.flight import FlightView
+from tui.console.views.plan import PlanView
+from tui.console.views.review import ReviewView
+from tui.console.widgets.tones import Tone, styled
+
+T = TypeVar("T")
+
+_SAID_FOR_S = 6.0
+
+
+class Busy(Exception):
+    """The lane already has a job."""
+
+
+class Host(App[None]):
+    def __init__(self) -> None:
+        super().__init__()
+        self.state = State()
+        self.workspace = self.state.workspace
+        self.preferences = Preferences()
+        self.plan_view = PlanView(self.state)
+        self.flight_view = FlightView(self.state)
+        self.review_view = ReviewView(self.state)
+        self.view: View = self.plan_view
+        self.faults: list[Exception] = []
+        """Errors in our own code. They are shown, but never end the watch over an aircraft."""
+        self._said: tuple[Content, float] = (Content(), 0.0)
+
+    @property
+    def views(self) -> tuple[View, ...]:
+        return self.plan_view, self.flight_view, self.review_view
+
+    @property
+    def said(self) -> Content | None:
+        return self._said[0] if time.monotonic() < self._said[1] else None
+
+    def show_all(self) -> None:
+        raise NotImplementedError
+
+    def go(self, view: View) -> None:
+        self.view = view
+        for other in self.views:
+            other.display = other is view
+        self.show_all()
+        view.screen.set_focus(view.home)
+
+    def say(self, text: str, tone: Tone = "good") -> None:
+        self._said = styled((text, tone)), time.monotonic() + _SAID_FOR_S
+
+    def hush(self) -> None:
+        self._said = Content(), 0.0
+
+    async def ask(self, dialog: Dialog[T]) -> T | None:
+        self.show_all()
+        return await self.push_screen_wait(dialog)
+
+    async def agreed(
+        self, heading: str, text: str | Content, verb: str, grave: bool = False
+    ) -> bool:
+        return bool(await self.ask(Confirm(heading, text, verb, grave)))
+
+    @contextmanager
+    def job(self, lane: Lane, label: str, stoppable: bool = False) -> Iterator[Job]:
+        if running := self.state.jobs.get(lane):
+            raise Busy(running.label)
+        job = self.state.jobs[lane] = Job(label, stoppable)
+        self.hush()
+        self.show_all()
+        try:
+            yield job
+        finally:
+            # If the console is closing, this is what ends the job's thread.
+            job.stop.set()
+            del self.state.jobs[lane]
+
+    def start(self, name: str, flow: Callable[["Host"], Awaitable[None] | None]) -> None:
+        """Run a flow, and tell the operator why if it fails."""
+
+        async def guarded() -> None:
+            try:
+                if (pending := flow(self)) is not None:
+                    await pending
+            except Busy as busy:
+                self.say(f"Not yet: {busy}", "caution")
+            except GroundStationError as error:
+                self.push_screen(Notice(f"{name}: not done", sentence(error), grave=True))
+            except Exception as error:
+                self.fault(error)
+            self.show_all()
+
+        self.run_worker(guarded(), group="flows", description="flow")
+
+    def fault(self, error: Exception) -> None:
+        if repr(error) not in map(repr, self.faults):
+            self.faults.append(error)
+            text = f"This is a fault in groundstation itself: {error!r}"
+            self.push_screen(Notice("Unexpected error", text, grave=True))
+
+
+def sentence(error: Exception) -> str:
+    """A leading path or quotation keeps its case."""
+    text = str(error)
+    first_word = text.partition(" ")[0]
+    return text[0].upper() + text[1:] if first_word.isalpha() else text

@@ -1,0 +1,218 @@
+"""The flight view: the steps before launch, then the aircraft over its plan."""
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from textual.app import ComposeResult
+from textual.containers import Vertical, VerticalScroll
+from textual.content import Content
+
+from missions.plan import Plan
+from tui.console.chart.scene import Ground, Scene
+from tui.console.chart.widget import Chart
+from tui.console.state import State
+from tui.console.views.base import View, key
+from tui.console.widgets.instruments import instruments
+from tui.console.widgets.keybar import Hint
+from tui.console.widgets.tones import Part, Readout, Tone, count, stacked, styled
+
+if TYPE_CHECKING:
+    from groundstation.preflight import Checklist
+    from mavlink_io import StatusText
+
+_VERDICTS: dict[str, tuple[str, Tone]] = {
+    "fail": ("✗ FAIL", "bad"),
+    "warn": ("! WARN", "caution"),
+    "pass": ("✓", "good"),
+}
+_STEPS = {
+    "plan": ("p", "Plan", "There is no current plan to fly. Press p to make one."),
+    "connect": ("c", "Connect", "Connect to the aircraft (c), or rehearse on a simulator (r)."),
+    "upload": ("u", "Upload", "Upload the mission (u). It is read back and compared."),
+    "check": ("k", "Check", "Mend what fails, then check again (k)."),
+    "launch": ("g", "Launch", "The mission is verified and the checks pass. Press g to launch."),
+}
+_ERROR_SEVERITY, _WARNING_SEVERITY = 3, 4
+FLOWN_KEY = styled(
+    ("⠤⠤ ", "track"),
+    "flown ",
+    ("⠄⠄ ", "route"),
+    "plan ",
+    ("✓ ", "good"),
+    "got ",
+    ("✗ ", "bad"),
+    "missed",
+)
+
+
+class FlightView(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "flight")
+        self.steps, self.instruments = Readout(id="steps"), Readout(id="instruments")
+        self.checks, self.messages = Readout(), Readout(id="messages")
+        self._checklist = VerticalScroll(self.checks, id="checklist")
+        self._planned = self._scene = Scene()
+
+    def compose(self) -> ComposeResult:
+        yield from (self.steps, self.instruments)
+        yield Vertical(self.chart, self._checklist, classes="stage")
+        yield self.messages
+
+    @property
+    def plan(self) -> Plan | None:
+        """While the aircraft is armed, edits at the desk do not change what it is held against."""
+        session, sortie = self.state.session, self.state.workspace.sortie
+        if session and session.flight and (self.state.armed or not sortie):
+            return session.flight.plan
+        return sortie.plan if sortie else None
+
+    def next_step(self) -> str | None:
+        session, sortie = self.state.session, self.state.workspace.ready
+        if session and session.telemetry.flying:
+            return None
+        if not sortie or not session:
+            return "connect" if sortie else "plan"
+        if session.uploaded is not sortie.plan:
+            return "upload"
+        passed = session.checked is sortie.plan and session.checklist and session.checklist.passed
+        return "launch" if passed else "check"
+
+    def show(self) -> None:
+        session, plan = self.state.session, self.plan
+        followed = session if session and session.flight and session.flight.plan is plan else None
+        status = followed.status if followed else None
+        telemetry = session.telemetry if session else None
+        checklist = session.checklist if session and session.checked is plan else None
+
+        home = telemetry.home if telemetry and not plan else None
+        if self.differs("plan", plan, str(home)):
+            self._planned = self._scene = (
+                Scene.flown(plan) if plan else Scene(Ground(home=home, start=home))
+            )
+        outcomes = dict(status.outcomes) if status else {}
+        if outcomes != self._scene.outcomes:
+            self._scene = replace(self._planned, outcomes=outcomes)
+        self.chart.show(
+            self._scene,
+            track=followed.track if followed else (),
+            position=telemetry.position if telemetry else None,
+            heading_deg=telemetry.heading_deg if telemetry else None,
+        )
+        absent = styled(("Not connected", "muted"))
+        self.instruments.show(instruments(telemetry, plan, status) if telemetry else absent)
+        said = telemetry.messages if telemetry else ()
+        self.messages.show(message_lines(said[-max(self.messages.size.height, 1) :]))
+        if self.differs("checks", checklist):
+            self.checks.show(check_lines(checklist) if checklist else Content())
+        self.steps.show(self._steps())
+
+        checking = checklist is not None and not self.state.armed
+        if self.has_class("-checking") != checking:
+            self.set_class(checking, "-checking")
+            self.call_after_refresh(self.take_focus)
+        self.set_class(bool(session and session.simulated), "-simulated")
+        self._caption_panels(checklist)
+
+    def take_focus(self) -> None:
+        if self.display:
+            self.home.focus()
+
+    @property
+    def home(self) -> VerticalScroll | Chart:
+        return self._checklist if self._checklist.display else self.chart
+
+    def _caption_panels(self, checklist: "Checklist | None") -> None:
+        session = self.state.session
+        kind = session.telemetry.vehicle if session else "aircraft"
+        simulated = bool(session and session.simulated)
+        self.caption(self.instruments, styled(f"SIMULATED {kind}" if simulated else kind.title()))
+        self.caption(self.chart, styled("SIMULATED flight" if simulated else "Flight"), FLOWN_KEY)
+        self.caption(self.messages, styled("Autopilot"), styled("i all"))
+        if checklist:
+            failed = sum(check.status == "fail" for check in checklist.checks)
+            verdict: Part = (
+                (f"{count(failed, 'check')} failed", "bad") if failed else ("passed", "good")
+            )
+            self.caption(self._checklist, styled("Preflight: ", verdict), styled("↑↓ scroll"))
+
+    def _steps(self) -> Content:
+        current = self.next_step()
+        reached = list(_STEPS).index(current) if current else len(_STEPS)
+        parts: list[Part] = []
+        for number, (name, (shown, label, _)) in enumerate(_STEPS.items()):
+            if number < reached or (name == "connect" and self.state.session):
+                parts.append((f" ✓ {label} ", "good"))
+            else:
+                parts.append((f" {shown} {label} ", "chosen" if name == current else "muted"))
+            parts.append((" › ", "muted"))
+        return styled(*parts[:-1])
+
+    def hints(self) -> Sequence[Hint]:
+        session, step = self.state.session, self.next_step()
+        if (job := self.state.jobs.get("link")) and job.stoppable:
+            return [key("Esc", "Stop", "stop", True)]
+        looking = [
+            key("+-", "Zoom", "zoom_in"),
+            key("0", "Fit", "fit"),
+            key("v", "Big map", "big_map"),
+            key("m", "Map", "map"),
+        ]
+        if not session:
+            first = key(*_STEPS[step or "plan"][:2], step or "plan", True)
+            other = (
+                ("r", "Rehearse", "rehearse") if step == "connect" else ("c", "Connect", "connect")
+            )
+            return [first, key(*other), *looking]
+        leaving = key("d", "Stop simulator" if session.simulator else "Disconnect", "disconnect")
+        if step is None:
+            short = bool(session.status and session.status.shortfall)
+            replan = [key("n", "New route", "replan", short)] * (
+                session.telemetry.vehicle == "copter"
+            )
+            return [*replan, *looking[:3], leaving, key("i", "Messages", "details")]
+        steps = [
+            key(*_STEPS[name][:2], name, name == step) for name in ("upload", "check", "launch")
+        ]
+        return [*steps, leaving, *looking]
+
+    def advice(self) -> Content:
+        session, plan = self.state.session, self.plan
+        if step := self.next_step():
+            return styled(_STEPS[step][2])
+        assert session
+        telemetry = session.telemetry
+        if not plan:
+            return styled(
+                ("Nothing is recorded or scored: open this flight's plan (o).", "caution")
+            )
+        if telemetry.mission_total not in (None, len(plan.items) - 1):
+            return styled(("The mission on the aircraft is not this plan's.", "caution"))
+        if session.status and session.status.ended:
+            return styled("The mission is over, and the aircraft is still in the air.")
+        if telemetry.mode == "AUTO":
+            return styled("Flying the mission.")
+        return styled((f"Not flying the mission: the aircraft is in {telemetry.mode}.", "caution"))
+
+
+def check_lines(checklist: "Checklist") -> Content:
+    """What is wrong comes first, with what to do about it."""
+    lines = []
+    for check in sorted(checklist.checks, key=lambda check: list(_VERDICTS).index(check.status)):
+        lines.append(styled(_VERDICTS[check.status], (f" {check.name}: ", "strong"), check.detail))
+        if check.advice and check.status != "pass":
+            lines.append(styled((f"→ {check.advice}", "caution")))
+    return stacked(lines)
+
+
+def message_lines(messages: Iterable["StatusText"]) -> Content:
+    return stacked(
+        styled(
+            (time.strftime("%H:%M:%S ", time.localtime(line.time_s)), "muted"),
+            line.text
+            if line.severity > _WARNING_SEVERITY
+            else (f"! {line.text}", "bad" if line.severity <= _ERROR_SEVERITY else "caution"),
+        )
+        for line in messages
+    )

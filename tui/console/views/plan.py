@@ -1,0 +1,248 @@
+"""The plan view: settings, targets, and the route on the map."""
+
+from collections.abc import Sequence
+from typing import Literal, get_args
+
+from textual.app import ComposeResult
+from textual.containers import Vertical
+from textual.content import Content
+from textual.widget import Widget
+
+from groundstation.map.summary import metres, plan_rows, timing_rows
+from missions.plan import Plan
+from tui.console.chart.scene import Ground, Scene
+from tui.console.form import LABELS
+from tui.console.state import State
+from tui.console.views.base import View, key
+from tui.console.views.settings import LABEL_WIDTH, Settings
+from tui.console.widgets.keybar import Hint
+from tui.console.widgets.table import Column, Table
+from tui.console.widgets.tones import Part, Readout, count, labelled, stacked, styled
+
+Order = Literal["file", "route", "reward", "name"]
+
+_COLUMNS = (
+    Column("", 1),
+    Column("#", 3, right=True),
+    Column("Name"),
+    Column("Reward", 6, right=True),
+    Column("Radius", 6, right=True),
+    Column("Lat", 11, right=True),
+    Column("Lon", 12, right=True),
+)
+_KEY = styled(("● ", "route"), "visited ", ("○ ", "muted"), "skipped ", ("◆ ", "route"), "required")
+
+
+class PlanView(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "plan")
+        self.workspace = state.workspace
+        self.settings, self.table = Settings(state.workspace), Table(_COLUMNS)
+        self.summary, self._facts = Readout(id="summary"), Readout(id="facts")
+        self.order: Order = "file"
+        self.sought = ""
+        self._ground, self._scene = Ground(), Scene()
+
+    def compose(self) -> ComposeResult:
+        yield self.settings
+        yield Vertical(self.chart, self.summary, classes="stage")
+        yield self.table
+        yield self._facts
+
+    @property
+    def home(self) -> Widget:
+        return self.table
+
+    def edit_setting(self, name: str) -> None:
+        self.remove_class("-map-only")
+        self.settings.rows[name].editor.focus()
+
+    def next_order(self) -> None:
+        orders = get_args(Order)
+        self.order = orders[(orders.index(self.order) + 1) % len(orders)]
+
+    def on_descendant_focus(self) -> None:
+        editing = self.settings.editing is not None
+        self.set_class(editing, "-editing")
+        if not editing:
+            self.settings.scroll_home(animate=False)
+
+    def show(self) -> None:
+        workspace = self.workspace
+        inputs, sortie, draft = workspace.inputs, workspace.sortie, workspace.draft
+        if self.differs("inputs", inputs):
+            self.settings.show()
+            if (ground := self._new_ground()) != self._ground:
+                self._ground = ground
+        if self.differs("scene", self._ground, sortie, draft, workspace.stale, self.order):
+            self._scene = self._new_scene()
+            self.table.show(self._ordered(), self._cells)
+        if self.differs("words", inputs, sortie, draft, self.summary.size.height):
+            self.summary.show(self._summary())
+            self._facts.show(
+                plan_facts(sortie.plan) if sortie else styled(("No plan yet", "muted"))
+            )
+        self.chart.show(self._scene, self.table.selected)
+        self._caption_panels()
+
+    def _new_ground(self) -> Ground:
+        reading, request = self.workspace.reading, self.workspace.reading.so_far
+        return Ground(
+            request.targets,
+            reading.start,
+            reading.end,
+            zones=request.zones,
+            clearance_m=request.clearance_m,
+            sensing_m=request.sensing_radius_m,
+        )
+
+    def _new_scene(self) -> Scene:
+        workspace, ground = self.workspace, self._ground
+        if draft := workspace.draft:
+            return Scene(ground, draft.route, draft.path)
+        if not (sortie := workspace.sortie):
+            return Scene(ground)
+        plan = sortie.plan
+        # Deleting a target moves those after it, so a stale route's numbers may point elsewhere.
+        route = tuple(
+            visit.index
+            for visit in plan.route
+            if visit.index < len(ground.targets)
+            and ground.targets[visit.index].position == visit.target.position
+        )
+        others = [other.plan.path for other in workspace.sorties if other is not sortie]
+        return Scene(ground, route, plan.path, workspace.stale, (plan.predicted_track, *others))
+
+    def _ordered(self) -> Sequence[int]:
+        targets, orders = self._ground.targets, self._scene.orders
+        indices = range(len(targets))
+        if self.order == "route":
+            return sorted(indices, key=lambda index: orders.get(index, len(targets) + 1))
+        if self.order == "reward":
+            return sorted(indices, key=lambda index: -targets[index].reward)
+        if self.order == "name":
+            return sorted(indices, key=lambda index: targets[index].name.casefold())
+        return indices
+
+    def _cells(self, index: int) -> Sequence[Part]:
+        target, mark = self._scene.ground.targets[index], self._scene.marks[index]
+        return (
+            (mark.sign, mark.tone),
+            str(self._scene.orders.get(index, "")),
+            (target.name, "muted" if target.excluded else "plain"),
+            f"{target.reward:.5g}",
+            "" if target.radius_m is None else f"{target.radius_m:.3g} m",
+            (f"{target.lat:.7f}", "muted"),
+            (f"{target.lon:.7f}", "muted"),
+        )
+
+    def _caption_panels(self) -> None:
+        workspace = self.workspace
+        more = "Esc done" if self.has_class("-editing") else "s edit, and more"
+        profile = f": {workspace.profile}" if workspace.profile else ""
+        self.caption(self.settings, styled(f"Settings{profile}"), styled(more))
+        by = "" if self.order == "file" else f" by {self.order}"
+        title = styled(count(len(workspace.targets), "target"), by, ", unsaved" * workspace.unsaved)
+        self.caption(self.table, title, styled("a add e edit x exclude"))
+        self.caption(self._facts, styled("Stale plan" if workspace.stale else "Plan"))
+        self.caption(self.chart, self._map_title(), _KEY if workspace.targets else None)
+
+    def _map_title(self) -> Content:
+        workspace = self.workspace
+        if "plan" in self.state.jobs:
+            return styled("Searching")
+        if workspace.stale:
+            return styled((" STALE ", "chosen"), (" press p to plan again", "caution"))
+        if not (sortie := workspace.sortie):
+            return styled("Map")
+        if len(workspace.sorties) > 1:
+            return styled(f"Sortie {workspace.number + 1} of {len(workspace.sorties)}")
+        return styled(f"Plan in {sortie.folder.name}")
+
+    def _summary(self) -> Content:
+        workspace = self.workspace
+        on_offer = sum(target.reward for target in workspace.targets if not target.excluded)
+        if draft := workspace.draft:
+            return styled(
+                "Best so far: ",
+                (f"reward {draft.reward:g}", "strong"),
+                f", {count(len(draft.route), 'target')}, {metres(draft.length_m)}",
+            )
+        if not (sortie := workspace.sortie):
+            return styled((f"Reward on offer: {on_offer:g}" * bool(workspace.targets), "muted"))
+        plan = sortie.plan
+        facts = dict(plan_rows(plan))
+        together = sum(other.plan.reward for other in workspace.sorties)
+        lines = [
+            styled(
+                (f"Reward {facts['Reward']}", "muted" if workspace.stale else "strong"),
+                f" · {count(len(plan.route), 'target')}",
+                f" · {together:g} in all" * (len(workspace.sorties) > 1),
+            ),
+            styled(" · ".join(facts[name] for name in ("Length", "Time", "Mission"))),
+        ]
+        room = self.summary.size.height - len(lines)
+        if len(plan.warnings) > room:
+            lines.append(styled((f"! {count(len(plan.warnings), 'warning')}: press i", "caution")))
+        else:
+            lines += [styled((f"! {warning}", "caution")) for warning in plan.warnings]
+        if len(lines) < self.summary.size.height:
+            breakdown = ", ".join(" ".join(part) for part in timing_rows(plan))
+            lines.insert(2, styled((breakdown, "muted")))
+        return stacked(lines)
+
+    def hints(self) -> Sequence[Hint]:
+        workspace = self.workspace
+        if self.settings.editing:
+            done = Hint("Esc", "Done", "app.leave_settings")
+            return [key("Enter", "Plan", "plan", True), Hint("↑↓", "Field"), done]
+        if "plan" in self.state.jobs:
+            return [key("Esc", "Stop, and keep the best", "stop", True)]
+        opening = key("o", "Open", "open", not workspace.targets)
+        if not workspace.targets:
+            return [opening, key("a", "Add a target", "add"), key("c", "Connect", "connect")]
+        planning = [key("p", "Plan", "plan", not workspace.ready), key("s", "Settings", "settings")]
+        rest = [
+            key("!", "Require", "require"),
+            key("+-", "Zoom", "zoom_in"),
+            key("v", "Big map", "big_map"),
+        ]
+        if not workspace.ready:
+            return [*planning, opening, *rest]
+        flying = [key("r", "Rehearse", "rehearse", not self.state.session)]
+        if self.state.session:
+            flying.append(key("u", "Upload", "upload", True))
+        else:
+            flying.append(key("c", "Connect", "connect"))
+        if len(workspace.sorties) > 1:
+            flying.insert(0, key("]", "Sortie", "next_sortie"))
+        return [
+            *flying,
+            *planning,
+            key("m", "Map", "map"),
+            key("i", "Details", "details"),
+            opening,
+            *rest,
+        ]
+
+    def advice(self) -> Content:
+        workspace = self.workspace
+        if not workspace.targets:
+            return styled("Press o to open a file of targets, a saved plan or the example.")
+        if name := workspace.reading.first_error:
+            return styled((f"✗ {LABELS[name]} needs a value. Press s to set it.", "caution"))
+        if workspace.stale:
+            return styled("The plan no longer matches what is on screen, and cannot be uploaded.")
+        if not workspace.sortie:
+            return styled("Check the settings against your aircraft (s), then plan (p).")
+        if self.state.session:
+            return styled("Press u to upload this plan.")
+        return styled("Rehearse it on a simulator (r), or connect to the aircraft (c).")
+
+
+def plan_facts(plan: Plan) -> Content:
+    rows = plan_rows(plan)
+    after_time = [label for label, _ in rows].index("Time") + 1
+    rows[after_time:after_time] = [(f" {name}", time) for name, time in timing_rows(plan)]
+    worst_m = max((visit.predicted_miss_m for visit in plan.route), default=None)
+    return labelled([*rows, ("Worst miss", f"{metres(worst_m)} predicted")], LABEL_WIDTH + 1)

@@ -1,0 +1,1 @@
+"""The parts from which views and dialogs are built."""

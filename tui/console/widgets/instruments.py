@@ -1,0 +1,103 @@
+"""The aircraft's state as lines of text, for a flight and for a replay."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from textual.content import Content
+
+from groundstation.map.summary import clock, metres
+from groundstation.results import FlightStatus
+from missions.plan import Plan
+from tui.console.widgets.tones import Part, Tone, gauge, stacked, styled
+
+if TYPE_CHECKING:
+    from mavlink_io import Telemetry
+    from mavlink_io.telemetry import Topic
+
+_LABEL_WIDTH = 10
+_FIXES = ("no GPS", "no fix", "2D", "3D", "DGPS", "RTK float", "RTK")
+_LOW_BATTERY, _HEAVY_LOSS = 0.25, 0.2
+
+
+def instruments(telemetry: "Telemetry", plan: Plan | None, status: FlightStatus | None) -> Content:
+    lines = list(_aircraft(telemetry, plan))
+    if plan and status:
+        lines += [Content(), *_progress(plan, status)]
+    return stacked(lines)
+
+
+def _line(label: str, *parts: Part) -> Content:
+    return styled((label.ljust(_LABEL_WIDTH), "muted"), *parts)
+
+
+def _aircraft(t: "Telemetry", plan: Plan | None) -> Iterator[Content]:
+    def reported(
+        label: str, topic: "Topic", value: str, rest: str = "", tone: Tone = "strong"
+    ) -> Content:
+        if not value:
+            return _line(label, "–")
+        if t.stale(topic):
+            return _line(label, ("OLD ", "bad"), (f"{value}{rest}", "muted"))
+        return _line(label, (f"! {value}" if tone == "bad" else value, tone), rest)
+
+    planned = plan.request.aircraft if plan else None
+    yield reported("Mode", "heartbeat", t.mode, " FAILSAFE" * t.failsafe)
+    state = "disarmed" if not t.armed else "ARMED, flying" if t.flying else "ARMED"
+    yield reported("Motors", "heartbeat", state, tone="caution" if t.armed else "plain")
+
+    is_plane = t.vehicle == "plane"
+    against = f" of {planned.speed_mps:.3g} m/s" if planned else " m/s"
+    if is_plane:
+        yield reported("Airspeed", "speed", _number(t.airspeed_mps, ".1f"), against)
+    speed = _number(t.groundspeed_mps, ".1f")
+    yield reported(
+        "Ground" if is_plane else "Speed", "position", speed, " m/s" if is_plane else against
+    )
+    against = f" of {planned.altitude_m:.4g} m" if planned else " m"
+    yield reported("Height", "position", _number(t.altitude_m, "z.1f"), against)
+
+    charge, volts = _number(t.battery_fraction, ".0%"), _number(t.battery_v, ".1f", " V")
+    low = t.battery_fraction is not None and t.battery_fraction < _LOW_BATTERY
+    rest = f" {volts}" if charge else ""
+    yield reported("Battery", "battery", charge or volts, rest, "bad" if low else "strong")
+    fix = "" if t.gps_fix is None else _FIXES[min(t.gps_fix, len(_FIXES) - 1)]
+    sats = "" if t.satellites is None else f", {t.satellites} sats"
+    yield reported("GPS", "gps", fix, sats, "bad" if fix in _FIXES[:3] else "strong")
+    ekf = "" if t.ekf_ok is None else "good" if t.ekf_ok else "not ready"
+    yield reported("EKF", "ekf", ekf, tone="plain" if t.ekf_ok else "bad")
+
+    if t.link_lost:
+        age = f" for {clock(t.link_age_s)}" if math.isfinite(t.link_age_s) else ""
+        yield _line("Link", (f"! LOST{age}", "bad"))
+    else:
+        loss: Part = (
+            (f"! {t.loss:.0%} loss", "caution") if t.loss > _HEAVY_LOSS else f"{t.loss:.0%} loss"
+        )
+        yield _line("Link", f"{t.link_age_s:.1f} s, ", loss)
+
+
+def _progress(plan: Plan, status: FlightStatus) -> Iterator[Content]:
+    done = status.along_m / plan.length_m if plan.length_m else 0.0
+    yield _line("Route", (gauge(done, 11), "track"), f" {min(done, 1):.0%}")
+    yield _line("Off track", metres(status.cross_track_m))
+    if visit := status.next_visit:
+        yield _line("Next", (visit.target.name, "strong"))
+        yield _line("", f"{metres(status.next_distance_m)}, worth {visit.target.reward:g}")
+    else:
+        yield from (_line("Next", "–"), Content())
+    waiting = (i for i, outcome in status.outcomes.items() if outcome != "collected")
+    in_all = status.reward + sum(plan.targets[index].reward for index in waiting)
+    yield _line("Reward", (f"{status.reward:g}", "strong"), f" of {in_all:g}")
+    amount = metres if plan.request.budget.time_s is None else clock
+    if status.budget_left < 0:
+        yield _line("Budget", (f"! {amount(-status.budget_left)} over", "bad"))
+    else:
+        yield _line("Budget", (amount(status.budget_left), "strong"), " left")
+    yield _line(
+        "Time", clock(status.used_s), f", {clock(status.needed_s)} to go" * (not status.ended)
+    )
+
+
+def _number(value: float | None, form: str, unit: str = "") -> str:
+    return "" if value is None else f"{value:{form}}{unit}"

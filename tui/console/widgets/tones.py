@@ -1,0 +1,92 @@
+"""Text with a meaning, which the theme turns into a colour.
+
+Textual and Rich read a bare string as markup. Everything shown in the console is therefore built
+by `styled`, which takes its parts literally and spells out control characters.
+"""
+
+from collections.abc import Iterable
+from typing import Literal, get_args
+
+from rich.cells import cell_len, set_cell_size
+from textual.content import Content
+from textual.widgets import Static
+
+from missions.text import printable
+
+Tone = Literal["plain", "strong", "muted", "route", "track", "good", "caution", "bad", "chosen"]
+Part = str | tuple[str, Tone]
+
+TONES: tuple[Tone, ...] = get_args(Tone)
+TONE_CLASSES = {f"tone--{tone}" for tone in TONES}
+"""For widgets that draw their own lines, and take these styles from the stylesheet."""
+
+_STYLES: dict[Tone, str] = {
+    "plain": "",
+    "strong": "bold",
+    "muted": "$muted",
+    "route": "bold $primary",
+    "track": "$accent",
+    "good": "$success",
+    "caution": "bold $warning",
+    "bad": "bold $error",
+    "chosen": "bold reverse",
+}
+
+
+def styled(*parts: Part) -> Content:
+    """One line."""
+    return Content.assemble(
+        *(
+            printable(part) if isinstance(part, str) else (printable(part[0]), _STYLES[part[1]])
+            for part in parts
+        )
+    )
+
+
+def stacked(lines: Iterable[Content]) -> Content:
+    return Content("\n").join(lines)
+
+
+def paragraphs(text: str, tone: Tone = "plain") -> Content:
+    return stacked(styled((line, tone)) for line in text.split("\n"))
+
+
+def labelled(rows: Iterable[tuple[str, str]], width: int = 12) -> Content:
+    return stacked(styled((f"{label} ".ljust(width), "muted"), value) for label, value in rows)
+
+
+def fitted(text: str, width: int) -> str:
+    """Exactly `width` cells."""
+    text = printable(text)
+    if cell_len(text) > width > 0:
+        return set_cell_size(text, width - 1) + "…"
+    return set_cell_size(text, max(width, 0))
+
+
+def gauge(fraction: float, width: int) -> str:
+    full = round(min(max(fraction, 0), 1) * width)
+    return "█" * full + "░" * (width - full)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class Readout(Static):
+    """Text that is offered many times a second, and repainted only when it differs."""
+
+    def __init__(self, content: Content | None = None, *, id: str | None = None) -> None:
+        self._shown = content or Content()
+        super().__init__(self._shown, id=id, markup=False)
+
+    def show(self, content: Content) -> None:
+        if not content.is_same(self._shown):
+            self._shown = content
+            # Laying the screen out afresh costs far more than painting.
+            grows = self.styles.is_auto_height or self.styles.is_auto_width
+            self.update(content, layout=grows and self._changes_size(content))
+
+    def _changes_size(self, content: Content) -> bool:
+        if self.styles.is_auto_width or not self.size.width:
+            return True
+        return content.get_height(self.styles.get_rules(), self.size.width) != self.size.height

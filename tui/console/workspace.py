@@ -1,0 +1,131 @@
+"""The job on the desk: what the operator has given, and the plans made from it."""
+
+import os
+from collections import deque
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from groundstation.folder import flight_logs
+from missions.errors import InputError
+from missions.plan import Plan
+from missions.readers import ReadOptions
+from missions.target import Target
+from tui.console.form import Inputs, Reading
+
+if TYPE_CHECKING:
+    from groundstation.planning import Draft
+
+_UNDO_STEPS = 100
+
+
+class Sortie(NamedTuple):
+    plan: Plan
+    folder: Path
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.inputs = Inputs()
+        self.reading = Reading(self.inputs)
+        self.source: Path | None = None
+        self.saved_targets: tuple[Target, ...] = ()
+        self.saved_as: Path | None = None
+        self.understood: tuple[tuple[str, str], ...] = ()
+        self.notes: tuple[str, ...] = ()
+        self.read_options = ReadOptions()
+        self.profile = ""
+
+        self.sorties: tuple[Sortie, ...] = ()
+        self.number = 0
+        """Of the sortie that is shown and would be flown, from 0."""
+        self._draft: tuple[Draft, Inputs] | None = None
+        self._planned_from: Inputs | None = None
+        self._own_folder: Path | None = None
+        self._history: deque[Inputs] = deque(maxlen=_UNDO_STEPS)
+
+    @property
+    def targets(self) -> tuple[Target, ...]:
+        return self.inputs.targets
+
+    @property
+    def unsaved(self) -> bool:
+        return self.targets != self.saved_targets
+
+    @property
+    def sortie(self) -> Sortie | None:
+        return self.sorties[self.number] if self.sorties else None
+
+    @property
+    def stale(self) -> bool:
+        return bool(self.sorties) and self.inputs != self._planned_from
+
+    @property
+    def ready(self) -> Sortie | None:
+        """The sortie, if it is what the screen's settings and targets would give."""
+        return None if self.stale else self.sortie
+
+    @property
+    def draft(self) -> "Draft | None":
+        """The search's best so far, unless the targets that it numbers have since changed."""
+        offered = self._draft
+        return offered[0] if offered and offered[1].targets is self.targets else None
+
+    def offer(self, draft: "Draft | None", inputs: Inputs) -> None:
+        self._draft = (draft, inputs) if draft else None
+
+    def require_ready(self) -> Sortie:
+        if self.stale:
+            raise InputError(
+                "The plan is stale: the targets or the settings have changed since it was made. "
+                "Press p to plan again."
+            )
+        if not self.sortie:
+            raise InputError("There is no plan yet. Press p to make one.")
+        return self.sortie
+
+    def open(self, inputs: Inputs, source: Path) -> None:
+        self.edit(inputs)
+        self.source, self.saved_targets, self.saved_as = source, inputs.targets, None
+        self.understood, self.notes = (), ()
+        self.sorties, self.number, self._own_folder = (), 0, None
+        self._history.clear()
+
+    def edit(self, inputs: Inputs, *, undoable: bool = True) -> None:
+        if undoable and inputs != self.inputs:
+            self._history.append(self.inputs)
+        self.inputs, self.reading = inputs, Reading(inputs)
+
+    def edit_targets(self, first: int, last: int, *new: Target) -> None:
+        """Put `new` in the place of the targets from `first` up to `last`."""
+        targets = (*self.targets[:first], *new, *self.targets[last:])
+        self.edit(replace(self.inputs, targets=targets))
+
+    def undo(self) -> bool:
+        if undone := bool(self._history):
+            self.edit(self._history.pop(), undoable=False)
+        return undone
+
+    def keep(self, sorties: tuple[Sortie, ...], inputs: Inputs, made_in: Path | None) -> None:
+        self.sorties, self.number = sorties, 0
+        self._planned_from, self._own_folder = inputs, made_in
+
+    def free_folder(self, in_use: Path | None) -> Path:
+        """A new plan replaces only one made in this sitting, which has never been flown.
+
+        A log makes sense only beside the plan that it flew.
+        """
+        stem = self.source.stem.removesuffix("-plan") if self.source else "field"
+        named = self.inputs.text("folder").strip()
+        first = Path(os.path.expanduser(named) or f"{stem}-plan")  # noqa: PTH111
+        folders = [sortie.folder for sortie in self.sorties]
+        flown = in_use in folders or any(map(flight_logs, folders))
+        same_shape = len(folders) == self.reading.sorties
+        return next(
+            folder
+            for folder in (first if n == 1 else Path(f"{first}-{n}") for n in count(1))
+            if not folder.exists()
+            or (folder.is_dir() and not any(folder.iterdir()))
+            or (folder == self._own_folder and same_shape and not flown)
+        )
