@@ -2,7 +2,7 @@
 
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from missions import units
 from missions.aircraft import Aircraft, accel_from_bank
@@ -168,6 +168,7 @@ def _marked(targets: tuple[Target, ...], options: Options) -> tuple[Target, ...]
 
 def _zones(options: Options, earlier: Zones, start: LatLon) -> Zones:
     """Zones are only ever added to those of an earlier plan."""
+    files: list[tuple[Path, Literal["no-fly", "boundary"]]]
     files = [(path, "no-fly") for path in options["no_fly"]]
     if options["boundary"]:
         files.append((options["boundary"], "boundary"))
@@ -176,7 +177,7 @@ def _zones(options: Options, earlier: Zones, start: LatLon) -> Zones:
     for path, role in files:
         from missions.readers import read_zones
 
-        found = read_zones(path, role, around=start)  # type: ignore[arg-type]
+        found = read_zones(path, role, options.get("crs"), around=start)
         note(*found.notes)
         no_fly, boundary = no_fly + found.no_fly, boundary + found.boundary
     return replace(
