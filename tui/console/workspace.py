@@ -1,6 +1,7 @@
 """The job on the desk: what the operator has given, and the plans made from it."""
 
 import os
+import re
 from collections import deque
 from dataclasses import replace
 from itertools import count
@@ -116,9 +117,10 @@ class Workspace:
 
         A log makes sense only beside the plan that it flew.
         """
-        stem = self.source.stem.removesuffix("-plan") if self.source else "field"
+        source = self.source or Path("field")
+        usual = re.sub(r"-\d\d?$", "", str(source)) if source.is_dir() else f"{source.stem}-plan"
         named = self.inputs.text("folder").strip()
-        first = Path(os.path.expanduser(named) or f"{stem}-plan")  # noqa: PTH111
+        first = Path(os.path.expanduser(named) or usual)  # noqa: PTH111
         folders = [sortie.folder for sortie in self.sorties]
         flown = in_use in folders or any(map(flight_logs, folders))
         same_shape = len(folders) == self.reading.sorties
