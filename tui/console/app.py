@@ -16,7 +16,7 @@ from missions.readers import ReadOptions
 from tui.console.alarms import alarms
 from tui.console.commands import COMMANDS, ORDERS
 from tui.console.dialogs.help import key_names
-from tui.console.flows import connecting, opening
+from tui.console.flows import aircraft, connecting, opening
 from tui.console.flows.connecting import Connection
 from tui.console.host import Host
 from tui.console.themes import DARK, LIGHT
@@ -190,6 +190,8 @@ async def _open(
     """What the command line asked for. A profile comes after a plan, whose aircraft it replaces."""
     if path:
         await opening.open_path(host, path, options)
+    if profile:
+        await aircraft.load(host, profile)
     if connection:
         await connecting.connect(host, connection)
     elif not path:

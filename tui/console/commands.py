@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tui.console.chart.widget import ZOOM_STEP
 from tui.console.dialogs.help import Help
 from tui.console.flows import (
+    aircraft,
     connecting,
     flying,
     leaving,
@@ -17,6 +18,7 @@ from tui.console.flows import (
     reviewing,
     saving,
     targets,
+    zones,
 )
 from tui.console.host import Host
 from tui.console.themes import DARK, LIGHT
@@ -71,6 +73,8 @@ GROUPS = {
     "The job": (
         Command("open", "o", "Open targets, a plan or the example", opening.choose, "plan flight"),
         Command("settings", "s", "Edit the settings", lambda h: h.plan_view.edit_setting("speed"), "plan"),
+        Command("aircraft", "f", "Aircraft profiles", aircraft.choose, "plan flight"),
+        Command("zones", "z", "No-fly zones and boundary", zones.choose, "plan"),
         Command("plan", "p", "Plan the route", planning.plan),
         Command("map", "m", "Open the map in a browser", planning.show_map),
         Command("rehearse", "r", "Rehearse on a simulator", connecting.rehearse),
@@ -91,6 +95,7 @@ GROUPS = {
         Command("require", "!", "Require the target, or stop requiring it", targets.require, "plan"),
         Command("delete", "delete", "Delete the target", targets.delete, "plan"),
         Command("undo", "ctrl+z", "Undo the last change", targets.undo, "plan"),
+        Command("save", "w", "Save the targets", saving.save_targets, "plan"),
         Command("find", "/", "Find a target by name", targets.find, "plan"),
         Command("sort", "b", "Sort by file, route, reward or name", lambda h: h.plan_view.next_order(), "plan"),
         Command("next_sortie", "]", "Next sortie", partial(planning.turn_sortie, by=1), "plan"),
@@ -98,6 +103,7 @@ GROUPS = {
         Command("start_here", "", "Take off at the selected target", targets.start_here, "plan"),
         Command("take", "", "Take the start and tuning from the aircraft", connecting.take_from_aircraft, "plan"),
         Command("read_again", "", "Read the file again, naming its columns", opening.read_again, "plan"),
+        Command("export_route", "", "Export the route as KML, GeoJSON or GPX", saving.export_route, "plan"),
     ),
     "Review": (
         Command("open_log", "o", "Open a flight's log", reviewing.choose_log, "review"),

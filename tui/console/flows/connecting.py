@@ -93,6 +93,8 @@ async def connect(host: Host, to: Connection) -> None:
             link = mavlink_io.connect(
                 to.url,
                 baud=to.baud,
+                forward=to.forward,
+                signing_key_file=to.signing_key_file,
                 cancel=job.stop.is_set,
             )
             return Session(to.url, cleanup.enter_context(link), cleanup.pop_all())

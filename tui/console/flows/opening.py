@@ -42,7 +42,7 @@ def browse_from(host: Host) -> Path:
 
 async def choose(host: Host) -> None:
     example = Entry(EXAMPLE_TARGETS, "The example", "an invented farm, ready to plan")
-    heading, suffixes = "Open targets or a plan", [".csv"]
+    heading, suffixes = "Open targets or a plan", readers.TARGET_SUFFIXES
     if path := await host.ask(FilePicker(heading, browse_from(host), suffixes, [example], True)):
         await open_path(host, path)
 
@@ -133,7 +133,7 @@ async def _open_targets(host: Host, path: Path, options: ReadOptions) -> None:
 
 def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inputs:
     """The aircraft carries over. The start and the zones do only if this is the same place."""
-    inputs = replace(old, targets=found.targets)
+    inputs = replace(old, targets=found.targets, crs=options.crs)
     if start := Reading(inputs).start:
         try:
             if not readers.check_field(found.targets, start):

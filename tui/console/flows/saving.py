@@ -5,11 +5,38 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from missions.errors import InputError
+from missions.examples import EXAMPLE_TARGETS
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form
 from tui.console.flows.reviewing import current_review
 from tui.console.host import Host
 from tui.console.widgets.fields import Field
+
+
+async def save_targets(host: Host) -> None:
+    """The file that was opened is not offered, as it may have columns that we would drop."""
+    from missions.formats import write_targets
+
+    workspace, targets = host.workspace, host.workspace.targets
+    if not targets:
+        raise InputError("there are no targets to save")
+    source = workspace.source or Path("targets")
+    folder = Path() if source == EXAMPLE_TARGETS else source.parent
+    offered = workspace.saved_as or folder / f"{source.stem.removesuffix('-edited')}-edited.csv"
+    if path := await _save(
+        host, "Save the targets", offered, [".csv"], lambda to: write_targets(targets, to)
+    ):
+        workspace.saved_targets, workspace.saved_as = targets, path
+
+
+async def export_route(host: Host) -> None:
+    from missions.formats import export_plan
+
+    plan, folder = host.workspace.require_ready()
+    suffixes = [".kml", ".geojson", ".gpx"]
+    await _save(
+        host, "Export the route", folder / "route.kml", suffixes, lambda to: export_plan(plan, to)
+    )
 
 
 async def export_results(host: Host) -> None:

@@ -175,7 +175,7 @@ class FlightView(View):
         steps = [
             key(*_STEPS[name][:2], name, name == step) for name in ("upload", "check", "launch")
         ]
-        return [*steps, leaving, *looking]
+        return [*steps, leaving, key("f", "Aircraft", "aircraft"), *looking]
 
     def advice(self) -> Content:
         session, plan = self.state.session, self.plan

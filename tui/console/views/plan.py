@@ -203,7 +203,10 @@ class PlanView(View):
             return [opening, key("a", "Add a target", "add"), key("c", "Connect", "connect")]
         planning = [key("p", "Plan", "plan", not workspace.ready), key("s", "Settings", "settings")]
         rest = [
+            key("f", "Aircraft", "aircraft"),
+            key("z", "Zones", "zones"),
             key("!", "Require", "require"),
+            key("w", "Save targets", "save"),
             key("+-", "Zoom", "zoom_in"),
             key("v", "Big map", "big_map"),
         ]

@@ -1,0 +1,93 @@
+"""Where the aircraft's figures come from: a saved profile, or the aircraft itself."""
+
+import os
+from collections.abc import Awaitable, Callable
+from functools import partial
+from pathlib import Path
+
+from textual.content import Content
+
+from missions import profiles
+from missions.errors import InputError
+from tui.console.background import in_thread
+from tui.console.dialogs.basic import Form, Menu
+from tui.console.dialogs.files import FilePicker
+from tui.console.flows.connecting import take_from_aircraft
+from tui.console.flows.opening import browse_from
+from tui.console.form import LABELS, quantity
+from tui.console.host import Host
+from tui.console.widgets.fields import Field
+from tui.console.widgets.tones import styled
+
+_IN_A_PROFILE = (
+    "speed",
+    "accel",
+    "altitude",
+    "airspeed",
+    "budget",
+    "reserve",
+    "max_items",
+    "capture",
+    "clearance",
+)
+
+
+async def choose(host: Host) -> None:
+    options: list[tuple[Content, Callable[[Host], Awaitable[None]]]] = [
+        (styled(name, ("  saved profile", "muted")), partial(load, name=name))
+        for name in await in_thread(profiles.list_profiles)
+    ]
+    if host.state.session:
+        options.append((styled("Take the start and tuning from the aircraft"), take_from_aircraft))
+    options += [(styled("Save these settings as a profile…"), save)]
+    options += [(styled("Load a profile from a file…"), _browse)]
+    if chosen := await host.ask(Menu("Aircraft", options)):
+        await chosen(host)
+
+
+async def _browse(host: Host) -> None:
+    if path := await host.ask(FilePicker("Load a profile", browse_from(host), [".toml"])):
+        await load(host, path)
+
+
+async def load(host: Host, name: str | Path) -> None:
+    profile = await in_thread(profiles.load_profile, name)
+    inputs = host.workspace.inputs.with_aircraft(profile.aircraft).with_texts(
+        max_items=quantity(profile.max_items),
+        capture=quantity(profile.capture_radius_m, " m"),
+        clearance=quantity(profile.clearance_m, " m"),
+    )
+    host.workspace.edit(inputs.with_budget(profile.budget) if profile.budget else inputs)
+    host.workspace.profile = profiles.profile_path(name).stem
+    host.say(f"Loaded the profile {host.workspace.profile}.")
+
+
+async def save(host: Host) -> None:
+    workspace, reading = host.workspace, host.workspace.reading
+    if wrong := [LABELS[key] for key in _IN_A_PROFILE if key in reading.errors]:
+        raise InputError(f"set {', '.join(wrong)} first")
+    request = reading.so_far
+    profile = profiles.Profile(
+        request.aircraft,
+        request.budget,
+        request.mission.max_items,
+        request.capture_radius_m,
+        request.zones.clearance_m,
+    )
+    entry = Field("name", "Name", "The command line takes it as --profile NAME")
+    form = Form(
+        "Save the aircraft and its budget",
+        [entry],
+        {"name": workspace.profile},
+        lambda texts: profiles.profile_path(texts["name"]),
+        verb="Save",
+    )
+    if not (path := await host.ask(form)):
+        return
+    if os.path.lexists(path) and not await host.agreed(
+        "Save the profile", f"There is already a profile called {path.stem}.", "Replace it"
+    ):
+        return
+    await in_thread(profiles.save_profile, path, profile)
+    workspace.profile = path.stem
+    host.say(f"Saved {path}")
