@@ -1,5 +1,6 @@
 """Dubins geometry and the orienteering search. Arrays in, arrays out."""
 
+from solver.airspace import Airspace, connect
 from solver.cache import is_compiled
 from solver.errors import BudgetTooShort, RequiredUnreachable, SolverError
 from solver.geometry import leg_lengths, polyline, sample_path
@@ -8,10 +9,12 @@ from solver.solving import solo_lengths, solve
 from solver.tour import Tour
 
 __all__ = [
+    "Airspace",
     "BudgetTooShort",
     "RequiredUnreachable",
     "SolverError",
     "Tour",
+    "connect",
     "is_compiled",
     "leg_lengths",
     "polyline",

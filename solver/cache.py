@@ -16,7 +16,7 @@ from pathlib import Path
 
 _SOURCES = Path(__file__).parent / "kernels"
 _PLAIN_KERNELS = ("dubins.fill_words", "anneal.anneal", "refine.refine")
-_ZONE_KERNELS = ("detours.correct_legs",)
+_ZONE_KERNELS = ("detours.correct_legs", "unfold.spell_out")
 
 
 def is_compiled(zones: bool = False) -> bool:

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver.annealer import nearest_neighbours
 from solver.arrays import Indices
-from solver.errors import RequiredUnreachable
-from solver.first_tours import TourMaker, with_required
+from solver.errors import BudgetTooShort, RequiredUnreachable, SolverError
+from solver.first_tours import TourMaker, direct_tour, with_required
 from solver.limits import Limits, best_of_threads
 from solver.problem import Problem
-from solver.search import Search, nearest_neighbours
+from solver.search import Search
 from solver.tour import Tour
 
 _SOLOS_TRIED = 200
@@ -40,8 +41,21 @@ def search_default(
     return best
 
 
-def required_tour(problem: Problem, warm: Indices | None, limits: Limits, seed: int) -> Tour:
+def base_tour(problem: Problem, warm: Indices | None, limits: Limits, seed: int) -> Tour:
     """A tour of just the required points that fits the budget."""
+    direct = direct_tour(problem)
+    if problem.required.any() and direct.length <= problem.budget:
+        return _required_tour(problem, warm, limits, seed)
+    if direct.length == math.inf:
+        raise SolverError(
+            "no way from the start to the end clears the zones at this turning radius"
+        )
+    if direct.length > problem.budget:
+        raise BudgetTooShort(problem.budget, direct.length)
+    return direct
+
+
+def _required_tour(problem: Problem, warm: Indices | None, limits: Limits, seed: int) -> Tour:
     kept = np.flatnonzero(problem.required | (np.arange(len(problem)) < 2))
     core = replace(problem.only(problem.required), budget=math.inf)
     core = replace(core, rewards=core.required.astype(float))
@@ -49,10 +63,9 @@ def required_tour(problem: Problem, warm: Indices | None, limits: Limits, seed: 
     hint = np.arange(2) if warm is None else np.searchsorted(kept, warm[np.isin(warm, kept)])
     tour = maker.along(with_required(core, hint))
     if tour.length > problem.budget:
-        quiet = Limits(limits.seconds, limits.iterations, limits.cancel, began=limits.began)
+        quiet = limits.share(1, 1)
         search = Search(core, nearest_neighbours(core.xy), quiet, [seed], enough=problem.budget)
         tour = search.run(tour, tour)
-        limits.stopped = quiet.stopped
     if tour.length > problem.budget:
         points = range(2, len(core))
         lone = [solo.order[1] for solo in maker.solos(points) if solo.length > problem.budget]

@@ -13,7 +13,7 @@ _TURNS = np.arange(16) * np.pi / 8
 def even_fans(problem: Problem, twist: float = 0.0) -> Floats:
     """Evenly spaced headings, as (points, 16, 3). With no twist, one runs from start to end."""
     first = np.column_stack([problem.xy, np.full(len(problem), problem.bearing + twist)])
-    first[:2, 2] = problem.bearing
+    first[:2, 2] = _end_heading(problem)
     fans = _fans_about(problem, first)
     # A path touches a sensing circle at a tangent, so there the poses go round its rim.
     wide = problem.radii > 0
@@ -36,6 +36,14 @@ def fans_along(problem: Problem, tour: Tour) -> Floats:
     first[off, :2] = problem.xy[off] + offsets * shares[:, None]
     first[tour.order] = tour.poses[tour.stops]
     return _fans_about(problem, first)
+
+
+def _end_heading(problem: Problem) -> float:
+    """For a free end: that of the one straight, or the one arc, that joins it to the other."""
+    fixed = problem.end_heading if problem.start_heading is None else problem.start_heading
+    if fixed is None:
+        return problem.bearing
+    return fixed if (problem.xy[0] == problem.xy[1]).all() else 2 * problem.bearing - fixed
 
 
 def _fans_about(problem: Problem, first: Floats) -> Floats:

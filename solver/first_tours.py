@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,7 +44,8 @@ class TourMaker:
 
 
 def direct_tour(problem: Problem) -> Tour:
-    return TourMaker(problem.only(np.zeros(len(problem), bool))).along(np.arange(2))
+    ends = replace(problem.only(np.zeros(len(problem), bool)), budget=math.inf)
+    return TourMaker(ends).along(np.arange(2))
 
 
 def with_required(problem: Problem, order: Indices) -> Indices:

@@ -3,10 +3,12 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from solver.problem import not_negative, whole_number
 from solver.tour import Tour
 
 _REPORT_EVERY_S = 0.05
@@ -27,17 +29,42 @@ class Limits:
     _reported_at: float = -math.inf
     _lock: threading.RLock = field(default_factory=threading.RLock)
 
-    def spent(self, iterations: int) -> float:
-        """The share of its allowance that a thread has used. At 1 it must stop."""
+    def __post_init__(self) -> None:
+        if self.seconds is not None:
+            self.seconds = not_negative("the time limit", self.seconds)
+        if self.iterations is not None:
+            self.iterations = whole_number("the iteration limit", self.iterations, 0)
+
+    def is_over(self) -> bool:
+        """Whether the search is cancelled or out of time. Also the moment to report progress."""
         with self._lock:
             self.report()
             self.stopped = self.stopped or bool(self.cancel and self.cancel())
-        if self.stopped:
+        return self.stopped or _share(self.elapsed(), self.seconds) >= 1
+
+    def spent(self, iterations: int) -> float:
+        """The share of its allowance that a thread has used. At 1 it must stop."""
+        if self.is_over():
             return 1.0
         return max(_share(iterations, self.iterations), _share(self.elapsed(), self.seconds))
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.began
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        elapsed = self.elapsed()
+        yield
+        self.began = time.perf_counter() - elapsed
+
+    def share(self, of_time_left: float, of_iterations: float) -> "Limits":
+        """Limits for one stage of the work, whose tours are not reported."""
+        left = None if self.seconds is None else max(self.seconds - self.elapsed(), 0)
+        return Limits(
+            seconds=None if left is None else left * of_time_left,
+            iterations=self.iterations and math.ceil(self.iterations * of_iterations),
+            cancel=self.is_over,
+        )
 
     def offer(self, tour: Tour) -> None:
         with self._lock:

@@ -4,13 +4,17 @@ import math
 import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.arrays import Flags, Floats, Indices
 from solver.errors import SolverError
+
+if TYPE_CHECKING:
+    from solver.airspace import Airspace
+    from solver.kernels.gates import Roadmap
 
 MAX_TARGETS = 20_000
 _LARGEST = 1e15
@@ -31,6 +35,8 @@ class Problem:
     rho: float
     start_heading: float | None
     end_heading: float | None
+    airspace: "Airspace | None" = None
+    roadmap: "Roadmap | None" = None
 
     def __len__(self) -> int:
         return len(self.source)
@@ -40,6 +46,16 @@ class Problem:
         kept = kept | (np.arange(len(self)) < 2)
         names = ("source", "xy", "rewards", "radii", "required")
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
+    def within(self, airspace: "Airspace | None") -> Self:
+        """The same problem among zones."""
+        if not airspace:
+            return self
+        centre = self.xy[:2].mean(axis=0)
+        field = float(np.hypot(*(self.xy - centre).T).max())
+        reach = max(min(self.budget / 2, 4 * field), math.dist(*self.xy[:2])) + 8 * self.rho
+        roadmap = airspace.roadmaps.covering(self.rho, centre, reach)
+        return replace(self, airspace=airspace, roadmap=roadmap)
 
     def least_solo_lengths(self) -> Floats:
         """No path that visits a point is shorter than its entry here."""
@@ -60,11 +76,11 @@ def checked_problem(
     rho: float,
     start: int,
     end: int,
+    radius: ArrayLike,
+    required: Iterable[int],
     *,
-    required: Iterable[int] = (),
     start_heading: float | None,
     end_heading: float | None,
-    radius: ArrayLike,
 ) -> Problem:
     points = _numbers("xy", xy)
     if points.ndim != 2 or points.shape[1] != 2 or len(points) == 0:

@@ -1,84 +1,19 @@
 """The default search: annealing runs from scratch, each followed by a closer look at its best."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import Floats, Indices, new_record
+from solver.annealer import Annealer, Cooling, Q
+from solver.arrays import Indices
 from solver.fans import even_fans, fans_along
-from solver.kernels.anneal import FIND, NEAR, SURE, Finds, anneal
-from solver.kernels.moves import STATE, Moves
-from solver.kernels.nearest import fill_neighbours
-from solver.layout import Layout, longest_useful
+from solver.first_tours import with_required
+from solver.kernels.anneal import NEAR, SURE
+from solver.layout import Layout
 from solver.limits import Limits
 from solver.problem import Problem
-from solver.refining import THOROUGH, Refiner
+from solver.refining import QUICK, THOROUGH, Refiner
+from solver.sketch import sketch
 from solver.tour import Tour
-
-P: dict[str, float] = dict(  # noqa: C408
-    string=4,
-    p_long=0.1,
-    long=15,
-    reach=12,
-    cross=1.5,
-    near=6,
-    blink=2,
-    by_reward=0.4,
-    noise=1.0,
-    by_near=0.1,
-    by_far=0.15,
-    anywhere=0.1,
-    beside=0.3,
-    forced=0.5,
-    two_sites=0.3,
-    strings=2.5,
-    spare=8,
-    p_cross=0.3,
-    eager=2.0,
-    over=0.5,
-    room=0.5,
-    min_strings=0.8,
-    eager0=0.0,
-    p_prune=0.7,
-)
-Q: dict[str, float] = dict(  # noqa: C408
-    hot=1.0,
-    cold=0.1,
-    soft=1.0,
-    steer=0.003,
-    run=300,
-    grow=1.2,
-    f_hot=0.2,
-    f_cold=0.03,
-    f_share=0.15,
-    f_soft=0.3,
-    chunk=512,
-    nb=64,
-    stretch=0.7,
-)
-
-
-class Cooling(NamedTuple):
-    """Temperatures and softness are in typical legs."""
-
-    hot: float
-    cold: float
-    softness: float
-    iterations: int
-    until: float
-    """The share of the whole allowance by which it must be over."""
-
-
-def nearest_neighbours(xy: Floats) -> NDArray[np.int32]:
-    neighbours = np.empty((len(xy), min(len(xy), int(Q["nb"]))), np.int32)
-    # The sweep is quickest along the field's long side.
-    xy = np.array(xy if np.ptp(xy[:, 0]) >= np.ptp(xy[:, 1]) else xy[:, ::-1], order="C")
-    fill_neighbours(
-        xy, np.argsort(xy[:, 0], kind="stable"), neighbours, np.empty(neighbours.shape[1])
-    )
-    return neighbours
 
 
 class Search:
@@ -92,56 +27,56 @@ class Search:
         seed: list[int],
         enough: float = -1.0,
     ) -> None:
-        count = len(problem)
-        self.problem, self.limits = problem, limits
+        self.problem, self.neighbours, self.limits = problem, neighbours, limits
         self.enough = enough
         self.random = np.random.default_rng(seed)
+        self.annealer = Annealer(problem, neighbours, limits, int(self.random.integers(1 << 63)))
         self.refiner = Refiner(problem)
         self.broad = Layout(problem, even_fans(problem))
         self.close: Layout | None = None
-        self.state = new_record(STATE)
-        self.state["seed"] = self.random.integers(1 << 63)
-        self.state["p"] = list(P.values())
-        self.moves = Moves(
-            self.state,
-            neighbours,
-            np.zeros(count, np.int64),
-            np.zeros(count + 16),
-            np.zeros(64, np.int64),
-        )
-        self.finds = Finds(
-            best=np.zeros(2, FIND),
-            orders=np.zeros((2, count), np.int64),
-            tried=np.zeros(1 << 14, np.int64),
-            unchecked=np.zeros((count, 2), np.int64),
-        )
-        self.budget = longest_useful(problem)
         self.gain = 0.0
         self.hope = 0.25
         self.improved_at = 0
 
     @property
     def iterations(self) -> int:
-        return int(self.state["iterations"])
+        return self.annealer.iterations
 
     def run(self, base: Tour, best: Tour) -> Tour:
         """Improve on `best`. Each run starts from `base`, which holds the required points."""
         self.best = best
-        count = len(self.problem)
+        count, annealer = len(self.problem), self.annealer
         length = Q["run"] * count * max(1.0, count / 100)
-        start = best
-        while self.limits.spent(self.iterations) < 1 and not self._is_settled():
+        runs = 0
+        while annealer.spent < 1 and not self._is_settled():
             before = self.best
-            share = Q["f_share"]
-            spent = self.limits.spent(self.iterations)
-            self._cool(
-                self.broad,
-                start.order,
-                Cooling(Q["hot"], Q["cold"], Q["soft"], int(length), 1 - share * (1 - spent)),
+            order, pinned, hot = base.order, base.order[:0], Q["hot"]
+            annealer.expect((runs and self.best.reward) or self.problem.rewards.sum() / 2 or 1.0)
+            if (best is not base and not runs) or (runs > 1 and self.random.random() < Q["reheat"]):
+                order, hot = self.best.order, Q["re_hot"]
+            elif (self.random.random() < Q["sketch"] and self.problem.rewards.any()) and (
+                drawn := sketch(self.problem, self.neighbours, self.limits, self.random)
+            ):
+                order, pinned = with_required(self.problem, drawn.order), drawn.order[1:-1]
+                annealer.expect(drawn.reward * 0.7)
+            if runs and Q["twist"] and self.gain > 0.01 and not self.problem.roadmap:
+                self.broad.set_fans(even_fans(self.problem, self.random.uniform(0, np.pi)))
+            spent = annealer.spent
+            share = min(
+                Q["f_max"],
+                Q["f_share"] + Q["f_gain"] * max(self.gain, 0.05 * self.problem.radii.any()),
             )
-            if self.best is not before:
-                self._look_closer(int(length * share))
-            start, length = base, length * Q["grow"]
+            cooling = Cooling(
+                hot, Q["cold"], Q["soft"], int(length * (1 - share)), 1 - share * (1 - spent)
+            )
+            found = self._cool(self.broad, order, cooling, pinned)
+            if found and (
+                self.best is not before
+                or found.reward * (1 + self.gain) > self.best.reward
+                or not runs
+            ):
+                self._look_closer(found if self.best is before else self.best, int(length * share))
+            runs, length = runs + 1, length * Q["grow"]
         return self.best
 
     def _is_settled(self) -> bool:
@@ -149,88 +84,96 @@ class Search:
         patience = 300 * count if len(self.best.order) == count else 30 * count**3
         return self.iterations - self.improved_at > patience or self.best.length <= self.enough
 
-    def _look_closer(self, iterations: int) -> None:
-        self._polish()
-        fans = fans_along(self.problem, self.best)
-        if self.close is None:
-            self.close = Layout(self.problem, fans)
-        self.close.set_fans(fans)
-        self._cool(
-            self.close,
-            self.best.order,
-            Cooling(Q["f_hot"], Q["f_cold"], Q["f_soft"], iterations, 0.99),
+    def _look_closer(self, tour: Tour, iterations: int) -> None:
+        rounds = int(Q["f_rounds"])
+        temperatures = np.geomspace(Q["f_hot"], Q["f_cold"], rounds + 1)
+        for done in range(rounds):
+            tour = self._polished(tour)
+            if (spent := self.annealer.spent) >= 0.99:
+                return
+            fans = fans_along(self.problem, tour)
+            if self.close is None:
+                self.close = Layout(self.problem, fans)
+            self.close.set_fans(fans)
+            until = spent + (0.99 - spent) / (rounds - done)
+            cooling = Cooling(
+                temperatures[done],
+                temperatures[done + 1],
+                Q["f_soft"],
+                iterations // rounds + 1,
+                until,
+            )
+            before = self.best
+            found = self._cool(self.close, tour.order, cooling, tour.order[:0])
+            found = found if self.best is before else self.best
+            if (
+                found
+                and found.length <= self.problem.budget
+                and (found.beats(tour) or tour.length > self.problem.budget)
+            ):
+                tour = found
+        self._polished(tour)
+
+    def _polished(self, tour: Tour) -> Tour:
+        polished = self.refiner.tour(
+            tour.order, tour.poses[tour.stops], THOROUGH if len(tour.order) < 200 else QUICK
         )
-        self._polish()
+        self._offer(polished)
+        return polished if polished.beats(tour) else tour
 
-    def _polish(self) -> None:
-        self._offer(self.refiner.tour(self.best.order, self.best.poses, THOROUGH))
-
-    def _cool(self, layout: Layout, order: Indices, cooling: Cooling) -> None:
-        state, limits, totals = self.state, self.limits, layout.route.totals
-        layout.lay(order)
-        first, began = self.iterations, limits.spent(self.iterations)
-        if order is not self.best.order or not state["worth"]:
-            rewards = self.problem.rewards
-            state["worth"] = worth = self.budget / (rewards.sum() or 1.0) * 2
-            state["least_worth"], state["most_worth"] = worth * 1e-6, worth * 1e9
-        state["steering"] = Q["steer"]
-        self._expect(math.inf)
-        harvested = first
-        while (spent := limits.spent(self.iterations)) < cooling.until:
-            done = max(
-                (self.iterations - first) / cooling.iterations,
-                (spent - began) / (cooling.until - began),
-            )
-            if done >= 1 or self.best.length <= self.enough:
-                break
-            leg = min(self.budget, totals["length"] or self.budget) / (totals["size"] - 1)
-            state["temperature"] = leg * cooling.hot * (cooling.cold / cooling.hot) ** done
-            state["softness"] = leg * cooling.softness
-            state["budget"] = self.budget * (1 + Q["stretch"] * self.gain * (layout is self.broad))
-            until = self.iterations + int(min(Q["chunk"], 32 + self.iterations - first))
-            anneal(
-                layout.legs,
-                layout.route,
-                self.moves,
-                self.finds,
-                min(until, limits.iterations or until),
-            )
-            if self.iterations - harvested >= 10 * totals["size"] or len(self.best.order) == 2:
+    def _cool(
+        self, layout: Layout, order: Indices, cooling: Cooling, pinned: Indices
+    ) -> Tour | None:
+        annealer, links = self.annealer, layout.route.links
+        links["required"][pinned] = True
+        harvested, self._seen = self.iterations, -1
+        stretch = Q["stretch"] * self.gain * (layout is self.broad)
+        for done in annealer.cool(layout, order, cooling, stretch):
+            if len(pinned) and done > Q["pin"]:
+                links["required"], pinned = self.problem.required, pinned[:0]
+            size = layout.route.totals["size"]
+            if self.iterations - harvested >= 10 * size or len(self.best.order) == 2:
                 self._harvest(layout)
                 harvested = self.iterations
-        self._harvest(layout)
+                if layout is self.broad:
+                    annealer.state["budget"] = annealer.budget * (1 + Q["stretch"] * self.gain)
+            if self.best.length <= self.enough:
+                break
+        links["required"] = self.problem.required
+        return self._harvest(layout, last=True)
 
-    def _expect(self, length: float) -> None:
-        sure, near = self.finds.best
-        sure["reward"], sure["length"], sure["size"] = self.best.reward, length, 0
-        sure["limit"] = self.budget * (1 + 1e-6)
-        near["length"], near["size"] = self.budget * (1 + self.hope), 0
-
-    def _harvest(self, layout: Layout) -> None:
+    def _harvest(self, layout: Layout, last: bool = False) -> Tour | None:
         """Refine what the annealing has set aside, and keep what fits."""
-        to_beat = self.finds.best[SURE]["length"]
-        for kind in (NEAR, SURE):
-            find = self.finds.best[kind]
-            if not find["size"] or find["reward"] < self.best.reward * (1 - 1e-11):
-                continue
-            order = self.finds.orders[kind, : find["size"]]
-            tour = self.refiner.tour(order, layout.poses_for(order), goal=self.problem.budget)
-            if layout is self.broad and tour.length > 0:
-                gain = find["length"] / tour.length - 1
-                self.gain += 0.2 * (gain - self.gain)
-                self.hope = max(0.9 * self.hope, 1.3 * gain)
-            richer = tour.reward > self.best.reward
-            if not self._offer(tour):
-                self.finds.tried[find["mark"] % len(self.finds.tried)] = find["mark"]
-            if tour.length <= self.problem.budget and (richer or kind == SURE):
-                to_beat = find["length"]
-        self._expect(to_beat)
+        annealer, tour = self.annealer, None
+        sure, near = annealer.sure, annealer.near
+        if near["size"] and near["reward"] > self.best.reward:
+            self._refined(layout, NEAR)
+        if sure["size"] and (
+            last
+            or (sure["reward"] >= self.best.reward * (1 - 1e-11) and sure["mark"] != self._seen)
+        ):
+            self._seen = sure["mark"]
+            tour = self._refined(layout, SURE)
+        near["limit"] = self.best.reward
+        near["length"], near["size"] = annealer.budget * (1 + self.hope), 0
+        return tour if tour and tour.length < np.inf else None
 
-    def _offer(self, tour: Tour) -> bool:
-        if tour.length > self.problem.budget or not tour.beats(self.best):
-            return False
-        if tour.reward > self.best.reward or tour.length < self.best.length * (1 - 1e-3):
-            self.improved_at = self.iterations
-        self.best = tour
-        self.limits.offer(tour)
-        return True
+    def _refined(self, layout: Layout, kind: int) -> Tour:
+        find, order = self.annealer.finds.best[kind], self.annealer.order_of(kind)
+        tour = self.refiner.tour(order, layout.poses_for(order), goal=self.problem.budget)
+        if layout is self.broad and 0 < tour.length < np.inf:
+            gain = max(find["length"] / tour.length - 1, 0)
+            self.gain += (0.2 if self.gain else 1) * (gain - self.gain)
+            self.hope = max(0.9 * self.hope, 1.3 * gain)
+        self._offer(tour)
+        if tour.length > self.problem.budget:
+            tried = self.annealer.finds.tried
+            tried[find["mark"] % len(tried)] = find["mark"]
+        return tour
+
+    def _offer(self, tour: Tour) -> None:
+        if tour.length <= self.problem.budget and tour.beats(self.best):
+            if tour.reward > self.best.reward or tour.length < self.best.length * (1 - 1e-3):
+                self.improved_at = self.iterations
+            self.best = tour
+            self.limits.offer(tour)

@@ -75,8 +75,13 @@ def _move(legs: Legs, route: Route, moves: Moves) -> None:
     state = moves.state
     state.pooled = state.gaps = 0
     centre = _pick_centre(route, moves)
+    if uniform(state) < state.p[24] and route.totals.size > 100:
+        centre = moves.neighbours[state.centre, below(state, int(state.p[25]))]
+    state.moved_to = centre
     forced = not is_on(route, centre) and uniform(state) < state.p[13]
-    for site in range(2 if uniform(state) < state.p[14] else 1):
+    for site in range(
+        2 if uniform(state) < state.p[14] * min(1.0, state.p[26] / route.totals.size) else 1
+    ):
         here = _pick_centre(route, moves) if site else centre
         strings = int(uniform(state) * state.p[15] + state.p[21])
         ruin(legs, route, moves, here, strings, 1 + int(uniform(state) * state.p[16]))
@@ -113,6 +118,7 @@ def _kind_of_find(totals: Record, best: Record) -> int:
     if totals.length <= sure.limit:
         as_rich = totals.reward >= sure.reward * (1 - 1e-11)
         return SURE if richer or (as_rich and totals.length < sure.length * (1 - 1e-5)) else -1
+    richer = richer and totals.reward > best[NEAR].limit * (1 + 1e-11)
     return NEAR if richer and totals.length < best[NEAR].length else -1
 
 
@@ -126,7 +132,7 @@ def _set_aside(route: Route, finds: Finds, kind: int) -> None:
         )
         point = after
     signed = np.int64(mark >> np.uint64(1))
-    if finds.tried[signed % len(finds.tried)] == signed:
+    if kind == NEAR and finds.tried[signed % len(finds.tried)] == signed:
         return
     find = finds.best[kind]
     find.reward, find.length, find.mark = route.totals.reward, route.totals.length, signed
@@ -151,7 +157,7 @@ def anneal(legs: Legs, route: Route, moves: Moves, finds: Finds, until: int) -> 
         if legs.settings.zoned and (accepted or kind >= 0):
             waiting = _list_unchecked(legs, route, finds.unchecked)
             if waiting:
-                conclude(route, flat, not waiting)
+                conclude(route, flat, False)
                 state.seed = seed  # The same move again, with true lengths.
                 return waiting
         if kind >= 0:
@@ -161,4 +167,6 @@ def anneal(legs: Legs, route: Route, moves: Moves, finds: Finds, until: int) -> 
         if state.least_worth < worth < state.most_worth:
             state.worth = worth
         state.iterations += 1
+        if is_on(route, state.moved_to):
+            state.centre = state.moved_to
     return 0

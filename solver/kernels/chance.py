@@ -15,10 +15,15 @@ def scramble(bits: np.uint64) -> np.uint64:
 
 
 @inline
+def random_bits(state: Record) -> np.uint64:
+    state.seed += np.uint64(0x9E3779B97F4A7C15)
+    return scramble(state.seed)
+
+
+@inline
 def uniform(state: Record) -> float:
     """Above 0 and below 1."""
-    state.seed += np.uint64(0x9E3779B97F4A7C15)
-    return float((np.int64(scramble(state.seed) >> np.uint64(12)) + 0.5) * 2.0**-52)
+    return float((np.int64(random_bits(state) >> np.uint64(12)) + 0.5) * 2.0**-52)
 
 
 @inline

@@ -29,10 +29,22 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Called only from other kernels."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _internal(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
     """A helper so small or so hot that it is always built into its caller."""
-    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-    return cast(Function, compiler(function))
+    return _internal(function, forceinline=True)
+
+
+def _internal(function: Function, forceinline: bool) -> Function:
+    """Compiled once for all integers: numba would do it again for each width and each constant."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda args, keywords: resolve(tuple(map(_plain, args)), keywords)
+    return cast(Function, compiled)
+
+
+def _plain(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    return numba.int64 if isinstance(kind, numba.types.Integer) and kind.signed else kind

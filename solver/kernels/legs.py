@@ -24,12 +24,13 @@ PLACE = record_type(
     x=np.float64,
     y=np.float64,
     spread=np.float64,  # How far the point's poses lie from x, y.
+    dwell=np.float64,  # Added to each flat leg that begins or ends here.
     clearance=np.float64,  # How far they lie from any zone, less the room that turns need.
 )
 SETTINGS = record_type(
     rho=np.float64,
     never=np.float64,  # Stands in for an infinite length, which would spoil running totals.
-    flat=np.bool_,  # Every leg is a straight line between two fixed places, and needs no block.
+    flat=np.bool_,  # There is no turning radius and no sensing radius, so no need of blocks.
     zoned=np.bool_,
     stride=np.int64,
     fills=np.int64,
@@ -82,6 +83,21 @@ def is_checked(legs: Legs, a: int, b: int) -> bool:
     return bool(legs.checks[check_row(legs.checks, a, b), 0] != EMPTY)
 
 
+@helper
+def _way_round(legs: Legs, a: int, b: int) -> float:
+    detour = legs.checks[check_row(legs.checks, a, b), 1]
+    return distance(legs.places, a, b) if detour == EMPTY else float(legs.detours[detour, 0, 0])
+
+
+@inline
+def flat_length(legs: Legs, a: int, b: int) -> float:
+    """A leg's length where there is just one pose to a point."""
+    length = distance(legs.places, a, b)
+    if legs.settings.zoned and legs.places[a].clearance + legs.places[b].clearance <= length:
+        length = _way_round(legs, a, b)
+    return length + float(legs.places[a].dwell + legs.places[b].dwell)
+
+
 @inline
 def home_slot(legs: Legs, a: int, b: int) -> int:
     return int((a * legs.settings.stride + b) & (len(legs.owners) - 1))
@@ -93,7 +109,7 @@ def _fill(legs: Legs, a: int, b: int, slot: int) -> None:
     legs.settings.fills += 1
     detour = legs.checks[check_row(legs.checks, a, b), 1]
     if detour == EMPTY:
-        fill_block(legs.blocks, slot, legs.fans, legs.poses, a, b, legs.settings.rho, a != b)
+        fill_block(legs.blocks, slot, legs.fans, legs.poses, a, b, legs.settings.rho, True)
         return
     for h in range(WIDTH):
         for k in range(WIDTH):

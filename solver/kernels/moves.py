@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Indices, Record, record_type
-from solver.kernels.chance import below, scramble, uniform
+from solver.kernels.chance import below, random_bits, uniform
 from solver.kernels.jit import helper, inline
 from solver.kernels.legs import END, START, Legs, distance
 from solver.kernels.route import (
@@ -38,7 +38,10 @@ STATE = record_type(
     pooled=np.int64,
     gaps=np.int64,
     iterations=np.int64,
-    p=(np.float64, 24),
+    stamp=np.int64,
+    centre=np.int64,
+    moved_to=np.int64,
+    p=(np.float64, 32),
 )
 
 
@@ -51,6 +54,8 @@ class Moves(NamedTuple):
     keys: Floats
     gaps: Indices
     """The points after which this move has cut the route."""
+    shortlist: Indices
+    bounds: Floats
 
 
 @inline
@@ -152,55 +157,70 @@ def cross_gaps(legs: Legs, route: Route, moves: Moves) -> None:
 
 
 @inline
-def _price(legs: Legs, route: Route, point: int, a: int, bound: float) -> float:
-    """The length added by putting a point after a, or anything over `bound` if it is no less."""
-    places, b = legs.places, route.links[a].after
-    now = leg_cost(legs, route, b)
-    direct = distance(places, a, point) + distance(places, point, b) - now
-    if legs.settings.flat:
-        return direct
-    if direct - places[a].spread - 2 * places[point].spread - places[b].spread >= bound:
-        return math.inf
-    return cost_via(legs, route, a, point, b) - now
+def _list_places(legs: Legs, route: Route, moves: Moves, point: int, must: bool) -> int:
+    """After the gaps, list the legs that touch the point's nearest neighbours on the route.
+
+    This loop and the next have no branches to mispredict: an entry is always written, and the
+    count moves past it only if it is wanted.
+    """
+    state, links, places = moves.state, route.links, moves.gaps
+    count, most = state.gaps, state.gaps + 2 * int(state.p[5])
+    for rank in range(1, moves.neighbours.shape[1]):
+        near = moves.neighbours[point, rank]
+        before = links[near].before
+        places[count], places[count + 1] = before, before if near == END else near
+        count += 2 * (before != OFF)
+        if count == most:
+            break
+    if count == state.gaps and (must or route.totals.size < 32):
+        places[count] = _nearest_leg(legs, route, point)
+        count += 1
+    return int(count)
+
+
+@inline
+def _shortlist(legs: Legs, route: Route, moves: Moves, point: int, count: int, bound: float) -> int:
+    """Keep each listed leg once, if straight lines to the point would add less than `bound`."""
+    state, links, places = moves.state, route.links, legs.places
+    state.stamp += 1
+    kept, blinks = 0, random_bits(state) if bound < math.inf else ~np.uint64(0)
+    for index in range(count):
+        a = moves.gaps[index]
+        b = links[a].after
+        added = distance(places, a, point) + distance(places, point, b) - leg_cost(legs, route, b)
+        added -= places[a].spread + 2 * places[point].spread + places[b].spread
+        blinks = (blinks >> np.uint64(5)) | (blinks << np.uint64(59))
+        wanted = (
+            (added < bound)
+            & (links[a].seen != state.stamp)
+            & (blinks & np.uint64(31) >= state.p[6])
+        )
+        links[a].seen = state.stamp
+        moves.shortlist[kept], moves.bounds[kept] = a, added
+        kept += wanted
+    return kept
 
 
 @helper
 def insert_best(legs: Legs, route: Route, moves: Moves, point: int, bound: float) -> bool:
     """Insert a point where it adds least, if that is less than `bound`."""
-    state, links, tries = moves.state, route.links, moves.gaps
-    count = state.gaps
-    wanted = int(state.p[5])
-    for rank in range(1, moves.neighbours.shape[1]):
-        near = moves.neighbours[point, rank]
-        if is_on(route, near):
-            tries[count], tries[count + 1] = (
-                links[near].before,
-                links[near].before if near == END else near,
-            )
-            count += 2
-            wanted -= 1
-            if wanted == 0:
-                break
-    if count == state.gaps and (bound == math.inf or route.totals.size < 32):
-        tries[count] = _nearest_leg(legs, route, point)
-        count += 1
-    best, stamp = OFF, state.seed
-    blink = scramble(stamp)
-    state.seed += np.uint64(0x9E3779B97F4A7C15)
-    for index in range(count):
-        a = tries[index]
-        if links[a].seen == stamp:
-            continue
-        links[a].seen = stamp
-        blink = (blink >> np.uint64(5)) | (blink << np.uint64(59))
-        if best != OFF and (blink & np.uint64(31)) < state.p[6]:
-            continue
-        added = _price(legs, route, point, a, bound)
+    count = _list_places(legs, route, moves, point, bound == math.inf)
+    count, best = _shortlist(legs, route, moves, point, count, bound), OFF
+    for _ in range(count):
+        pick, least = 0, bound
+        for index in range(count):
+            pick = index if moves.bounds[index] < least else pick
+            least = moves.bounds[index] if moves.bounds[index] < least else least
+        if least == bound:
+            break
+        a, moves.bounds[pick] = moves.shortlist[pick], math.inf
+        b = route.links[a].after
+        added = cost_via(legs, route, a, point, b) - leg_cost(legs, route, b)
         if added < bound:
             best, bound = a, added
     if best == OFF:
         return False
-    b = links[best].after
+    b = route.links[best].after
     link_in(route, point, best)
     relabel(legs, route, best, b)
     return True

@@ -14,7 +14,7 @@ import numpy as np
 from solver.arrays import Indices, Record, Table, record_type
 from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.lanes import WIDTH, flipped, least, load, magnitude, store
-from solver.kernels.legs import END, START, Legs, block_slot, distance, extend
+from solver.kernels.legs import END, START, Legs, block_slot, extend, flat_length
 
 OFF = -1
 FORWARD, BACKWARD, KEPT = 0, 1, 2
@@ -29,7 +29,7 @@ LINK = record_type(
     kept_after=np.int32,
     kept_step=np.float64,
     reward=np.float64,
-    seen=np.uint64,
+    seen=np.int64,
     touched=np.bool_,
     required=np.bool_,
     pooled=np.bool_,
@@ -103,7 +103,7 @@ def relabel(legs: Legs, route: Route, first: int, last: int) -> None:
     if legs.settings.flat:
         while first != last:
             point = links[first].after
-            _set_step(route, point, distance(legs.places, first, point))
+            _set_step(route, point, flat_length(legs, first, point))
             first = point
         return
     for row in range(KEPT):
@@ -165,6 +165,8 @@ def leg_cost(legs: Legs, route: Route, b: int) -> float:
 @inline
 def cost_via(legs: Legs, route: Route, a: int, point: int, b: int) -> float:
     """The same measure for flying from a to b by way of a point."""
+    if legs.settings.flat:
+        return flat_length(legs, a, point) + flat_length(legs, point, b)
     ahead = extend(legs, route.labels, FORWARD, a, point)
     return least(ahead + flipped(extend(legs, route.labels, BACKWARD, b, point)))
 
@@ -175,7 +177,7 @@ def saving(legs: Legs, route: Route, point: int) -> float:
     a, b = route.links[point].before, route.links[point].after
     now: float = route.links[point].step + leg_cost(legs, route, b)
     if legs.settings.flat:
-        return now - distance(legs.places, a, b)
+        return now - flat_length(legs, a, b)
     ahead = extend(legs, route.labels, FORWARD, a, b)
     return now - least(ahead + flipped(load(route.labels, b, BACKWARD)))
 
@@ -230,7 +232,7 @@ def lay_route(legs: Legs, route: Route, order: Indices, lanes: Indices) -> None:
         join(route, order[index - 1], order[index])
         totals.reward += links[order[index]].reward
     relabel(legs, route, order[0], order[-1])
-    conclude(route, legs.settings.flat, len(order) > 0)
+    conclude(route, legs.settings.flat, True)
     if legs.settings.flat:
         return
     for index in range(len(order)):
