@@ -251,7 +251,13 @@ function draw(map, backgrounds) {
   const panel = summary(data), zones = zonesLayer(data);
   const everything = [data.start, data.end, data.home, ...data.path, ...data.predicted,
     ...targets.map((target) => target.at), ...(flight?.track ?? []).map((point) => point.slice(0, 2))];
-  map.fitBounds(everything, { paddingTopLeft: [panel.open ? panel.offsetWidth + 50 : 30, 50],
+  // Zones that lie close by belong in the first view; a distant airfield does not.
+  const field = L.latLngBounds(everything), around = field.pad(0.5);
+  for (const zone of zones.getLayers()) {
+    const bounds = zone.getRadius ? zone.getLatLng().toBounds(2 * zone.getRadius()) : zone.getBounds();
+    if (around.contains(bounds)) field.extend(bounds);
+  }
+  map.fitBounds(field, { paddingTopLeft: [panel.open ? panel.offsetWidth + 50 : 30, 50],
     paddingBottomRight: [80, 40], maxZoom: 23, animate: false });
 
   const routeStyle = flight ? { weight: 9, opacity: 0.35 } : { weight: 3.5 };

@@ -41,5 +41,7 @@ def alarms(session: Session) -> Iterator[Alarm]:
         yield Alarm("POSITION UNRELIABLE", "the GPS or the EKF has lost it")
     elif telemetry.position and telemetry.stale("position"):
         yield Alarm("NO POSITION", "the aircraft is heard, but its position is old", False)
+    if status and "mission" in status.alerts:
+        yield Alarm("ANOTHER MISSION", status.alerts["mission"], False)
     if status and status.shortfall:
         yield Alarm("WILL NOT FIT", status.shortfall, False)

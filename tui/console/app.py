@@ -9,11 +9,12 @@ from textual import events
 from textual.app import ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.content import Content
-from textual.markup import escape
 from textual.screen import Screen
+from textual.theme import Theme
 
 from missions.readers import ReadOptions
 from tui.console.alarms import alarms
+from tui.console.background import in_thread
 from tui.console.commands import COMMANDS, ORDERS
 from tui.console.dialogs.help import key_names
 from tui.console.flows import aircraft, connecting, opening
@@ -85,8 +86,11 @@ class Console(Host):
         self._showing = True
         self.go(self.plan_view)
         self.set_interval(TICK_S, self.tick)
-        self.theme_changed_signal.subscribe(self, lambda t: self.preferences.remember(theme=t.name))
+        self.theme_changed_signal.subscribe(self, self._remember_theme)
         self.start("Open", self._opening)
+
+    async def _remember_theme(self, theme: Theme) -> None:
+        await in_thread(self.preferences.remember, theme=theme.name)
 
     def on_unmount(self) -> None:
         self._showing = False
@@ -176,8 +180,10 @@ class Console(Host):
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         for command in COMMANDS.values():
             if command.name != "palette":
-                keys = escape(key_names(command.keys))
-                yield SystemCommand(command.title, keys, partial(self.action_run, command.name))
+                keys = f" ({key_names(command.keys)})" if command.keys else ""
+                yield SystemCommand(
+                    command.title + keys, "", partial(self.action_run, command.name)
+                )
 
 
 async def _open(

@@ -72,7 +72,7 @@ ORDERS = (
 GROUPS = {
     "The job": (
         Command("open", "o", "Open targets, a plan or the example", opening.choose, "plan flight"),
-        Command("settings", "s", "Edit the settings", lambda h: h.plan_view.edit_setting("speed"), "plan"),
+        Command("settings", "s", "Edit the settings", lambda h: h.plan_view.edit_setting(h.workspace.reading.first_error or "speed"), "plan"),
         Command("aircraft", "f", "Aircraft profiles", aircraft.choose, "plan flight"),
         Command("zones", "z", "No-fly zones and boundary", zones.choose, "plan"),
         Command("plan", "p", "Plan the route", planning.plan),

@@ -19,7 +19,8 @@ _DOTTED: Dashes = (1, 2)
 _SPARSE: Dashes = (1, 4)
 _DASHED: Dashes = (5, 8)
 _ARROWS = "→↗↑↖←↙↓↘"
-_ARROW_SPACING_COLUMNS = 22
+_ARROW_SPACING_COLUMNS = 18
+_MOST_ARROW_PLACES = 3000
 _CELLS_PER_LABEL = 25
 _LONGEST_NAME = 16
 _MOST_CIRCLES = 400
@@ -40,7 +41,6 @@ def paint_lines(scene: Scene, view: Viewport) -> Canvas:
         canvas.stamp(canvas.specks(cells[_inside(cells, view)]), "muted")
     canvas.line(view.to_cells(scene.asides_xy), "muted", _SPARSE)
     canvas.line(view.to_cells(scene.path_xy), "route", _DOTTED if scene.tentative else SOLID)
-    _paint_arrows(canvas, scene.path_xy, view)
     return canvas
 
 
@@ -63,6 +63,8 @@ def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> 
     for sign, xy in scene.ground.flags.items():
         canvas.write(*cell_of(xy, view), sign, "chosen")
     _paint_north_and_scale(canvas, view)
+    if not scene.outcomes:
+        _paint_arrows(canvas, scene.path_xy, view)
 
     most_labels = view.columns * view.rows // _CELLS_PER_LABEL
     if len(owners) <= 3 * most_labels:
@@ -73,23 +75,20 @@ def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> 
 
 
 def paint_selection(canvas: Canvas, scene: Scene, view: Viewport, index: int) -> None:
-    column, row = cell_of(scene.ground.xy[index], view)
-    if 0 <= column < view.columns:
-        name = fitted(scene.ground.targets[index].name, _LONGEST_NAME).rstrip()
-        sign, width = scene.marks[index].sign, cell_len(name) + 1
-        if column + width < view.columns:
-            canvas.write(column, row, f"{sign} {name}", "chosen")
-        else:
-            canvas.write(column - width, row, f"{name} {sign}", "chosen")
+    """The table beside the map has its name, which here would hide the route."""
+    canvas.write(*cell_of(scene.ground.xy[index], view), scene.marks[index].sign, "chosen")
 
 
 def paint_aircraft(canvas: Canvas, view: Viewport, xy: Floats, heading_deg: float | None) -> None:
     """One that is off the map is drawn at the nearest edge."""
     column, row = cell_of(xy, view)
-    column, row = min(max(column, 1), view.columns - 2), min(max(row, 0), view.rows - 1)
     turn = math.radians(heading_deg or 0)
     sign = "+" if heading_deg is None else arrow(math.sin(turn), math.cos(turn))
-    canvas.write(column - 1, row, f"({sign})", "chosen")
+    text = (
+        f"({sign})" if 0 <= column < view.columns and 0 <= row < view.rows else f"({sign} off map)"
+    )
+    column = min(max(column - 1, 0), view.columns - len(text))
+    canvas.write(column, min(max(row, 0), view.rows - 1), text, "chosen")
 
 
 def cell_of(xy: Floats, view: Viewport) -> tuple[int, int]:
@@ -131,17 +130,21 @@ def _paint_sensing(canvas: Canvas, scene: Scene, view: Viewport) -> None:
 
 
 def _paint_arrows(canvas: Canvas, path: Floats, view: Viewport) -> None:
+    """Where the path is clear of the marks that are already on the canvas."""
     if len(path) < 2:
         return
     steps = np.diff(path, axis=0)
     along = np.append(0, np.cumsum(np.hypot(*steps.T)))
-    spacing_m = max(_ARROW_SPACING_COLUMNS * view.column_m, along[-1] / 2000)
-    at = np.arange(spacing_m / 4, along[-1], spacing_m)
+    at = np.arange(0, along[-1], max(view.row_m, along[-1] / _MOST_ARROW_PLACES))[1:]
     cells = view.to_cells(np.column_stack([np.interp(at, along, axis) for axis in path.T]))
     inside = _inside(cells, view)
     chords = np.searchsorted(along, at[inside]) - 1
-    for (column, row), step in zip(cells[inside].astype(int), steps[chords], strict=True):
-        canvas.write(column, row, arrow(*step), "route")
+    inked, next_m = canvas.inked, 0.0
+    places = zip(at[inside], cells[inside].astype(int).tolist(), chords, strict=True)
+    for at_m, (column, row), chord in places:
+        if at_m >= next_m and not inked[row, max(column - 2, 0) : column + 3].any():
+            canvas.write(column, row, arrow(*steps[chord]), "route")
+            next_m = at_m + max(_ARROW_SPACING_COLUMNS, view.columns / 3) * view.column_m
 
 
 def _paint_north_and_scale(canvas: Canvas, view: Viewport) -> None:

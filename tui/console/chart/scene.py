@@ -6,12 +6,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from groundstation.results import Outcome
 from missions.frame import Floats, LocalFrame
 from missions.plan import Plan
 from missions.target import LatLon, Target
 from missions.zones import Zones
+from tui.console.chart.viewport import SMALLEST_FIELD_M
 from tui.console.widgets.tones import Tone
 
 if TYPE_CHECKING:
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 BREAK = np.full((1, 2), np.nan)
 NOWHERE = np.empty((0, 2))
+_ZONE_REACH = 0.3
 
 
 class Mark(NamedTuple):
@@ -154,7 +157,11 @@ class Scene:
     def extent(self) -> Floats:
         parts: Sequence[Floats] = (self.ground.xy, self.path_xy, self.asides_xy)
         points = np.vstack([*parts, *self.ground.flags.values()])
-        return points[np.isfinite(points).all(axis=1)]
+        points = _unbroken(points)
+        if airspace := self.ground.airspace:
+            edges = _unbroken(np.vstack([airspace.no_fly_edges, airspace.boundary_edges]))
+            points = np.vstack([points, edges[near(edges, points, _ZONE_REACH)]])
+        return points
 
     def _mark(self, index: int, target: Target) -> Mark:
         outcome = self.outcomes.get(index, "not reached")
@@ -167,6 +174,19 @@ class Scene:
         if target.required:
             return REQUIRED_UNPLANNED
         return SKIPPED if self.path else UNPLANNED
+
+
+def near(points: Floats, field_xy: Floats, reach: float) -> NDArray[np.bool_]:
+    """Which points lie within `reach` times the field's size of it."""
+    if not len(field_xy):
+        return np.zeros(len(points), dtype=bool)
+    low, high = field_xy.min(axis=0), field_xy.max(axis=0)
+    margin_m = reach * max(*(high - low), SMALLEST_FIELD_M)
+    return np.all((points > low - margin_m) & (points < high + margin_m), axis=1)
+
+
+def _unbroken(line: Floats) -> Floats:
+    return line[np.isfinite(line).all(axis=1)]
 
 
 def joined(lines: Iterable[Floats]) -> Floats:

@@ -11,7 +11,7 @@ DOTS_ACROSS, DOTS_DOWN = 2, 4
 """In one Braille character."""
 
 _FINEST_M, _COARSEST_M = 0.02, 20_000.0
-_SMALLEST_FIELD_M = 20.0
+SMALLEST_FIELD_M = 20.0
 # Room for the labels of the outermost targets.
 _MARGIN_COLUMNS, _MARGIN_ROWS = 6, 2
 
@@ -49,7 +49,7 @@ class Viewport:
         if not len(xy):
             return self
         low, high = xy.min(axis=0), xy.max(axis=0)
-        width_m, height_m = np.maximum(high - low, _SMALLEST_FIELD_M)
+        width_m, height_m = np.maximum(high - low, SMALLEST_FIELD_M)
         column_m = max(
             width_m / max(self.columns - _MARGIN_COLUMNS, 1),
             height_m / max(self.rows - _MARGIN_ROWS, 1) / self.cell_aspect,

@@ -18,7 +18,7 @@ from missions.target import LatLon
 from tui.console.chart import painter
 from tui.console.chart.canvas import Canvas
 from tui.console.chart.painter import Labels
-from tui.console.chart.scene import Scene
+from tui.console.chart.scene import NOWHERE, Scene, near
 from tui.console.chart.trail import Trail
 from tui.console.chart.viewport import Viewport
 from tui.console.widgets.tones import TONE_CLASSES, TONES
@@ -26,6 +26,7 @@ from tui.console.widgets.tones import TONE_CLASSES, TONES
 ZOOM_STEP = 1.5
 _PAN_STEP = 1 / 6
 _CLICK_REACH_COLUMNS = 3
+_STRAY_REACH, _STRAY_STEP = 5.0, 1.3
 
 
 class Chart(Widget, can_focus=True):
@@ -54,6 +55,7 @@ class Chart(Widget, can_focus=True):
         self.canvas = Canvas(0, 0)
         self._steered: Viewport | None = None
         self._follows = True
+        self._strayed = NOWHERE
         self._trail = Trail(self.scene.ground.frame)
         self._aircraft: tuple[Floats, float | None] | None = None
         self._selected: int | None = None
@@ -65,7 +67,8 @@ class Chart(Widget, can_focus=True):
         columns, rows = self.size
         if self._steered:
             return replace(self._steered, columns=columns, rows=rows)
-        return Viewport(columns, rows, cell_aspect=self.cell_aspect).fitting(self.scene.extent)
+        whole = Viewport(columns, rows, cell_aspect=self.cell_aspect)
+        return whole.fitting(np.vstack([self.scene.extent, self._strayed]))
 
     @property
     def centre(self) -> LatLon:
@@ -82,6 +85,8 @@ class Chart(Widget, can_focus=True):
         frame = scene.ground.frame
         if frame.origin != self._trail.frame.origin:
             self._trail, self._steered = Trail(frame), None
+        if scene.ground is not self.scene.ground:
+            self._strayed = NOWHERE
         moved = selected is not None and selected != self._selected
         self.scene, self._selected = scene, selected
         self._trail.follow(track)
@@ -90,7 +95,16 @@ class Chart(Widget, can_focus=True):
             subject = self._subject()
             if subject is not None and not self.view.shows(subject):
                 self._steered = self.view.centred(subject)
+        elif self._aircraft and not self._steered and self.size.area:
+            self._make_room_for(self._aircraft[0])
         self._repaint()
+
+    def _make_room_for(self, xy: Floats) -> None:
+        """In steps, so that the map does not creep; and not for an aircraft in another county."""
+        view = self.view
+        if not view.shows(xy) and near(xy[None], self.scene.extent, _STRAY_REACH)[0]:
+            centre = np.array([view.east_m, view.north_m])
+            self._strayed = np.vstack([self._strayed, centre + (xy - centre) * _STRAY_STEP])
 
     def zoom(self, factor: float, about: Floats | None = None) -> None:
         """Towards the aircraft or the selected target, if that is on screen."""

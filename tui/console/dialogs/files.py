@@ -15,7 +15,7 @@ from groundstation.folder import PLAN_FILE
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import CANCEL, Dialog
 from tui.console.widgets.keybar import Hint
-from tui.console.widgets.tones import Readout, styled
+from tui.console.widgets.tones import Readout, remarked, styled
 
 _MOST_SHOWN = 200
 
@@ -73,7 +73,7 @@ class FilePicker(Dialog[Path]):
         folder, self.entries = await in_thread(self._look, *wanted)
         self._listed = wanted
         self._where.show(styled(("In ", "muted"), _shortened(str(folder), 62)))
-        prompts = [styled(entry.label, (f"  {entry.remark}", "muted")) for entry in self.entries]
+        prompts = [remarked(entry.label, entry.remark) for entry in self.entries]
         self._list.set_options(prompts or [styled(("Nothing here matches", "muted"))])
         self._list.highlighted = 0 if self.entries else None
 

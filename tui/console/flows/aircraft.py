@@ -17,7 +17,7 @@ from tui.console.flows.opening import browse_from
 from tui.console.form import LABELS, quantity
 from tui.console.host import Host
 from tui.console.widgets.fields import Field
-from tui.console.widgets.tones import styled
+from tui.console.widgets.tones import remarked, styled
 
 _IN_A_PROFILE = (
     "speed",
@@ -34,7 +34,7 @@ _IN_A_PROFILE = (
 
 async def choose(host: Host) -> None:
     options: list[tuple[Content, Callable[[Host], Awaitable[None]]]] = [
-        (styled(name, ("  saved profile", "muted")), partial(load, name=name))
+        (remarked(name, "saved profile"), partial(load, name=name))
         for name in await in_thread(profiles.list_profiles)
     ]
     if host.state.session:

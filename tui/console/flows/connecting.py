@@ -15,7 +15,7 @@ from tui.console.form import place_text
 from tui.console.host import Host
 from tui.console.session import Session
 from tui.console.widgets.fields import Field
-from tui.console.widgets.tones import styled
+from tui.console.widgets.tones import remarked, styled
 from tui.console.workspace import Sortie
 
 _USUAL_LINKS = {
@@ -65,7 +65,7 @@ async def choose(host: Host) -> None:
     if last := host.preferences.get("url"):
         offers = {last: "used last"} | {url: text for url, text in offers.items() if url != last}
     offers |= {url: text for url, text in _USUAL_LINKS.items() if url not in offers}
-    options = [(styled(url, (f"  {text}", "muted")), url) for url, text in offers.items()]
+    options = [(remarked(url, text), url) for url, text in offers.items()]
     url = await host.ask(Menu("Connect", [*options, (styled("Another link…"), "")], intro))
     if url is None:
         return

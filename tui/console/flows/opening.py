@@ -125,7 +125,7 @@ async def _open_targets(host: Host, path: Path, options: ReadOptions) -> None:
     workspace.read_options = options
     if found.notes:
         notes = [styled((f"! {note}", "caution")) for note in found.notes]
-        text = stacked([*notes, styled(), labelled(found.understood, 16)])
+        text = stacked([*notes, styled(), labelled(found.understood)])
         await host.ask(Notice(f"Read {count(len(found.targets), 'target')}", text))
     if workspace.reading.start is None:
         host.plan_view.edit_setting("start")
@@ -161,6 +161,7 @@ async def _ask_options(host: Host, path: Path, old: ReadOptions, intro: str) -> 
             option.name,
             "--swap-lat-lon" if option.name == "swap" else f"--{option.name.replace('_', '-')}",
             _OPTION_HINTS.get(option.name, _COLUMN),
+            "automatic",
             choices=YES_NO if option.name == "swap" else (),
         )
         for option in fields(ReadOptions)

@@ -84,7 +84,7 @@ async def details(host: Host) -> None:
         sections += [plan_facts(workspace.sortie.plan)]
         sections += [labelled([("Saved in", str(workspace.sortie.folder.absolute()))])]
     if workspace.source:
-        sections += [labelled([("Opened", str(workspace.source)), *workspace.understood], 16)]
+        sections += [labelled([("Opened", str(workspace.source)), *workspace.understood])]
     text = styled().join(section + "\n\n" for section in sections if section).rstrip()
     heading = "Details of the stale plan" if workspace.stale else "Details"
     await host.ask(Notice(heading, text or "Nothing is open."))
@@ -94,14 +94,15 @@ async def show_map(host: Host) -> None:
     """Of the flight under review or under way, or else of the plan."""
     review, session = host.state.review, host.state.session
     flight = session.flight if session and host.state.armed else None
+    flown = session.sortie if session else None
     with host.job("files", "Opening the map"):
         if host.view is host.review_view and review:
             path = await in_thread(
                 plan_folders.save_flight_map, review.plan, review.report, review.folder
             )
-        elif host.view is host.flight_view and flight:
+        elif host.view is host.flight_view and flight and flown:
             report = await in_thread(flight.report)
-            path = await in_thread(plan_folders.save_flight_map, flight.plan, report, flight.folder)
+            path = await in_thread(plan_folders.save_flight_map, flown.plan, report, flown.folder)
         else:
             path = host.workspace.require_ready().folder / plan_folders.MAP_FILE
         await in_thread(open_map, path)

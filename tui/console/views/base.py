@@ -11,6 +11,7 @@ from tui.console.chart.widget import Chart
 from tui.console.state import State
 from tui.console.widgets.keybar import Hint
 from tui.console.widgets.table import Table
+from tui.console.widgets.tones import styled
 
 
 class View(Container):
@@ -44,10 +45,10 @@ class View(Container):
             for a, b in zip(inputs, before, strict=True)
         )
 
-    def caption(self, widget: Widget, title: Content, footnote: Content | None = None) -> None:
-        footnote = footnote or Content()
-        if self.differs(f"caption {id(widget)}", title.markup, footnote.markup):
-            widget.border_title, widget.border_subtitle = title, footnote
+    def caption(self, widget: Widget, title: Content, below: Content | None = None) -> None:
+        below = below or Content()
+        if self.differs(f"caption {id(widget)}", title.markup, below.markup):
+            widget.border_title, widget.border_subtitle = title, below
 
     def on_table_moved(self) -> None:
         self.show()
@@ -55,6 +56,12 @@ class View(Container):
     def on_chart_picked(self, event: Chart.Picked) -> None:
         for table in self.query(Table):
             table.select(event.index)
+
+
+def footnote(**labels: str) -> Content:
+    """Keys, for the lower edge of a panel."""
+    parts = (styled((shown, "route"), f" {label}") for shown, label in labels.items())
+    return Content(" ").join(parts)
 
 
 def key(shown: str, label: str, command: str, stressed: bool = False) -> Hint:

@@ -1,7 +1,7 @@
 """The flight view: the steps before launch, then the aircraft over its plan."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from missions.plan import Plan
 from tui.console.chart.scene import Ground, Scene
 from tui.console.chart.widget import Chart
 from tui.console.state import State
-from tui.console.views.base import View, key
+from tui.console.views.base import View, footnote, key
 from tui.console.widgets.instruments import instruments
 from tui.console.widgets.keybar import Hint
 from tui.console.widgets.tones import Part, Readout, Tone, count, stacked, styled
@@ -113,6 +113,7 @@ class FlightView(View):
             self.set_class(checking, "-checking")
             self.call_after_refresh(self.take_focus)
         self.set_class(bool(session and session.simulated), "-simulated")
+        self.set_class(bool(telemetry and telemetry.flying), "-flying")
         self._caption_panels(checklist)
 
     def take_focus(self) -> None:
@@ -129,13 +130,15 @@ class FlightView(View):
         simulated = bool(session and session.simulated)
         self.caption(self.instruments, styled(f"SIMULATED {kind}" if simulated else kind.title()))
         self.caption(self.chart, styled("SIMULATED flight" if simulated else "Flight"), FLOWN_KEY)
-        self.caption(self.messages, styled("Autopilot"), styled("i all"))
+        self.caption(self.messages, styled("Autopilot"), footnote(i="all"))
         if checklist:
             failed = sum(check.status == "fail" for check in checklist.checks)
             verdict: Part = (
                 (f"{count(failed, 'check')} failed", "bad") if failed else ("passed", "good")
             )
-            self.caption(self._checklist, styled("Preflight: ", verdict), styled("↑↓ scroll"))
+            self.caption(
+                self._checklist, styled("Preflight: ", verdict), footnote(**{"↑↓": "scroll"})
+            )
 
     def _steps(self) -> Content:
         current = self.next_step()
@@ -187,8 +190,8 @@ class FlightView(View):
             return styled(
                 ("Nothing is recorded or scored: open this flight's plan (o).", "caution")
             )
-        if telemetry.mission_total not in (None, len(plan.items) - 1):
-            return styled(("The mission on the aircraft is not this plan's.", "caution"))
+        if telemetry.link_lost:
+            return styled(("No order can reach the aircraft until the link is back.", "caution"))
         if session.status and session.status.ended:
             return styled("The mission is over, and the aircraft is still in the air.")
         if telemetry.mode == "AUTO":
@@ -206,10 +209,16 @@ def check_lines(checklist: "Checklist") -> Content:
     return stacked(lines)
 
 
-def message_lines(messages: Iterable["StatusText"]) -> Content:
+def time_of_day(unix_s: float) -> str:
+    return time.strftime("%H:%M:%S", time.localtime(unix_s))
+
+
+def message_lines(
+    messages: Iterable["StatusText"], when: Callable[[float], str] = time_of_day
+) -> Content:
     return stacked(
         styled(
-            (time.strftime("%H:%M:%S ", time.localtime(line.time_s)), "muted"),
+            (f"{when(line.time_s)} ", "muted"),
             line.text
             if line.severity > _WARNING_SEVERITY
             else (f"! {line.text}", "bad" if line.severity <= _ERROR_SEVERITY else "caution"),

@@ -13,7 +13,7 @@ from missions.plan import Plan
 from tui.console.chart.scene import Ground, Scene
 from tui.console.form import LABELS
 from tui.console.state import State
-from tui.console.views.base import View, key
+from tui.console.views.base import View, footnote, key
 from tui.console.views.settings import LABEL_WIDTH, Settings
 from tui.console.widgets.keybar import Hint
 from tui.console.widgets.table import Column, Table
@@ -30,6 +30,7 @@ _COLUMNS = (
     Column("Lat", 11, right=True),
     Column("Lon", 12, right=True),
 )
+_SHORT = {"take-off": "up", "way home": "home", "landing": "down"}
 _KEY = styled(("● ", "route"), "visited ", ("○ ", "muted"), "skipped ", ("◆ ", "route"), "required")
 
 
@@ -77,7 +78,7 @@ class PlanView(View):
         if self.differs("scene", self._ground, sortie, draft, workspace.stale, self.order):
             self._scene = self._new_scene()
             self.table.show(self._ordered(), self._cells)
-        if self.differs("words", inputs, sortie, draft, self.summary.size.height):
+        if self.differs("words", inputs, sortie, draft, *self.summary.size):
             self.summary.show(self._summary())
             self._facts.show(
                 plan_facts(sortie.plan) if sortie else styled(("No plan yet", "muted"))
@@ -138,12 +139,14 @@ class PlanView(View):
 
     def _caption_panels(self) -> None:
         workspace = self.workspace
-        more = "Esc done" if self.has_class("-editing") else "s edit, and more"
+        more = (
+            footnote(Esc="done") if self.has_class("-editing") else footnote(s="edit, and see more")
+        )
         profile = f": {workspace.profile}" if workspace.profile else ""
-        self.caption(self.settings, styled(f"Settings{profile}"), styled(more))
+        self.caption(self.settings, styled(f"Settings{profile}"), more)
         by = "" if self.order == "file" else f" by {self.order}"
         title = styled(count(len(workspace.targets), "target"), by, ", unsaved" * workspace.unsaved)
-        self.caption(self.table, title, styled("a add e edit x exclude"))
+        self.caption(self.table, title, footnote(a="add", e="edit", x="exclude"))
         self.caption(self._facts, styled("Stale plan" if workspace.stale else "Plan"))
         self.caption(self.chart, self._map_title(), _KEY if workspace.targets else None)
 
@@ -188,6 +191,10 @@ class PlanView(View):
             lines += [styled((f"! {warning}", "caution")) for warning in plan.warnings]
         if len(lines) < self.summary.size.height:
             breakdown = ", ".join(" ".join(part) for part in timing_rows(plan))
+            if len(breakdown) > self.summary.size.width:
+                breakdown = " ".join(
+                    f"{_SHORT.get(name, name)} {time}" for name, time in timing_rows(plan)
+                )
             lines.insert(2, styled((breakdown, "muted")))
         return stacked(lines)
 
@@ -233,7 +240,8 @@ class PlanView(View):
         if not workspace.targets:
             return styled("Press o to open a file of targets, a saved plan or the example.")
         if name := workspace.reading.first_error:
-            return styled((f"✗ {LABELS[name]} needs a value. Press s to set it.", "caution"))
+            fault = "cannot be used" if workspace.reading.errors[name] else "needs a value"
+            return styled((f"✗ {LABELS[name]} {fault}. Press s to set it.", "caution"))
         if workspace.stale:
             return styled("The plan no longer matches what is on screen, and cannot be uploaded.")
         if not workspace.sortie:

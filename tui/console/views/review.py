@@ -12,7 +12,7 @@ from groundstation.map.summary import clock, metres
 from groundstation.results import Report, TargetResult
 from tui.console.chart.scene import OUTCOME_MARKS, Scene
 from tui.console.state import Playback, Review, State
-from tui.console.views.base import View, key
+from tui.console.views.base import View, footnote, key
 from tui.console.views.flight import FLOWN_KEY, message_lines
 from tui.console.widgets.instruments import instruments
 from tui.console.widgets.keybar import Hint
@@ -81,15 +81,20 @@ class ReviewView(View):
         title = f"{'SIMULATED ' * simulated}{'REPLAY' if playback else 'flight'}"
         self.caption(self.totals, styled(title[0].upper() + title[1:]))
         self.caption(self.chart, styled(review.log.name), FLOWN_KEY)
-        self.caption(self.table, styled("Targets, in flying order"), styled("e export CSV"))
+        self.caption(self.table, styled("Targets, in flying order"), footnote(e="export CSV"))
 
     def _show_report(self, review: Review) -> None:
         report = review.report
         self.totals.show(_totals(report))
         notes = [styled((f"! {note}", "caution")) for note in report.notes]
-        if len(notes) >= self.below.size.height > 0:
-            notes = [styled((f"! {count(len(notes), 'note')}: press i", "caution"))]
-        self.below.show(stacked([styled(f"Flown by {report.flown_by}"), *notes]))
+        source = styled(f"Flown by {report.flown_by}")
+        width, height = self.below.size
+        if notes and sum(1 + len(line) // (width or 1) for line in (source, *notes)) > height:
+            self.below.show(
+                stacked([styled((f"! {count(len(notes), 'note')}: press i", "caution")), source])
+            )
+        else:
+            self.below.show(stacked([source, *notes]))
         self.chart.show(self._scene, self.table.selected, report.track)
 
     def _show_playback(self, playback: Playback) -> None:
@@ -102,7 +107,7 @@ class ReviewView(View):
         )
         said = telemetry.messages[-max(self.below.size.height - 1, 1) :]
         self.below.show(
-            stacked([styled((pace, "strong"), (bar, "track"), times), message_lines(said)])
+            stacked([styled((pace, "strong"), (bar, "track"), times), message_lines(said, clock)])
         )
         self.chart.show(
             self._scene, None, playback.track, telemetry.position, telemetry.heading_deg

@@ -4,7 +4,7 @@ Textual and Rich read a bare string as markup. Everything shown in the console i
 by `styled`, which takes its parts literally and spells out control characters.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Literal, get_args
 
 from rich.cells import cell_len, set_cell_size
@@ -51,7 +51,13 @@ def paragraphs(text: str, tone: Tone = "plain") -> Content:
     return stacked(styled((line, tone)) for line in text.split("\n"))
 
 
-def labelled(rows: Iterable[tuple[str, str]], width: int = 12) -> Content:
+def remarked(text: str, remark: str) -> Content:
+    """For a list, whose highlight would hide a remark in a colour of its own."""
+    return styled((text, "strong"), f"  ({remark})") if remark else styled(text)
+
+
+def labelled(rows: Sequence[tuple[str, str]], width: int = 12) -> Content:
+    width = max([width, *(len(label) + 2 for label, _ in rows if len(label) >= width)])
     return stacked(styled((f"{label} ".ljust(width), "muted"), value) for label, value in rows)
 
 
