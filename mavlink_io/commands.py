@@ -7,7 +7,6 @@ from mavlink_io.dialect import Message, enum_name, mavlink
 from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Address, Exchange, Wire
 from mavlink_io.vehicles import is_armed, is_autopilot, mode_name, vehicle_kind
-from missions.text import printable
 
 MESSAGE_TYPES = frozenset({"COMMAND_ACK", "HEARTBEAT", "STATUSTEXT", "MISSION_CURRENT"})
 
@@ -30,8 +29,6 @@ class SendCommand(Exchange):
     def __init__(self, wire: Wire, purpose: str, command: int, params: Sequence[float]) -> None:
         super().__init__(wire, f"the command to {purpose}")
         self.accepted = False
-        self.warnings: list[str] = []
-        """What the autopilot said meanwhile. It gives its reasons for a refusal this way."""
         self._purpose = purpose
         self._command = command
         self._params = params
@@ -45,11 +42,7 @@ class SendCommand(Exchange):
         return [command_message(to, self._command, *self._params, attempt=attempt)]
 
     def hear(self, message: Message) -> None:
-        if message.get_type() == "STATUSTEXT":
-            text = printable(message.text)
-            if message.severity <= mavlink.MAV_SEVERITY_WARNING and text not in self.warnings:
-                self.warnings.append(text)
-        elif message.get_type() == "COMMAND_ACK" and message.command == self._command:
+        if message.get_type() == "COMMAND_ACK" and message.command == self._command:
             if message.result == mavlink.MAV_RESULT_ACCEPTED:
                 self.accepted, self._refusal = True, None
                 self.hear_acceptance()
@@ -91,17 +84,23 @@ class ChangeFlying(SendCommand):
         params: Sequence[float],
         before: Flying,
         after: Flying,
+        copies: int = 1,
     ) -> None:
+        """`copies` go out together, too close for a pilot to act between them."""
         super().__init__(wire, purpose, command, params)
         self._before = self._now = before
         self._after = after
+        self._copies = copies
         self._may_send = True
 
     def next_burst(self) -> list[Message]:
         self._raise_any_refusal()
         burst = super().next_burst() if self._may_send and not self.accepted else []
         self._may_send = False
-        return [*burst, request_message(self.wire.autopilot, mavlink.MAVLINK_MSG_ID_HEARTBEAT)]
+        return [
+            *burst * self._copies,
+            request_message(self.wire.autopilot, mavlink.MAVLINK_MSG_ID_HEARTBEAT),
+        ]
 
     def hear(self, message: Message) -> None:
         if not is_autopilot(message):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from mavlink_io.commands import ChangeFlying, Fetch, Flying, SendCommand
-from mavlink_io.dialect import mavlink
+from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Cancel, Wire
 from mavlink_io.telemetry import Telemetry
@@ -30,6 +30,8 @@ class Memory:
     """Where our last command left the aircraft. Any other mode is someone else's choice."""
     mission: Sequence[MissionItem] = field(default_factory=tuple)
     """As last verified or read."""
+    unverified: Sequence[MissionItem] = field(default_factory=tuple)
+    """What an upload is writing, or left half written. Until that is settled, nothing starts it."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,7 @@ class Control:
 
     def start_mission(self) -> None:
         """AUTO alone leaves a copter waiting for its throttle stick. MISSION_START does not."""
+        self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         now = self._still_ours("start the mission")
         if not now.armed:
             raise Refused("the aircraft is not armed, so the mission was not started")
@@ -83,9 +86,14 @@ class Control:
 
     def launch(self) -> None:
         """Fly the mission from its first item, starting on the ground."""
+        self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         if self._aircraft().flying:
             raise Refused("the aircraft is already flying")
-        self.set_current(1)
+        self._require_whole_mission()
+        try:
+            self.set_current(1)
+        except Refused as error:
+            raise Refused(f"{error}. Does it hold a mission?") from error
         self.arm()
         try:
             self.start_mission()
@@ -100,7 +108,7 @@ class Control:
         if now.vehicle == "plane" and low:
             raise Refused(
                 f"a plane would circle at its present height, {now.altitude_m:.0f} m, which is "
-                "too low to hold. Use return, which climbs"
+                "too low to hold. Wait until it has climbed, or let the pilot take over"
             )
         first, *fallback = HOLD_MODES[now.vehicle]
         try:
@@ -116,6 +124,7 @@ class Control:
         now = self._resumable()
         if now.mode == "AUTO":
             return
+        self._require_whole_mission()
         mission = self.memory.mission
         if not mission or now.mission_total not in (None, len(mission) - 1):
             mission = self.read_mission()
@@ -146,6 +155,7 @@ class Control:
         if now.vehicle == "copter":
             self.set_mode("LAND")
             return
+        self._require_whole_mission()
         try:
             self._change(now, "land", mavlink.MAV_CMD_DO_LAND_START, (), mode="AUTO")
         except Refused as error:
@@ -157,20 +167,35 @@ class Control:
             ) from error
 
     def _resumable(self) -> Telemetry:
+        self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)  # The one that told of a pilot may be lost.
         now = self._armed("resume")
-        if now.failsafe:
-            raise PilotInControl(f"a failsafe is active, so the aircraft was left in {now.mode}")
-        if now.mode not in ("AUTO", self.memory.mode, HOLD_MODES[now.vehicle][0]):
+        held_by_us = now.mode == self.memory.mode and now.mode in HOLD_MODES[now.vehicle]
+        if now.failsafe and not held_by_us:
+            raise PilotInControl(
+                f"a failsafe is active, so the aircraft was left in {now.mode}. "
+                "To overrule it, hold and then resume over one connection"
+            )
+        if now.mode not in ("AUTO", self.memory.mode, *HOLD_MODES[now.vehicle]):
             raise PilotInControl(
                 f"the pilot or the autopilot chose {now.mode}, so the mission was not resumed. "
                 "To take the aircraft back, hold first"
             )
         return now
 
+    def _require_whole_mission(self) -> None:
+        if self.memory.unverified:
+            raise Refused(
+                "the mission may be half written, as an upload is under way or has failed, "
+                "so it was not started"
+            )
+
     def _current_item(self) -> int:
-        fetch = Fetch(self.wire, mavlink.MAVLINK_MSG_ID_MISSION_CURRENT)
+        return int(self._fetch(mavlink.MAVLINK_MSG_ID_MISSION_CURRENT).seq)
+
+    def _fetch(self, message_id: int) -> Message:
+        fetch = Fetch(self.wire, message_id)
         fetch.run(self.cancel)
-        return int(fetch.message.seq)
+        return fetch.message
 
     def _aircraft(self) -> Telemetry:
         now = self.telemetry()
@@ -210,6 +235,10 @@ class Control:
         mode: str | None = None,
         armed: bool = False,
     ) -> None:
-        after = Flying(mode or now.mode, armed or now.armed)
-        ChangeFlying(self.wire, purpose, command, params, self._flying(now), after).run(self.cancel)
+        if mode == "AUTO":
+            self._require_whole_mission()
+        before, after = self._flying(now), Flying(mode or now.mode, armed or now.armed)
+        # When we cannot hear the aircraft there will be no retry, but it may still hear us.
+        copies = 3 if now.link_lost else 1
+        ChangeFlying(self.wire, purpose, command, params, before, after, copies).run(self.cancel)
         self.memory.mode = after.mode

@@ -10,9 +10,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mavlink_io.dialect import Message
+from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer
 from mavlink_io.round_trip import RoundTrip
+from missions.text import printable
 
 Cancel = Callable[[], bool]
 
@@ -66,6 +67,8 @@ class Exchange(ABC):
         self.deadline_s = self._progress_s = wire.clock()
         self.idle_rounds = 0
         """Begun since the last progress."""
+        self.warnings: list[str] = []
+        """What the autopilot said meanwhile. It gives its reasons for a refusal this way."""
         self._wait_s = 0.0
         self._answered = True
         self._ping_stamp: int | None = None
@@ -96,6 +99,8 @@ class Exchange(ABC):
     def receive(self, message: Message) -> None:
         if self.done or not self.wire.is_for_us(message):
             return
+        if message.get_type() == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING:
+            self.warnings = list(dict.fromkeys([*self.warnings, printable(message.text)]))
         if message.get_type() != "TIMESYNC":
             self.hear(message)
         elif message.tc1 and message.ts1 == self._ping_stamp:

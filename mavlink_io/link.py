@@ -9,8 +9,8 @@ from typing import Self
 
 from mavlink_io import commands, parameters, prearm
 from mavlink_io.control import Control, Memory
-from mavlink_io.dialect import Message
-from mavlink_io.errors import Cancelled, NoAnswer, Refused
+from mavlink_io.dialect import Message, mavlink
+from mavlink_io.errors import Cancelled, NoAnswer, Refused, UploadFailed
 from mavlink_io.exchange import Cancel, Wire
 from mavlink_io.session import Session, Subscriber
 from mavlink_io.telemetry import Telemetry
@@ -18,7 +18,9 @@ from mavlink_io.transfer import base as transfer
 from mavlink_io.transfer.base import Kind, Progress
 from mavlink_io.transfer.clear import Clear
 from mavlink_io.transfer.download import Download
+from mavlink_io.transfer.items import differences
 from mavlink_io.transfer.verified import upload_verified
+from missions.errors import InputError
 from missions.items import MissionItem
 
 _POLL_S = 0.01
@@ -73,6 +75,12 @@ class Link:
     def telemetry(self) -> Telemetry:
         return self._session.telemetry()
 
+    def refresh(self, cancel: Cancel | None = None) -> Telemetry:
+        """Telemetry whose mode and armed state come from a heartbeat that is asked for now."""
+        with self._session.wire({"HEARTBEAT"}) as wire:
+            commands.Fetch(wire, mavlink.MAVLINK_MSG_ID_HEARTBEAT).run(self._stopper(cancel))
+        return self.telemetry()
+
     def wait_for(
         self,
         condition: Callable[[Telemetry], object],
@@ -118,9 +126,17 @@ class Link:
         """
         items, vehicle, stop = tuple(items), self.telemetry().vehicle, self._stopper(cancel)
         with self._transfer() as wire:
-            self._remember(kind, ())
-            upload_verified(wire, items, kind, vehicle=vehicle, progress=progress, cancel=stop)
-            self._remember(kind, items)
+            memory = self._memory_of(kind)
+            before, memory.unverified = memory.unverified, items
+            try:
+                upload_verified(wire, items, kind, vehicle=vehicle, progress=progress, cancel=stop)
+            except (InputError, UploadFailed) as error:
+                if not isinstance(error, UploadFailed) or error.aftermath == "unchanged":
+                    memory.unverified = before
+                elif error.aftermath == "cleared":
+                    memory.mission = memory.unverified = ()
+                raise
+            memory.mission, memory.unverified = items, ()
 
     def download(
         self, kind: Kind = "mission", progress: Progress | None = None, cancel: Cancel | None = None
@@ -129,13 +145,18 @@ class Link:
         with self._transfer() as wire:
             reading = Download(wire, kind, progress)
             reading.run(self._stopper(cancel))
-            self._remember(kind, reading.items)
+            memory = self._memory_of(kind)
+            memory.mission = reading.items
+            if not differences(memory.unverified, reading.items, self.telemetry().vehicle):
+                memory.unverified = ()  # The upload did finish, though we could not tell.
             return reading.items
 
     def clear(self, kind: Kind = "mission") -> None:
         with self._transfer() as wire:
-            self._remember(kind, ())
+            memory = self._memory_of(kind)
+            memory.mission = ()
             Clear(wire, kind).run()
+            memory.unverified = ()
 
     def read_parameters(
         self, names: Iterable[str], cancel: Cancel | None = None
@@ -194,7 +215,7 @@ class Link:
             action(Control(wire, self.telemetry, lambda: self._read_now(stop), self._memory, stop))
 
     def _read_now(self, cancel: Cancel) -> Sequence[MissionItem]:
-        """A command may neither queue behind a transfer, nor start a half-written mission."""
+        """A command must not queue behind a transfer, and then act long after it was given."""
         if not self._transfer_lock.acquire(blocking=False):
             raise Refused("a mission transfer is under way: try again when it has finished")
         try:
@@ -207,9 +228,9 @@ class Link:
         with self._transfer_lock, self._session.wire(transfer.MESSAGE_TYPES) as wire:
             yield wire
 
-    def _remember(self, kind: Kind, items: Sequence[MissionItem]) -> None:
-        if kind == "mission":
-            self._memory.mission = items
+    def _memory_of(self, kind: Kind) -> Memory:
+        """No command depends on the fence, so what is learnt of it is not kept."""
+        return self._memory if kind == "mission" else Memory()
 
     def _stopper(self, cancel: Cancel | None) -> Cancel:
         return lambda: self._closing or (cancel is not None and cancel())

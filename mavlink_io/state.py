@@ -141,12 +141,15 @@ class TelemetryState:
         prearm = mavlink.MAV_SYS_STATUS_PREARM_CHECK
         millivolts, percent = message.voltage_battery, message.battery_remaining
         has_battery = millivolts not in (0, _UNKNOWN_16)
+        fence_enabled = bool(enabled & mavlink.MAV_SYS_STATUS_GEOFENCE)
+        if self._values.get("fence_enabled") and not fence_enabled:
+            self._values["fence_breached"] = False  # No more FENCE_STATUS will come to say so.
         self._values.update(
             battery_v=millivolts / 1000 if has_battery else None,
             battery_a=message.current_battery / 100 if message.current_battery >= 0 else None,
             battery_fraction=percent / 100 if has_battery and 0 <= percent <= 100 else None,
             prearm_ok=bool(healthy & prearm) if enabled & prearm else None,
-            fence_enabled=bool(enabled & mavlink.MAV_SYS_STATUS_GEOFENCE),
+            fence_enabled=fence_enabled,
         )
 
     def _gps(self, message: Message) -> None:

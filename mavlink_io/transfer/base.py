@@ -13,9 +13,10 @@ Kind = Literal["mission", "fence"]
 Progress = Callable[[str, int, int], None]
 """The stage, the items done and the items in all."""
 
-MESSAGE_TYPES = frozenset(
+_PROTOCOL = frozenset(
     {"MISSION_REQUEST", "MISSION_REQUEST_INT", "MISSION_ACK", "MISSION_COUNT", "MISSION_ITEM_INT"}
 )
+MESSAGE_TYPES = _PROTOCOL | {"STATUSTEXT"}
 BURST = 9
 """So many items and a ping fit the 512 bytes that the smallest autopilot's port can buffer."""
 
@@ -41,7 +42,7 @@ class Transfer(Exchange):
         """Take in a message about our kind of item."""
 
     def hear(self, message: Message) -> None:
-        if message.get_type() in MESSAGE_TYPES and message.mission_type == self.mission_type:
+        if message.get_type() in _PROTOCOL and message.mission_type == self.mission_type:
             self.hear_transfer(message)
 
     def ask_count(self) -> Message:

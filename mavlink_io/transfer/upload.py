@@ -38,6 +38,7 @@ class Upload(Transfer):
         """The aircraft may have begun: the count alone cuts the old mission short."""
         self.sent_all = False
         """It may have finished."""
+        self.accepted = False
         self._items = items
         self._progress = progress
         self._restarts = 0
@@ -118,7 +119,7 @@ class Upload(Transfer):
     def _hear_ack(self, result: int) -> None:
         self._answers += self._wanted is not None
         if result == mavlink.MAV_MISSION_ACCEPTED:
-            self.done = self._sent_last
+            self.done = self.accepted = self._sent_last
         elif result in _ENDED:
             # Before the count is answered, this can only be about an earlier transfer.
             self._ended = self._wanted is not None

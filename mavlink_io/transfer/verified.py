@@ -31,6 +31,7 @@ def upload_verified(
         raise InputError(f"there is nothing to upload: the {kind} is empty")
     check_sendable(items)
     uploads = [Upload(wire, items, kind, progress)]
+    said: list[str] = []
     try:
         while True:
             uploads[-1].run(cancel)
@@ -41,8 +42,9 @@ def upload_verified(
             found = differences(items, reading.items, vehicle)
             if not found:
                 return
+            said += uploads[-1].warnings + reading.warnings
             if len(uploads) == ATTEMPTS:
-                raise Refused(f"the {kind} read back is not the one sent: {summary(found)}")
+                raise _mismatch(kind, uploads, found, said)
             uploads.append(Upload(wire, items, kind, progress))
     except BaseException as error:
         tidy = _after_mission if kind == "mission" else _after_fence
@@ -50,9 +52,14 @@ def upload_verified(
         raise UploadFailed(f"{_cause(error, kind)}. {words}", aftermath) from error
 
 
-def summary(found: Sequence[str]) -> str:
+def _mismatch(kind: Kind, uploads: list[Upload], found: list[str], said: list[str]) -> Refused:
+    # A fence is judged whole, and the ERROR that rejects it looks just like a lost final ACK.
+    reasons = dict.fromkeys(text for text in said if text.lower().startswith(kind))
+    if reasons and not any(upload.accepted for upload in uploads):
+        return Refused(f"the aircraft rejected the {kind}: {'; '.join(reasons)}")
     more = len(found) - _DIFFERENCES_SHOWN
-    return "; ".join(found[:_DIFFERENCES_SHOWN]) + (f"; and {more} more" if more > 0 else "")
+    shown = "; ".join(found[:_DIFFERENCES_SHOWN]) + (f"; and {more} more" if more > 0 else "")
+    return Refused(f"the {kind} read back is not the one sent: {shown}")
 
 
 def _cause(error: BaseException, kind: Kind) -> str:

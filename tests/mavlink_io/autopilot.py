@@ -1,6 +1,7 @@
 """An autopilot that only talks. It has no clock and no socket, and its faults can be chosen."""
 
 from dataclasses import dataclass
+from types import SimpleNamespace
 
 from mavlink_io.dialect import mavlink
 from mavlink_io.exchange import Address, sender
@@ -12,6 +13,7 @@ HOME = MissionItem(Command.WAYPOINT, 47.25, 8.5, 400.0, frame=0)
 MISSION, FENCE = 0, 1
 ACCEPTED, FAILED = mavlink.MAV_RESULT_ACCEPTED, mavlink.MAV_RESULT_FAILED
 TYPES = {"copter": 13, "plane": 1, "rover": 10}
+_CODEC = mavlink.MAVLink(None)
 
 
 def mission(count, seed=0):
@@ -50,14 +52,14 @@ def text(words, severity=2, **chunk):
 
 
 def packed(message, source=(1, 1), seq=0):
-    encoder = mavlink.MAVLink(None, *source)
-    encoder.seq = seq % 256
+    encoder = SimpleNamespace(signing=_CODEC.signing)
+    encoder.srcSystem, encoder.srcComponent, encoder.seq = *source, seq % 256
     return message.pack(encoder)
 
 
 def heard(message, source=(1, 1), seq=0):
     """The message as its receiver sees it."""
-    return mavlink.MAVLink(None).decode(bytearray(packed(message, source, seq)))
+    return _CODEC.decode(bytearray(packed(message, source, seq)))
 
 
 @dataclass
@@ -95,7 +97,7 @@ class Autopilot:
         self.upload = None
         self.intervals_s = {mavlink.MAVLINK_MSG_ID_HEARTBEAT: 1.0}
         self._due_s = {}
-        self._booted_s = self.now_s
+        self.booted_s = self.now_s
 
     def fly(self, mode="AUTO"):
         self.mode, self.armed, self.landed = mode, True, False
@@ -169,9 +171,11 @@ class Autopilot:
             self.mission[message.seq : message.seq + 1] = [item if message.seq else HOME]
         if len(upload.items) < upload.count:
             return self._ask()
-        if upload.kind == FENCE:
-            self.stores[FENCE] = upload.items
         self.upload = None
+        if upload.kind == FENCE:
+            if upload.count > 69:
+                return [*self._verdict(message, "ERROR"), text("Fence exceeds storage size", 4)]
+            self.stores[FENCE] = upload.items
         return self._verdict(message, "ACCEPTED")
 
     def _on_mission_clear_all(self, message):
@@ -276,7 +280,7 @@ class Autopilot:
         prearm = mavlink.MAV_SYS_STATUS_PREARM_CHECK
         fields = {
             "global_position_int": {
-                "time_boot_ms": round((self.now_s - self._booted_s) * 1000),
+                "time_boot_ms": round((self.now_s - self.booted_s) * 1000),
                 "lat": 472_500_000,
                 "lon": 85_000_000,
                 "relative_alt": 0 if self.landed else 50_000,

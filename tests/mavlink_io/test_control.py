@@ -166,6 +166,28 @@ def test_resume_undoes_our_own_return_but_not_a_failsafes():
     pilot_selects(radio, "RTL")
     with pytest.raises(PilotInControl, match="failsafe"):
         control.resume()
+    control.hold()
+    control.resume()
+    assert autopilot.mode == "AUTO"
+
+
+def test_resume_notices_a_pilot_whose_heartbeat_has_not_come_yet():
+    autopilot, _, control = setting()
+    control.hold()
+    autopilot.mode = "ALT_HOLD"
+    with pytest.raises(PilotInControl):
+        control.resume()
+    assert autopilot.mode == "ALT_HOLD"
+
+
+def test_a_return_has_a_fair_chance_when_only_the_aircraft_can_hear():
+    autopilot, radio, control = setting()
+    first_copy = once("COMMAND_LONG", command=SET_MODE)
+    radio.drops = lambda message: message.get_srcSystem() == 1 or first_copy(message)
+    radio.wait(4)
+    with pytest.raises(NoAnswer):
+        control.return_home()
+    assert autopilot.mode == "RTL"
 
 
 def test_resume_with_no_mission():
@@ -223,9 +245,9 @@ def test_a_pilot_who_takes_over_after_arming_stops_the_start():
 
 
 def test_a_copter_that_disarms_itself_is_not_reported_as_started():
-    autopilot, _, control = setting(flying=False)
+    autopilot, radio, control = setting(flying=False)
     control.arm()
-    autopilot.armed = False
+    radio.drops = once("COMMAND_LONG", lambda: setattr(autopilot, "armed", False), command=300)
     with pytest.raises(Refused, match="disarmed"):
         control.start_mission()
 

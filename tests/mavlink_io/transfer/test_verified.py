@@ -321,6 +321,10 @@ def test_an_interrupted_fence_keeps_the_old_one(radio):
     assert radio.autopilot.stores[FENCE] == fence(4, seed=1)
 
 
+def test_a_fence_that_is_rejected_on_its_last_item_gives_the_autopilots_reason(radio):
+    fails(radio, "rejected the fence: Fence exceeds storage size", fence(70), kind="fence")
+
+
 def test_a_fence_with_a_wrong_first_corner_is_announced_and_never_cleared(radio):
     radio.autopilot.store_as = lambda seq, item: item if seq else replace(item, lat=1.0)
     assert fails(radio, "item 0 is at.*NOT VERIFIED", fence(5), kind="fence").aftermath == "unsafe"
