@@ -2,6 +2,9 @@
 
 import socket
 import time
+from collections.abc import Iterable
+from contextlib import ExitStack
+from pathlib import Path
 
 from mavlink_io.errors import Cancelled, NoAnswer
 from mavlink_io.exchange import Address, Cancel
@@ -10,6 +13,7 @@ from mavlink_io.ports.endpoint import LOOPBACK, Endpoint, parse_endpoint
 from mavlink_io.ports.port import Port
 from mavlink_io.ports.serial_port import likely_ports
 from mavlink_io.session import STATION, Session, Settings
+from mavlink_io.signing import read_key
 from mavlink_io.streams import DEFAULT_POSITION_HZ
 from mavlink_io.telemetry import Telemetry, Topic
 from missions.errors import InputError, OperationError, require_positive
@@ -27,6 +31,8 @@ def connect(
     *,
     baud: int = 57600,
     timeout_s: float = 10,
+    forward: Iterable[str] = (),
+    signing_key_file: Path | str | None = None,
     cancel: Cancel | None = None,
     position_hz: float = DEFAULT_POSITION_HZ,
     system: int | None = None,
@@ -38,8 +44,22 @@ def connect(
     `station` is our own system and component id.
     """
     endpoint = parse_endpoint(url, baud)
-    settings = checked_settings(timeout_s, Settings(system, position_hz, Address(*station)))
-    session = Session(_open(endpoint), settings)
+    urls = [forward] if isinstance(forward, str) else forward
+    others = [parse_endpoint(other, baud, plain_udp="udpout") for other in urls]
+    for other in others:
+        if other.overlaps(endpoint):
+            raise InputError(
+                f"cannot forward to {other}: that is the link itself. Use another port"
+            )
+    key = None if signing_key_file is None else read_key(signing_key_file)
+    settings = checked_settings(timeout_s, Settings(system, position_hz, Address(*station), key))
+    with ExitStack() as on_failure:
+        ports = []
+        for each in (endpoint, *others):
+            ports.append(_open(each))
+            on_failure.callback(ports[-1].close)
+        on_failure.pop_all()
+    session = Session(ports[0], settings, ports[1:])
     return await_aircraft(session, timeout_s, cancel, _advice(endpoint))
 
 
@@ -108,6 +128,8 @@ def _diagnosis(session: Session) -> str | None:
     if session.aircraft_heard:
         heard = ", ".join(map(str, sorted(session.aircraft_heard)))
         return f"system {session.settings.system} was asked for, but only {heard} was heard"
+    if session.packets_heard and session.settings.signing_key:
+        return "packets arrive, but none from an aircraft is signed with this key"
     if session.packets_heard:
         return "MAVLink arrives, but none from an autopilot. Is the aircraft powered?"
     if session.bytes_heard:

@@ -5,15 +5,18 @@ import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from mavlink_io.commands import request_message
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import NoAnswer
 from mavlink_io.exchange import Address, Wire, sender
+from mavlink_io.forwarding import Forward
 from mavlink_io.framing import PacketReader
 from mavlink_io.ports.port import Port
 from mavlink_io.round_trip import RoundTrip
+from mavlink_io.signing import Signing, is_signed
 from mavlink_io.state import TelemetryState
 from mavlink_io.streams import DEFAULT_POSITION_HZ, Streams
 from mavlink_io.telemetry import LINK_LOST_AFTER_S, Telemetry
@@ -27,7 +30,8 @@ STATION = Address(255, 77)
 that transfers are not confused with another station's. It is fixed, because the autopilot has
 room for only a few routes and signing streams until it reboots."""
 
-_POLL_S = 0.05
+_EVERYONE = Address(0, 0)
+_KEEP_ALIVE_S = 0.02
 _HEARTBEAT_EVERY_S = 1.0
 
 
@@ -37,10 +41,11 @@ class Settings:
     """The aircraft to talk to, where several share the link."""
     position_hz: float = DEFAULT_POSITION_HZ
     station: Address = STATION
+    signing_key: bytes | None = field(default=None, repr=False)
 
 
 class Session:
-    def __init__(self, port: Port, settings: Settings) -> None:
+    def __init__(self, port: Port, settings: Settings, forwards: Sequence[Port] = ()) -> None:
         self.port = port
         self.settings = settings
         self.autopilot: Address | None = None
@@ -52,6 +57,8 @@ class Session:
         self._lock = threading.RLock()
         self._choosing = True
         self._encoder = mavlink.MAVLink(None, *settings.station)
+        key = settings.signing_key
+        self._signing = Signing(key, self._encoder) if key else None
         self._reader = PacketReader()
         self._state = TelemetryState()
         self._streams: Streams | None = None
@@ -61,6 +68,7 @@ class Session:
         self._epoch_s = time.time() - time.monotonic()
         self._heard_s = self._beat_s = self._kept_s = 0.0
         self._problem: str | None = None
+        self._forwards = [Forward(forward, self._send_packed) for forward in forwards]
         self._thread = threading.Thread(target=self._run, name="mavlink-link", daemon=True)
         self._thread.start()
 
@@ -79,9 +87,11 @@ class Session:
 
     def send(self, message: Message) -> None:
         with self._lock:
-            packet = message.pack(self._encoder)
+            if self._signing:
+                self._signing.keep_time()
+            message.pack(self._encoder)
             self._encoder.seq = (self._encoder.seq + 1) % 256
-            self._send_packet(packet)
+            self._send_packed(message)
 
     def subscribe(self, subscriber: Subscriber) -> Callable[[], None]:
         with self._lock:
@@ -141,16 +151,18 @@ class Session:
     def _run(self) -> None:
         try:
             while not self.closed.is_set():
-                self.take(self.port.read(_POLL_S))
-                if self.now_s() - self._kept_s >= _POLL_S:
+                self._take(self.port.read())
+                if self.now_s() - self._kept_s >= _KEEP_ALIVE_S:
                     self._keep_alive()
         finally:
             self.closed.set()
+            for forward in self._forwards:
+                forward.close()
             self.port.close()
             for log in list(self._logs):
                 self._stop_log(log)
 
-    def take(self, data: bytes) -> None:
+    def _take(self, data: bytes) -> None:
         now_s = self.now_s()
         self.bytes_heard += len(data)
         messages = self._reader.feed(data)
@@ -159,8 +171,13 @@ class Session:
         self.packets_heard += len(messages)
         if self.autopilot is None:
             self.port.answer_last_sender()
+        for forward in self._forwards:
+            for message in messages:
+                forward.port.write(bytes(message.get_msgbuf()))
         with self._lock:
-            self._write_logs([message.get_msgbuf() for message in messages], now_s)
+            if self._signing:
+                messages = [message for message in messages if self._signing.accepts(message)]
+            self._write_logs(messages, now_s)
         for message in messages:
             if is_autopilot(message):
                 self._consider(message)
@@ -191,6 +208,8 @@ class Session:
             self._heard_s = now_s
         if message.get_type() == "TIMESYNC":
             self.round_trip.hear(message, now_s)
+        elif is_autopilot(message):
+            self._heartbeat = message
         for subscriber in self._subscribers:
             try:
                 subscriber(message, now_s)
@@ -205,6 +224,8 @@ class Session:
             self.send(_station_heartbeat())
             if hearing:
                 self.send(self.round_trip.ping(now_s))
+            elif self.autopilot is None:
+                self.send(request_message(_EVERYONE, mavlink.MAVLINK_MSG_ID_HEARTBEAT))
         with self._lock:
             if hearing and self._streams:
                 for request in self._streams.requests(now_s):
@@ -215,15 +236,15 @@ class Session:
             state = f"was lost ({self._problem}); reconnecting" if self._problem else "is open"
             self._note(f"{self.port.name} {state}")
 
-    def _send_packet(self, packet: bytes) -> None:
+    def _send_packed(self, message: Message) -> None:
         with self._lock:
-            self.port.write(packet)
-            self._write_logs([packet], self.now_s())
+            self.port.write(bytes(message.get_msgbuf()))
+            self._write_logs([message], self.now_s())
 
-    def _write_logs(self, packets: Sequence[bytes], now_s: float) -> None:
+    def _write_logs(self, messages: Sequence[Message], now_s: float) -> None:
         for log in list(self._logs):
             try:
-                log.write(packets, now_s)
+                log.write(messages, now_s)
             except OSError as error:
                 self._stop_log(log)
                 self._note(f"the log {log.path} has stopped: {error.strerror or error}")
@@ -243,6 +264,13 @@ class Session:
             return f" ({self.port.name}: {self.port.problem})"
         if self.telemetry().link_lost:
             return " (the link is lost)"
+        if is_signed(self._heartbeat) and not self._signing:
+            return " (it signs its packets, so it may obey only a station with its signing key)"
+        if self._heartbeat.get_msgbuf()[0] == mavlink.PROTOCOL_MARKER_V1:
+            return " (it speaks MAVLink 1: set that port's SERIALn_PROTOCOL to 2)"
+        if len(self.aircraft_heard) > 1 and self.settings.system is None:
+            systems = ", ".join(map(str, sorted(self.aircraft_heard)))
+            return f" (systems {systems} share this link: choose one with --system)"
         return ""
 
 

@@ -27,9 +27,11 @@ class LogWriter:
         except OSError as error:
             raise OperationError(f"cannot write {path}: {error.strerror or error}") from error
 
-    def write(self, packets: Iterable[bytes], time_s: float) -> None:
+    def write(self, messages: Iterable[Message], time_s: float) -> None:
+        """Logs get shared, so a message that carries a signing key is left out."""
         stamp = round(time_s * 1e6).to_bytes(_STAMP_BYTES)
-        self._file.write(b"".join(stamp + packet for packet in packets))
+        kept = (m for m in messages if m.get_msgId() != mavlink.MAVLINK_MSG_ID_SETUP_SIGNING)
+        self._file.write(b"".join(stamp + message.get_msgbuf() for message in kept))
 
     def close(self) -> None:
         self._file.close()
@@ -43,12 +45,12 @@ def read_log(
     `system` chooses among several aircraft. `types` names the messages wanted, and saves time.
     """
     data = _open(Path(path))
-    autopilot = _find_autopilot(data, system)
+    other_kind = _other_kind(data[:1024])
+    autopilot = None if other_kind else _find_autopilot(data, system)
     if autopilot is None:
-        is_dataflash = data[:2] == _DATAFLASH_MAGIC
         data.close()
-        if is_dataflash:
-            raise InputError(f"{path} is an onboard (DataFlash) log, not a telemetry log (.tlog)")
+        if other_kind:
+            raise InputError(f"{path} is {other_kind}, not a telemetry log (.tlog)")
         whose = "an aircraft" if system is None else f"system {system}"
         raise InputError(f"{path} holds no MAVLink telemetry from {whose}")
     return _messages(data, autopilot, types)
@@ -62,6 +64,16 @@ def _open(path: Path) -> mmap.mmap:
         raise InputError(f"cannot read {path}: {error.strerror or error}") from error
     except ValueError as error:
         raise InputError(f"{path} is empty") from error
+
+
+def _other_kind(head: bytes) -> str | None:
+    if head.startswith(_DATAFLASH_MAGIC):
+        return "an onboard (DataFlash) log"
+    first = find_whole_packet(head, 0)
+    second = first and find_whole_packet(head, first.end)
+    if first and second and second.start == first.end:
+        return "a raw capture with no times"
+    return None
 
 
 def _records(data: mmap.mmap) -> Iterator[tuple[float, Packet]]:

@@ -14,6 +14,9 @@ LOOPBACK = "127.0.0.1"
 
 _SCHEMES = ("udp", "udpin", "udpout", "udpbcast", "tcp", "tcpin")
 _UNSUPPORTED = ("mcast", "ws", "wss", "wsserver", "uds", "unix")
+_IPV6 = r"\[[0-9a-fA-F:]{2,39}(?:%\w{1,16})?\]"
+_HOST = r"(?:[\w-]{1,63}\.)*[\w-]{0,63}"
+_THIS_COMPUTER = {LOOPBACK, "localhost", "0.0.0.0", "::", "::1"}
 _SPELLINGS = (
     "write udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT, tcpin:HOST:PORT, "
     "or a serial port such as /dev/ttyUSB0,57600 or COM3"
@@ -33,6 +36,13 @@ class Endpoint:
         if self.scheme == "serial":
             return f"{self.place} at {self.number} baud"
         return f"{self.scheme}:{self.place}:{self.number}"
+
+    def overlaps(self, other: "Endpoint") -> bool:
+        """Whether what is sent to one could come back out of the other."""
+        if self.scheme[:3] != other.scheme[:3]:
+            return False
+        same_place = self.place == other.place or {self.place, other.place} <= _THIS_COMPUTER
+        return same_place and (self.scheme == "serial" or self.number == other.number)
 
     def open(self) -> Transport:
         if self.scheme == "serial":
@@ -57,9 +67,7 @@ def parse_endpoint(url: str, baud: int = 57600, *, plain_udp: str = "udpin") -> 
         if scheme in _UNSUPPORTED:
             raise _misspelt(url)
         scheme, rest = "udp", text
-    match = re.fullmatch(
-        r"(?:(\[[\w:.%]+\]|(?:[\w-]{1,63}\.)*[\w-]{0,63}):)?(\d{1,5})", rest, re.ASCII
-    )
+    match = re.fullmatch(rf"(?:({_IPV6}|{_HOST}):)?(\d{{1,5}})", rest, re.ASCII)
     if not match or ":" not in text:
         raise _misspelt(url)
     if not 0 < int(match[2]) < 65536:

@@ -6,9 +6,10 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from mavlink_io.ports.transport import READ_BYTES, Transport
+from mavlink_io.ports.transport import POLL_S, READ_BYTES, Transport
 
 _CONNECT_TIMEOUT_S = 2.0
+_DEAD_AFTER_S = 15.0
 _RECEIVE_BUFFER_BYTES = 1 << 20
 """A simulator at 100 times real time fills the usual buffer in a tenth of a second."""
 
@@ -19,8 +20,8 @@ def _resolve(host: str, port: int, kind: socket.SocketKind) -> tuple[socket.Addr
     return family, address
 
 
-def _readable(sockets: list[socket.socket], timeout_s: float) -> list[socket.socket]:
-    return select.select(sockets, [], [], timeout_s)[0]
+def _readable(sockets: list[socket.socket]) -> list[socket.socket]:
+    return select.select(sockets, [], [], POLL_S)[0]
 
 
 class Udp(Transport):
@@ -38,14 +39,15 @@ class Udp(Transport):
             elif scheme == "udpout":
                 # Connected, it hears only that peer, and only on the interface that leads there.
                 self._socket.connect(address)
+                self.dead_after_s = _DEAD_AFTER_S  # Our own address may have changed.
             else:
                 self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
         except OSError:
             self._socket.close()
             raise
 
-    def read(self, timeout_s: float) -> bytes:
-        if _readable([self._socket], timeout_s):
+    def read(self) -> bytes:
+        if _readable([self._socket]):
             # A ConnectionError only means that nobody was listening to an earlier datagram.
             with suppress(BlockingIOError, ConnectionError):
                 data, self._last_sender = self._socket.recvfrom(READ_BYTES)
@@ -67,7 +69,7 @@ class Udp(Transport):
 
 
 class Tcp(Transport):
-    dead_after_s = 15.0  # A peer that lost its power never says goodbye.
+    dead_after_s = _DEAD_AFTER_S  # A peer that lost its power never says goodbye.
 
     def __init__(self, connection: socket.socket) -> None:
         self.socket = connection
@@ -82,8 +84,8 @@ class Tcp(Transport):
             raise ConnectionRefusedError("Connection refused")
         return cls(connection)
 
-    def read(self, timeout_s: float) -> bytes:
-        if not _readable([self.socket], timeout_s):
+    def read(self) -> bytes:
+        if not _readable([self.socket]):
             return b""
         data = self.socket.recv(READ_BYTES)
         if not data:
@@ -110,17 +112,17 @@ class TcpListener(Transport):
         self._caller: Tcp | None = None
         self._heard_s = 0.0
 
-    def read(self, timeout_s: float) -> bytes:
+    def read(self) -> bytes:
         sockets = [self._caller.socket] if self._caller else []
         if not sockets or time.monotonic() - self._heard_s > self._YIELD_AFTER_S:
             sockets.append(self._listener)
-        ready = _readable(sockets, timeout_s)
+        ready = _readable(sockets)
         if not ready:
             return b""
         self._heard_s = time.monotonic()
         try:
             if self._caller and self._caller.socket in ready:
-                return self._caller.read(0.0)
+                return self._caller.read()
             self._hang_up()
             self._caller = Tcp(self._listener.accept()[0])
         except OSError:

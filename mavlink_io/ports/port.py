@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from mavlink_io.ports.transport import Transport
+from mavlink_io.ports.transport import POLL_S, Transport
 
 REOPEN_EVERY_S = 0.25
 
@@ -17,6 +17,7 @@ class Port:
         self.name = name
         self.problem: str | None = None
         """Why it is not open."""
+        self.silence_is_a_fault = True
         self._opener = opener
         self._transport: Transport | None = None
         self._tried_s = self._heard_s = -REOPEN_EVERY_S
@@ -28,18 +29,20 @@ class Port:
         self._transport = self._opener()
         self._heard_s, self.problem = time.monotonic(), None
 
-    def read(self, timeout_s: float) -> bytes:
+    def read(self) -> bytes:
         try:
             if self._transport is None:
                 if time.monotonic() - self._tried_s < REOPEN_EVERY_S:
-                    time.sleep(timeout_s)
+                    time.sleep(POLL_S)
                 else:
                     self.open()
-            elif data := self._transport.read(timeout_s):
+            elif data := self._transport.read():
                 self._heard_s = time.monotonic()
                 return data
-            elif time.monotonic() - self._heard_s > self._transport.dead_after_s:
-                raise TimeoutError("the connection fell silent")
+            elif self.silence_is_a_fault:
+                silence_s = time.monotonic() - self._heard_s
+                if silence_s > self._transport.dead_after_s:
+                    raise TimeoutError("the connection fell silent")
         except OSError as error:
             self.problem = error.strerror or str(error)
             self.close()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import serial
 
-from mavlink_io.ports.transport import Transport
+from mavlink_io.ports.transport import POLL_S, Transport
 from missions.text import printable
 
 _AUTOPILOT = ("autopilot on USB", 115200)
@@ -58,15 +58,17 @@ class Serial(Transport):
     def __init__(self, device: str, baud: int) -> None:
         try:
             # Two readers of one port would each get half of the bytes.
-            self._port = serial.Serial(device, baud, write_timeout=0.5, exclusive=True)
+            self._port = serial.Serial(
+                device, baud, timeout=POLL_S, write_timeout=POLL_S, exclusive=True
+            )
         except serial.SerialException as error:
             raise OSError(error.errno, _ADVICE.get(error.errno, str(error))) from error
         except (ValueError, OverflowError) as error:
             raise OSError(errno.EINVAL, f"it cannot run at {baud} baud") from error
+        except Exception as error:  # As from termios, when it is unplugged at that moment.
+            raise OSError(errno.EIO, str(error)) from error
 
-    def read(self, timeout_s: float) -> bytes:
-        if self._port.timeout != timeout_s:
-            self._port.timeout = timeout_s
+    def read(self) -> bytes:
         data = self._port.read(1)
         return bytes(data + self._port.read(self._port.in_waiting)) if data else b""
 

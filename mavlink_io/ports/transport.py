@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 
+POLL_S = 0.05
 READ_BYTES = 65536
 
 
@@ -13,8 +14,8 @@ class Transport(ABC):
     """After this long a silence it is opened afresh."""
 
     @abstractmethod
-    def read(self, timeout_s: float) -> bytes:
-        """Whatever has arrived, waiting that long for the first of it."""
+    def read(self) -> bytes:
+        """Whatever has arrived, waiting up to POLL_S for the first of it."""
 
     @abstractmethod
     def write(self, data: bytes) -> None: ...

@@ -11,7 +11,7 @@ from mavlink_io import connect
 from mavlink_io.dialect import mavlink
 from mavlink_io.ports.endpoint import parse_endpoint
 from mavlink_io.ports.port import Port
-from mavlink_io.ports.transport import Transport
+from mavlink_io.ports.transport import POLL_S, Transport
 from tests.mavlink_io.autopilot import Autopilot
 
 PATIENCE_S = 60
@@ -44,8 +44,8 @@ class Terminal(Transport):
         os.set_blocking(self._master, False)
         path.symlink_to(os.ttyname(self._slave))
 
-    def read(self, timeout_s):
-        ready = select.select([self._master], [], [], timeout_s)[0]
+    def read(self):
+        ready = select.select([self._master], [], [], POLL_S)[0]
         return os.read(self._master, 4096) if ready else b""
 
     def write(self, data):
@@ -91,7 +91,7 @@ class Served:
     def _run(self):
         start_s = time.monotonic() - self.autopilot.now_s
         while not self._stopped.is_set():
-            data = self.port.read(0.02)
+            data = self.port.read()
             if self.mute:
                 continue
             replies = self.autopilot.tick(time.monotonic() - start_s)

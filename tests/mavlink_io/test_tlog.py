@@ -74,6 +74,7 @@ def test_damage_in_the_middle_and_a_missing_start(log):
     [
         (b"", "is empty"),
         (b"name,lat,lon\n" * 50, "no MAVLink telemetry"),
+        (position(1) * 3, "raw capture"),
         (b"\xa3\x95\x80" * 50, "DataFlash"),
         (records(packed(heartbeat(6, autopilot=8), (255, 190))), "no MAVLink telemetry"),
     ],
@@ -135,6 +136,16 @@ def test_recording_adds_to_an_earlier_log_and_can_be_stopped(log):
         eventually(lambda: link.telemetry().boot_time_s > heard_s)
     assert positions(log)[0] == 123_456_789
     assert log.stat().st_size == size
+
+
+def test_a_signing_key_is_never_logged(log):
+    key = b"thirty-two bytes of secret key.."
+    with linked() as (_, link):
+        link.record(log)
+        link.send(blank("setup_signing", secret_key=list(key)))
+        link.send(blank("statustext", text=b"but this is"))
+    assert b"but this is" in log.read_bytes()
+    assert key not in log.read_bytes()
 
 
 def test_a_log_that_cannot_be_opened(tmp_path):
