@@ -1,6 +1,7 @@
 """The wire to the aircraft."""
 
 from mavlink_io.connection import connect
+from mavlink_io.dronekit import from_dronekit
 from mavlink_io.errors import (
     Cancelled,
     NoAnswer,
@@ -30,6 +31,7 @@ __all__ = [
     "UploadFailed",
     "connect",
     "differences",
+    "from_dronekit",
     "likely_ports",
     "read_log",
 ]
