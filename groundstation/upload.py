@@ -12,13 +12,16 @@ from mavlink_io.transfer.base import Kind, Progress
 from missions.errors import InputError, OperationError
 from missions.files import write_atomically
 from missions.formats import waypoints
+from missions.formats.fence import fence_items
 from missions.items import MissionItem
 from missions.plan import Plan
 
 BACKUP_FOLDER = "backups"
 
-_LINK_RETURNS_WITHIN_S = 10.0
 _MISSION_MODES = ("AUTO", "AUTO_RTL")
+_FENCE_PARAMETERS = ("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE", "FENCE_ACTION")
+_FENCE_TYPE_ZONES = 4
+_FENCE_REPORTED_WITHIN_S = 3.0
 
 
 class ArmedError(Refused):
@@ -33,6 +36,8 @@ class UploadResult:
     """How many, home included."""
     backup: Path | None
     """The mission that it held before, if any."""
+    fence_items: int = 0
+    fence_backup: Path | None = None
     warnings: tuple[str, ...] = ()
     """To be shown to the operator."""
 
@@ -43,24 +48,44 @@ def upload_plan(
     folder: Path,
     *,
     allow_armed: bool = False,
+    fence: bool = False,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> UploadResult:
     """Save what the aircraft holds, replace it, verify it, and point it at the first item.
 
-    The stages of `progress` are backup, upload and verify.
+    The stages of `progress` are backup, upload and verify, each also with "fence " before it.
     The flight mode and the parameters are left alone.
     """
+    if fence and not plan.request.zones:
+        raise InputError("the plan has no no-fly zone or boundary to upload as a fence")
+    zones = tuple(fence_items(plan.request.zones)) if fence else ()
     _check_aircraft(link, plan, allow_armed, cancel)
     backup = _back_up(link, "mission", folder, progress, cancel)
-    _check_aircraft(link, plan, allow_armed, cancel)  # A pilot may have armed meanwhile.
+    fence_backup = _back_up(link, "fence", folder, progress, cancel) if fence else None
+    fence_settings = link.read_parameters(_FENCE_PARAMETERS, cancel) if fence else {}
+
+    # The fence goes first: it is swapped whole, so if it is refused nothing at all has changed.
+    if fence:
+        _check_aircraft(link, plan, allow_armed, cancel)
+        try:
+            link.upload(zones, "fence", _staged(progress, "fence {}"), cancel)
+        except UploadFailed as error:
+            raise _with(error, "The mission is unchanged", _saved("fence", fence_backup)) from error
+    new_fence = "The new fence is in place" if fence else ""
+    try:
+        # The backup took time, in which a pilot may have armed.
+        _check_aircraft(link, plan, allow_armed, cancel)
+    except OperationError as error:
+        raise type(error)(f"{error}. {new_fence}" if fence else str(error)) from error
     try:
         link.upload(plan.items, "mission", progress, cancel)
     except UploadFailed as error:
-        notes = (_saved("mission", backup), _in_flight(link.telemetry()))
+        notes = (_saved("mission", backup), new_fence, _in_flight(link.telemetry()))
         raise _with(error, *notes) from error
-    warnings = (*_rewind(link), *_company(link))
-    return UploadResult(len(plan.items), backup, warnings)
+    fence_warnings = _fence_warnings(link, fence_settings) if fence else []
+    warnings = (*_rewind(link), *fence_warnings, *_company(link))
+    return UploadResult(len(plan.items), backup, len(zones), fence_backup, warnings)
 
 
 def download_mission(
@@ -92,14 +117,10 @@ def mission_differences(
 
 
 def _check_aircraft(link: Link, plan: Plan, allow_armed: bool, cancel: Cancel | None) -> None:
-    now = link.telemetry()
-    if now.stale("heartbeat"):
-        try:
-            now = link.wait_for(
-                lambda t: not t.stale("heartbeat"), _LINK_RETURNS_WITHIN_S, "a heartbeat", cancel
-            )
-        except NoAnswer as error:
-            raise NoAnswer("the link is lost, so the mission was not uploaded") from error
+    try:
+        now = link.refresh(cancel)
+    except NoAnswer as error:
+        raise NoAnswer(f"the mission was not uploaded: {error}") from error
     planned = plan.request.aircraft.vehicle
     if now.vehicle != planned:
         raise Refused(
@@ -145,17 +166,35 @@ def _back_up(
 
 def _rewind(link: Link) -> list[str]:
     """ArduPilot keeps the old mission's place, and would start the new one part way through."""
-    now = link.telemetry()
-    if _flies_mission(now):
-        return [
-            f"The aircraft was switched to {now.mode} during the upload. It is flying the new "
-            f"mission from item {now.current_item}, not from its start."
-        ]
     try:
+        if _flies_mission(now := link.refresh()):
+            return [
+                f"The aircraft was switched to {now.mode} during the upload. It is flying the new "
+                f"mission from item {now.current_item}, not from its start."
+            ]
         link.set_current(1)
     except OperationError as error:
         return [f"The mission is verified, but AUTO might not start it from item 1: {error}."]
     return []
+
+
+def _fence_warnings(link: Link, settings: dict[str, float]) -> list[str]:
+    """Why the aircraft would not act on its fence. We change none of these settings."""
+    warnings = []
+    if not int(settings.get("FENCE_TYPE", _FENCE_TYPE_ZONES)) & _FENCE_TYPE_ZONES:
+        warnings.append("FENCE_TYPE leaves out polygons and circles: add 4 for the zones to act.")
+    if settings.get("FENCE_ACTION") == 0:
+        warnings.append("FENCE_ACTION is 0: a breach is only reported, and the aircraft flies on.")
+    if link.telemetry().fence_enabled or settings.get("FENCE_AUTOENABLE"):
+        return warnings
+    if not settings.get("FENCE_ENABLE"):
+        return ["The fence is uploaded but NOT ENABLED. Set FENCE_ENABLE to 1.", *warnings]
+    if not warnings:  # A switch or a command can turn it off without the parameter.
+        try:
+            link.wait_for(lambda now: now.fence_enabled, _FENCE_REPORTED_WITHIN_S)
+        except OperationError:
+            return ["The fence is uploaded but NOT ENABLED, despite FENCE_ENABLE. Switch it on."]
+    return warnings
 
 
 def _company(link: Link) -> list[str]:

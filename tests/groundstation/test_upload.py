@@ -3,12 +3,16 @@ from dataclasses import replace
 import pytest
 
 from groundstation.upload import ArmedError, download_mission, mission_differences, upload_plan
-from mavlink_io import Refused, UploadFailed
+from mavlink_io import Refused, UploadFailed, connect
 from missions.errors import InputError, OperationError
 from missions.formats import waypoints
-from tests.mavlink_io.autopilot import Autopilot, mission
+from missions.formats.fence import fence_items
+from missions.target import LatLon
+from missions.zones import CircleZone, Zones
+from tests.mavlink_io.autopilot import FENCE, Autopilot, fence, mission
 from tests.mavlink_io.served import linked
 from tests.missions.formats.plans import small_plan
+from tests.sitl import helpers
 
 OLD = mission(50, seed=1)
 PLAN = replace(small_plan(), items=tuple(mission(30, seed=2)))
@@ -87,7 +91,6 @@ def test_arming_during_the_backup_is_noticed(tmp_path):
 
     def arm(*_):
         autopilot.armed = True
-        link.wait_for(lambda now: now.armed, 60)
 
     with linked(autopilot) as (_, link), pytest.raises(ArmedError):
         upload_plan(link, PLAN, tmp_path, progress=arm)
@@ -100,7 +103,6 @@ def test_a_pilot_who_selects_auto_during_the_upload_is_left_alone_and_reported(t
     def switch(stage, *_):
         if stage == "verify":
             autopilot.mode = "AUTO"
-            link.wait_for(lambda now: now.mode == "AUTO", 60)
 
     with linked(autopilot) as (_, link):
         result = upload_plan(link, PLAN, tmp_path, allow_armed=True, progress=switch)
@@ -141,3 +143,75 @@ def test_download_and_differences(tmp_path):
         with pytest.raises(InputError, match="waypoint file"):
             download_mission(link, tmp_path / "held.plan")
     assert saved(path) == OLD
+
+
+ZONES = Zones(no_fly=(CircleZone("mast", LatLon(-35.362, 149.166), 12.5),))
+FENCED = replace(PLAN, request=replace(PLAN.request, zones=ZONES))
+FENCE_ON = {"FENCE_ENABLE": 1, "FENCE_AUTOENABLE": 0, "FENCE_TYPE": 7, "FENCE_ACTION": 1}
+
+
+def test_the_old_fence_is_saved_and_the_zones_replace_it(tmp_path):
+    autopilot = aircraft()
+    autopilot.stores[FENCE], autopilot.fence_on = fence(5), True
+    autopilot.parameters |= FENCE_ON
+    with linked(autopilot) as (_, link):
+        upload_plan(link, FENCED, tmp_path)
+        assert autopilot.stores[FENCE] == fence(5)
+        result = upload_plan(link, FENCED, tmp_path, fence=True)
+    assert (result.fence_items, result.warnings, saved(result.fence_backup)) == (1, (), fence(5))
+    assert tuple(autopilot.stores[FENCE]) == fence_items(ZONES)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"FENCE_ENABLE": 0}, "NOT ENABLED. Set FENCE_ENABLE"),
+        ({}, "NOT ENABLED, despite"),
+        ({"FENCE_TYPE": 3}, "FENCE_TYPE"),
+        ({"FENCE_ACTION": 0}, "only reported"),
+    ],
+)
+def test_a_fence_that_would_not_act_is_reported_and_no_parameter_is_set(tmp_path, settings, words):
+    autopilot = aircraft()
+    autopilot.parameters |= FENCE_ON | settings
+    with linked(autopilot) as (served, link):
+        (warning,) = upload_plan(link, FENCED, tmp_path, fence=True).warnings
+    assert words in warning
+    assert "PARAM_SET" not in {message.get_type() for message in served.received}
+
+
+def test_a_refused_fence_leaves_the_mission_alone(tmp_path):
+    autopilot = aircraft()
+    autopilot.capacity = 0
+    with linked(autopilot) as (_, link):
+        with pytest.raises(UploadFailed, match=r"no room for a fence.*mission is unchanged"):
+            upload_plan(link, FENCED, tmp_path, fence=True)
+        with pytest.raises(InputError, match="no no-fly zone or boundary"):
+            upload_plan(link, PLAN, tmp_path, fence=True)
+    assert autopilot.mission == OLD
+
+
+def test_a_mission_that_fails_after_the_fence_says_that_the_fence_is_new(tmp_path):
+    with linked(aircraft()) as (_, link), pytest.raises(UploadFailed, match="new fence is in"):
+        upload_plan(link, FENCED, tmp_path, fence=True, progress=interrupt)
+
+
+@pytest.mark.parametrize("kind", helpers.SIMULATORS)
+def test_a_fenced_copter_takes_a_new_mission_in_a_hover_over_a_poor_link(kind, tmp_path):
+    zones = Zones(no_fly=(CircleZone("mast", LatLon(49.37, 14.27), 12.5),))
+    first = replace(small_plan(zones=zones), items=helpers.mission((0, 20), (0, 5000)))
+    home, _, *rest = helpers.mission((60, 0), (5000, 0))
+    second = replace(first, items=(home, *rest))
+    with (
+        helpers.simulator(kind, parameters={"FENCE_ENABLE": 1, "FENCE_TYPE": 4}) as aircraft,
+        connect(aircraft.url) as link,
+    ):
+        assert upload_plan(link, first, tmp_path, fence=True).warnings == ()
+        link.launch()
+        link.wait_for(lambda now: now.current_item == 3, 120)
+        link.hold()
+        aircraft.set_loss(0.2)
+        upload_plan(link, second, tmp_path, allow_armed=True)
+        assert link.wait_for(lambda now: now.current_item == 1, 120).mode == "BRAKE"
+        link.resume()
+        assert link.wait_for(lambda now: now.current_item == 2, 120).mode == "AUTO"
