@@ -1,0 +1,1 @@
+"""Benchmarks of the link to the aircraft."""
