@@ -19,6 +19,7 @@ _DOTTED: Dashes = (1, 2)
 _SPARSE: Dashes = (1, 4)
 _DASHED: Dashes = (5, 8)
 _ARROWS = "→↗↑↖←↙↓↘"
+_ARROWHEADS = "►▲◄▼"
 _ARROW_SPACING_COLUMNS = 18
 _MOST_ARROW_PLACES = 3000
 _CELLS_PER_LABEL = 25
@@ -27,8 +28,8 @@ _MOST_CIRCLES = 400
 _BACKGROUND = (SKIPPED, UNPLANNED, EXCLUDED)
 
 
-def arrow(east: float, north: float) -> str:
-    return _ARROWS[round(math.atan2(north, east) / math.tau * 8) % 8]
+def arrow(east: float, north: float, signs: str = _ARROWS) -> str:
+    return signs[round(math.atan2(north, east) / math.tau * len(signs)) % len(signs)]
 
 
 def paint_lines(scene: Scene, view: Viewport) -> Canvas:
@@ -143,7 +144,7 @@ def _paint_arrows(canvas: Canvas, path: Floats, view: Viewport) -> None:
     places = zip(at[inside], cells[inside].astype(int).tolist(), chords, strict=True)
     for at_m, (column, row), chord in places:
         if at_m >= next_m and not inked[row, max(column - 2, 0) : column + 3].any():
-            canvas.write(column, row, arrow(*steps[chord]), "route")
+            canvas.write(column, row, arrow(steps[chord, 0], steps[chord, 1], _ARROWHEADS), "route")
             next_m = at_m + max(_ARROW_SPACING_COLUMNS, view.columns / 3) * view.column_m
 
 
