@@ -1,6 +1,7 @@
 """Folding an autopilot's messages into telemetry, live or from a log."""
 
 import math
+import re
 from collections import deque
 from collections.abc import Callable
 from typing import Any
@@ -19,6 +20,10 @@ _LATE_PACKETS = 32
 """A sequence number up to this far behind is a late or repeated packet, and not a gap."""
 _REBOOT_STEP_S = 2.0
 _LONGEST_TEXT = 500
+_WAYPOINT_CHATTER = re.compile(
+    r"Mission: \d+ (WP|SplineWP|DigiCamCtrl)$|(Reached|Passed) (command|waypoint) #"
+)
+"""Said at every point of a dense path, which would push a failsafe's message out in seconds."""
 _EKF_NEEDS = mavlink.EKF_ATTITUDE | mavlink.EKF_VELOCITY_HORIZ | mavlink.EKF_POS_HORIZ_ABS
 _EKF_FAULTS = mavlink.EKF_CONST_POS_MODE | mavlink.EKF_UNINITIALIZED
 _FAILSAFE_STATES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY)
@@ -195,6 +200,8 @@ class TelemetryState:
 
     def _text(self, message: Message) -> None:
         text = printable(message.text)
+        if message.severity >= mavlink.MAV_SEVERITY_INFO and _WAYPOINT_CHATTER.match(text):
+            return
         if message.chunk_seq and message.id and message.id == self._open_text_id:
             text = (self._texts.pop().text + text)[:_LONGEST_TEXT]
         self._open_text_id = message.id

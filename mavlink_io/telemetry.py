@@ -82,7 +82,7 @@ class Telemetry:
     ages_s: Mapping[Topic, float] = field(default_factory=dict)
     """Since each topic was last reported. One never reported is left out."""
     messages: tuple[StatusText, ...] = ()
-    """The most recent, oldest first."""
+    """The most recent, oldest first, without the lines that announce each waypoint."""
     reboots: int = 0
 
     @property

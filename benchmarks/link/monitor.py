@@ -42,7 +42,7 @@ class Aircraft:
             mav.gps_raw_int_send(second * 10**6, 3, 472_500_000, 85_000_000, 0, 90, 90, 400, 0, 14)
             mav.ekf_status_report_send(831, 0.1, 0.1, 0.1, 0.1, 0.0)
             mav.extended_sys_state_send(0, 2)
-            mav.statustext_send(6, f"Reached command #{second}".encode())
+            mav.statustext_send(6, f"Message {second}".encode())
             for tenth in range(10):
                 boot_ms = second * 1000 + tenth * 100
                 mav.global_position_int_send(boot_ms, 472_500_000 + second, 1, 0, 10, 400, 0, 0, 9)

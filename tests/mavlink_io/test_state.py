@@ -101,6 +101,13 @@ def test_texts_are_joined_made_harmless_and_bounded():
     assert len(now.messages) == 50
 
 
+def test_a_dense_missions_chatter_does_not_push_out_what_matters():
+    chatter = ["Mission: 48 SplineWP", "Reached command #48", "Passed waypoint #7 dist 12m"] * 30
+    lines = ["Battery Failsafe", *chatter, "Mission: 90 RTL"]
+    now = after(*(text(line, severity=6) for line in lines))
+    assert [line.text for line in now.messages] == ["Battery Failsafe", "Mission: 90 RTL"]
+
+
 def test_simulators_show_themselves():
     version = blank("autopilot_version", flight_custom_version=list(b"gs-model"))
     assert after(heartbeat()).simulated is None
