@@ -72,7 +72,17 @@ _PLANE = (
 )
 
 
+# Facts about the airframe, which no parameter holds.
+_AIRFRAME = {
+    # At the lean limit. Zero keeps the drag of ArduPilot's simulated copters.
+    "copter": (_setting("top_airspeed", 0.0, "m/s", 0, 200),),
+    # The turn that a bank gives, over that of a perfectly balanced turn.
+    "plane": (_setting("turn_share", 0.73, "", 0.3, 1.2),),
+}
+
+
 def settings(vehicle: Vehicle) -> tuple[Setting, ...]:
+    """Those that the autopilot holds."""
     return _PLANE if vehicle == "plane" else _COPTER
 
 
@@ -105,18 +115,20 @@ def parameters_from_tuning(vehicle: Vehicle, tuning: Mapping[str, float]) -> dic
 
 def complete_tuning(vehicle: Vehicle, tuning: Mapping[str, float]) -> dict[str, float]:
     """Check `tuning`, and fill what it leaves out with stock values."""
-    known = {setting.key: setting for setting in settings(vehicle)}
+    known = {setting.key: setting for setting in (*settings(vehicle), *_AIRFRAME[vehicle])}
     for key, value in tuning.items():
         if key not in known:
             raise InputError(f"a {vehicle} has no setting {key!r}; it has {', '.join(known)}")
         setting = known[key]
         if not setting.low <= value <= setting.high:
             span = f"{setting.low:g} to {setting.high:g} {setting.unit}".rstrip()
-            raise InputError(
-                f"the setting {key} ({setting.spellings[0][0]}) must be from {span}, not {value:g}"
-            )
+            name = f"{key} ({setting.spellings[0][0]})" if setting.spellings else key
+            raise InputError(f"the setting {name} must be from {span}, not {value:g}")
     return {key: float(tuning.get(key, setting.stock)) for key, setting in known.items()}
 
 
 def full_tuning(aircraft: Aircraft) -> dict[str, float]:
-    return complete_tuning(aircraft.vehicle, aircraft.tuning)
+    tuning = dict(aircraft.tuning)
+    if aircraft.vehicle == "copter" and aircraft.max_airspeed_mps:
+        tuning.setdefault("top_airspeed", aircraft.max_airspeed_mps)
+    return complete_tuning(aircraft.vehicle, tuning)

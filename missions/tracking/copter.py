@@ -19,20 +19,9 @@ from solver.kernels.jit import helper, kernel
 STEP_S = 0.025
 
 
-class Airframe(NamedTuple):
-    """What no parameter tells. Fitted to ArduPilot's simulated copters."""
-
-    attitude_lag: float = 0.06
-    """Seconds by which the lean trails its shaped demand."""
-    linear_drag: float = 0.2
-    square_drag: float = 0.02
-    ramp_padding: float = 0.45
-    """Seconds that smoothing adds to each change of speed on a straight leg."""
-    climb_gain: float = 1.5
-    """The rate, per second, at which the last of a height error is closed."""
-
-
 class Constants(NamedTuple):
+    """The tuning and the wind, then what is fitted to ArduPilot's simulated airframe."""
+
     accel: float
     corner_accel: float
     jerk: float
@@ -51,19 +40,40 @@ class Constants(NamedTuple):
     land_slow_altitude: float
     lean_accel: float
     wind: complex
-    attitude_lag: float
-    linear_drag: float
-    square_drag: float
-    ramp_padding: float
-    climb_gain: float
+
+    attitude_lag: float = 0.064
+    """Seconds by which the lean trails its shaped demand."""
+    linear_drag: float = 0.207
+    square_drag: float = 0.032
+    lean_share: float = 0.947
+    """The push that a lean gives, over that of one held at a steady height."""
+    ramp_padding: float = 0.45
+    """Seconds that smoothing adds to each change of speed on a straight leg."""
+    climb_gain: float = 2.5
+    """The rate, per second, at which the last of a height error is closed."""
 
 
-def constants(tuning: Mapping[str, float], wind: complex, airframe: Airframe) -> Constants:
-    values: dict[str, Any] = {**tuning, **airframe._asdict(), "wind": wind}
+def constants(tuning: Mapping[str, float], wind: complex) -> Constants:
+    values: dict[str, Any] = {**tuning, **Constants._field_defaults, "wind": wind}
     values["corner_accel"] = tuning["corner_accel"] or 2 * tuning["accel"]
     values["land_speed_high"] = tuning["land_speed_high"] or tuning["descent_speed"]
     values["lean_accel"] = GRAVITY_MPS2 * math.tan(math.radians(tuning["lean_limit"]))
-    return Constants(*(values[name] for name in Constants._fields))
+    k = Constants(*(values[name] for name in Constants._fields))
+    if not tuning["top_airspeed"]:
+        return k
+    scale = k.lean_accel / lean_to_hold(tuning["top_airspeed"], k)
+    return k._replace(linear_drag=k.linear_drag * scale, square_drag=k.square_drag * scale)
+
+
+def lean_to_hold(airspeed: float, k: Constants) -> float:
+    """The lean, as an acceleration, that the drag takes up."""
+    return airspeed * (k.linear_drag + k.square_drag * airspeed) / k.lean_share
+
+
+def top_airspeed(k: Constants) -> float:
+    push = k.lean_accel * k.lean_share
+    root = math.sqrt(k.linear_drag**2 + 4 * k.square_drag * push)
+    return 2 * push / (k.linear_drag + root)
 
 
 _VECTORS = (
@@ -175,13 +185,10 @@ def _begin_spline(craft: Any, legs: Records, k: Constants) -> None:
     if _flows_on(legs, index):
         following = legs[index + 1].point
         craft.exit_tangent = following - craft.origin
-        # It looks one leg ahead, and no further, for a reason to slow down.
+        # It slows for the bend at the start of the next leg, but not for a stop at its end.
         onward = legs[index + 2].point - craft.goal if _flows_on(legs, index + 1) else 0j
-        c1, c2, c3 = _hermite(following - craft.goal, craft.exit_tangent, onward)
-        cruise = legs[index].speed
-        far = _bend_speed(c1 + 2 * c2 + 3 * c3, 2 * c2 + 6 * c3, cruise, k) if onward else 0.0
-        braking = math.sqrt(far * far + k.accel * _norm(following - craft.goal))
-        craft.exit_speed = min(_bend_speed(c1, 2 * c2, cruise, k), braking)
+        c1, c2, _ = _hermite(following - craft.goal, craft.exit_tangent, onward)
+        craft.exit_speed = _bend_speed(c1, 2 * c2, legs[index].speed, k)
     craft.c1, craft.c2, craft.c3 = _hermite(craft.goal - craft.origin, entry, craft.exit_tangent)
 
 
@@ -348,19 +355,31 @@ def _chase(craft: Any, k: Constants) -> None:
         + (velocity_error - craft.velocity_error) * (k.velocity_d / STEP_S)
     )
     craft.velocity_error = velocity_error
-    size = _norm(demand)
-    if size > k.lean_accel:
-        demand *= k.lean_accel / size
-    if size <= k.lean_accel or (velocity_error * craft.integral.conjugate()).real < 0:
-        craft.integral += velocity_error * (k.velocity_i * STEP_S)
+    integral = craft.integral + velocity_error * (k.velocity_i * STEP_S)
+    if _norm(demand) > k.lean_accel:
+        if (velocity_error * demand.conjugate()).real > 0:
+            # At the limit the integral may turn, but not grow.
+            integral *= min(_norm(craft.integral) / (_norm(integral) + 1e-12), 1.0)
+        demand = _limit_lean(demand, craft.setpoint_velocity, k.lean_accel)
+    craft.integral = integral
 
     craft.lean_demand += (demand - craft.lean_demand) * (STEP_S / (k.attitude_time + STEP_S))
     craft.lean += (craft.lean_demand - craft.lean) * (STEP_S / (k.attitude_lag + STEP_S))
     _keep_pace(craft, error, k)
     air = craft.velocity - k.wind
     drag = air * (k.linear_drag + k.square_drag * _norm(air))
-    craft.velocity += (craft.lean - drag) * STEP_S
+    craft.velocity += (craft.lean * k.lean_share - drag) * STEP_S
     craft.position += craft.velocity * STEP_S
+
+
+@helper
+def _limit_lean(demand: complex, motion: complex, limit: float) -> complex:
+    """Staying on the line comes first, and holding the speed gets what is left."""
+    along = _unit(motion if _norm(motion) > 1e-6 else demand)
+    wanted = demand * along.conjugate()
+    sideways = min(max(wanted.imag, -limit), limit)
+    forwards = math.copysign(math.sqrt(limit * limit - sideways * sideways), wanted.real)
+    return complex(forwards, sideways) * along
 
 
 @helper

@@ -15,15 +15,11 @@ _ROWS_AT_A_TIME = 4096
 class Dynamics:
     """A vehicle with its tuning, in a steady wind. The state that it moves is the caller's."""
 
-    def __init__(
-        self, vehicle: Vehicle, tuning: Mapping[str, float], wind: Wind, airframe: Any = None
-    ) -> None:
+    def __init__(self, vehicle: Vehicle, tuning: Mapping[str, float], wind: Wind) -> None:
         self.vehicle, self.tuning = vehicle, tuning
         self.wind = complex(*wind.east_north_mps)
         self._kernels: Any = plane if vehicle == "plane" else copter
-        self.constants = self._kernels.constants(
-            tuning, self.wind, airframe or self._kernels.Airframe()
-        )
+        self.constants = self._kernels.constants(tuning, self.wind)
         self.step_s: float = self._kernels.STEP_S
 
     def at_rest(self, position: complex, heading: complex, altitude: float = 0.0) -> Records:
@@ -33,8 +29,8 @@ class Dynamics:
         state["flying"], state["interrupted"] = altitude > 0, True
         if self.vehicle == "copter" and altitude > 0:
             # It has been there long enough to lean into the wind.
-            k = self.constants
-            lean = -self.wind * (k.linear_drag + k.square_drag * abs(self.wind))
+            upwind = -self.wind / (abs(self.wind) or 1)
+            lean = upwind * copter.lean_to_hold(abs(self.wind), self.constants)
             state["integral"] = state["lean"] = state["lean_demand"] = lean
         return state
 

@@ -15,6 +15,7 @@ from missions.target import LatLon
 from missions.tracking.dynamics import Dynamics
 from missions.tracking.legs import (
     LAND,
+    LINE,
     LOITER,
     NO_ITEM,
     SAMPLE,
@@ -106,6 +107,9 @@ class FlightModel:
         legs = self._legs_for_mode()
         if not self._done and len(legs) <= len(self._legs) - at:
             self._legs["speed"][at : at + len(legs)] = legs["speed"]
+            if self.vehicle == "copter" and self._legs["kind"][at] == LINE:
+                # A straight leg's timing is fixed as it begins.
+                self._craft["begun"], self._craft["interrupted"] = False, True
         return True
 
     def step(self, dt_s: float) -> list[int]:
@@ -143,7 +147,6 @@ class FlightModel:
 
     def _leave(self, leg: np.void) -> list[int]:
         item, at = int(leg["item"]), int(self._craft["leg"][0])
-        self._speed = float(leg["speed"]) if item != NO_ITEM else self._speed
         if at < len(self._legs):
             self._note_leg(self._legs[at])
             return [item] if item not in (NO_ITEM, self._legs["item"][at]) else []
@@ -158,7 +161,7 @@ class FlightModel:
 
     def _note_leg(self, leg: np.void) -> None:
         if leg["item"] != NO_ITEM:
-            self._current = int(leg["item"])
+            self._current, self._speed = int(leg["item"]), float(leg["speed"])
             self._done = bool(leg["kind"] == LOITER) and self._current == len(self._items) - 1
 
     def _legs_for_mode(self) -> Records:

@@ -22,26 +22,9 @@ _SINE_OF_STEEPEST_CAPTURE = math.sqrt(0.5)
 _LEAST_BANK_LIMIT = math.radians(25)
 
 
-class Airframe(NamedTuple):
-    """What no parameter tells. Fitted to ArduPilot's simulated plane."""
-
-    roll_lag: float = 0.1
-    """Seconds by which the roll rate trails its demand."""
-    turn_lag: float = 0.1
-    """Seconds by which the turn trails the bank."""
-    turn_share: float = 1.0
-    """The turn that a bank gives, over that of a perfectly balanced one."""
-    speed_ratio: float = 1.0
-    """True airspeed at the height of home, over the airspeed asked for."""
-    speed_lag: float = 2.0
-    launch_accel: float = 6.0
-    launch_climb: float = 1.0
-    """The climb after take-off, over the autopilot's climb limit."""
-    flare_altitude: float = 3.0
-    flare_sink: float = 0.6
-
-
 class Constants(NamedTuple):
+    """The tuning and the wind, then what is fitted to ArduPilot's simulated airframe."""
+
     min_airspeed: float
     roll_limit: float
     roll_time: float
@@ -53,20 +36,28 @@ class Constants(NamedTuple):
     loiter_radius: float
     climb_speed: float
     descent_speed: float
-    wind: complex
-    roll_lag: float
-    turn_lag: float
     turn_share: float
-    speed_ratio: float
-    speed_lag: float
-    launch_accel: float
-    launch_climb: float
-    flare_altitude: float
-    flare_sink: float
+    wind: complex
+
+    switch_delay: float = 0.09
+    """Seconds from reaching a waypoint to steering for the next."""
+    speed_ratio: float = 1.002
+    """True airspeed at the height of home, over the airspeed asked for."""
+    speed_lag: float = 2.0
+    slowing_lag: float = 7.0
+    """Seconds. It has only its drag to lose speed by."""
+    launch_speed: float = 25.0
+    """It takes off at full throttle, whatever speed is asked for."""
+    launch_accel: float = 8.5
+    launch_climb: float = 1.5
+    """The climb after take-off, over the autopilot's climb limit."""
+    landing_speed_share: float = 0.84
+    flare_altitude: float = 3.0
+    flare_sink: float = 0.6
 
 
-def constants(tuning: Mapping[str, float], wind: complex, airframe: Airframe) -> Constants:
-    values: dict[str, Any] = {**tuning, **airframe._asdict(), "wind": wind}
+def constants(tuning: Mapping[str, float], wind: complex) -> Constants:
+    values: dict[str, Any] = {**tuning, **Constants._field_defaults, "wind": wind}
     values["roll_limit"] = math.radians(min(tuning["roll_limit"], 85))
     values["roll_rate"] = math.radians(tuning["roll_rate"] or 360)
     values["descent_speed"] = tuning["descent_speed"] or 5.0
@@ -78,8 +69,7 @@ def constants(tuning: Mapping[str, float], wind: complex, airframe: Airframe) ->
 STATE = np.dtype(
     [(name, "c16") for name in ("position", "velocity", "heading", "origin", "goal")]
     + [(name, "f8") for name in ("time", "altitude", "climb", "origin_altitude", "goal_altitude")]
-    + [(name, "f8") for name in ("airspeed", "bank", "roll_rate", "turn_accel", "trim")]
-    + [("sharpness", "f8")]
+    + [(name, "f8") for name in ("airspeed", "bank", "trim", "sharpness")]
     + [(name, "i8") for name in ("leg", "begun", "interrupted", "flying", "direct")]
 )
 """Angles are anticlockwise, so a positive bank turns left. `heading` is a unit vector."""
@@ -134,8 +124,9 @@ def _begin(craft: Any, legs: Records, k: Constants) -> None:
         craft.origin = craft.position
     # Without a radius of its own, a waypoint is left earlier the sharper the corner at it.
     craft.sharpness = 1.0
-    if craft.leg + 1 < len(legs) and not math.isnan(legs[craft.leg + 1].point.real):
-        corner = _angle(craft.goal - craft.origin, legs[craft.leg + 1].point - craft.goal)
+    after = legs[min(craft.leg + 1, len(legs) - 1)]
+    if after.kind != LOITER and _norm(after.point - craft.goal) > 0:
+        corner = _angle(craft.goal - craft.origin, after.point - craft.goal)
         craft.sharpness = min(abs(corner) / (math.pi / 2), 1.0)
     craft.begun, craft.interrupted = 1, 0
     if leg.kind == TAKEOFF:
@@ -148,7 +139,7 @@ def _take_off(craft: Any, leg: Any, k: Constants) -> bool:
     course = _unit(craft.velocity) if _norm(craft.velocity) > 0.01 else craft.heading
     speed = _norm(craft.velocity)
     air = course * speed - k.wind
-    if (air * course.conjugate()).real < 0 or _norm(air) < leg.speed * k.speed_ratio:
+    if (air * course.conjugate()).real < 0 or _norm(air) < max(leg.speed, k.launch_speed):
         speed += k.launch_accel * STEP_S
     craft.velocity = course * speed
     craft.airspeed, craft.heading = _norm(craft.velocity - k.wind), _unit(craft.velocity - k.wind)
@@ -173,8 +164,12 @@ def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
     _climb(craft, leg, k)
     # Thinner air is flown through faster, by 4.8% a kilometre.
     wanted = leg.speed * k.speed_ratio * (1 + 4.8e-5 * craft.altitude)
-    craft.airspeed += (wanted - craft.airspeed) * (STEP_S / k.speed_lag)
-    turn = craft.turn_accel / max(craft.airspeed, 1.0) * STEP_S
+    if leg.kind == LAND:
+        wanted *= k.landing_speed_share
+    lag = k.speed_lag if wanted > craft.airspeed else k.slowing_lag
+    craft.airspeed += (wanted - craft.airspeed) * (STEP_S / lag)
+    sideways = k.turn_share * GRAVITY_MPS2 * math.tan(craft.bank)
+    turn = sideways / max(craft.airspeed, 1.0) * STEP_S
     craft.heading = _unit(craft.heading * complex(1 - turn * turn / 2, turn))
     before = craft.velocity
     craft.velocity = craft.heading * craft.airspeed + k.wind
@@ -182,6 +177,7 @@ def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
     if leg.kind != LINE:
         return False
     reach = leg.radius if leg.radius > 0 else craft.sharpness * min(k.waypoint_radius, l1)
+    reach -= speed * k.switch_delay
     return _norm(craft.goal - craft.position) <= reach or _fraction_flown(craft) >= 1
 
 
@@ -232,10 +228,7 @@ def _bank(craft: Any, demand: float, k: Constants) -> None:
     limit = min(k.roll_limit, max(math.acos(stall * stall), _LEAST_BANK_LIMIT))
     wanted = min(max(math.atan(demand / GRAVITY_MPS2), -limit), limit)
     rate = min(max((wanted - craft.bank) / k.roll_time, -k.roll_rate), k.roll_rate)
-    craft.roll_rate += (rate - craft.roll_rate) * (STEP_S / (k.roll_lag + STEP_S))
-    craft.bank = min(max(craft.bank + craft.roll_rate * STEP_S, -1.5), 1.5)
-    turning = k.turn_share * GRAVITY_MPS2 * math.tan(craft.bank)
-    craft.turn_accel += (turning - craft.turn_accel) * (STEP_S / (k.turn_lag + STEP_S))
+    craft.bank += rate * STEP_S
 
 
 @helper
@@ -252,7 +245,7 @@ def _climb(craft: Any, leg: Any, k: Constants) -> None:
     craft.climb += (wanted - craft.climb) * (2 * STEP_S)
     craft.altitude = max(craft.altitude + craft.climb * STEP_S, 0.0)
     if leg.kind == LAND and craft.altitude == 0:
-        craft.flying, craft.climb, craft.bank, craft.turn_accel = 0, 0.0, 0.0, 0.0
+        craft.flying, craft.climb, craft.bank = 0, 0.0, 0.0
 
 
 @helper

@@ -24,7 +24,7 @@ def test_old_and_new_names_give_the_same_settings():
 @pytest.mark.parametrize("vehicle", ["copter", "plane"])
 def test_stock_values_are_allowed_and_names_fit_mavlink(vehicle):
     stock = {setting.key: setting.stock for setting in settings(vehicle)}
-    assert full_tuning(Aircraft(20, 5, 50, vehicle, stock)) == stock
+    assert full_tuning(Aircraft(20, 5, 50, vehicle, stock)).items() >= stock.items()
     assert all(len(name) <= 16 for name in parameter_names(vehicle))
 
 
