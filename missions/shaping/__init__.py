@@ -40,7 +40,7 @@ def build_mission(
 def is_compiled(vehicle: Vehicle = "copter") -> bool:
     """Whether `build_mission` can start without compiling first. Does not import numba."""
     folder = cache_folder()
-    kernels = (f"{vehicle}.fly", "gates.pass_gates")
+    kernels = (f"{vehicle}.fly", "gates.pass_gates", "banded.factor_and_solve")
     return folder is not None and all(any(folder.glob(f"*/{name}-*.nbc")) for name in kernels)
 
 

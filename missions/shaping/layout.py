@@ -1,11 +1,28 @@
 """A mission before its points are fixed on the ground."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from missions.frame import Floats, LocalFrame
 from missions.items import Command, Frame, MissionItem
 from missions.shaping.course import Course, Points, to_xy
+from missions.target import LatLon
+
+RETURN_ITEM = MissionItem(Command.RETURN_TO_LAUNCH, frame=Frame.MISSION)
+
+_IMAGE_START_CAPTURE = 2000
+PHOTO_ITEM = MissionItem(_IMAGE_START_CAPTURE, params=(0.0, 0.0, 1.0, 0.0), frame=Frame.MISSION)
+"""One picture from every camera. It runs beside the navigation, so nothing slows."""
+
+BEFORE_POINTS = -1
+
+LEAST_GAP_M = 0.1
+"""Points any closer count as coincident. The autopilot keeps positions to a centimetre."""
+
+WIDEST_ACCEPTANCE_M = 255
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,40 +32,62 @@ class Layout:
     """The items before the first point: home, take-off and speed."""
     distances: Floats
     """Where along the course each point stands."""
-    point_item: Callable[[int, float, float], MissionItem]
-    """The item for a point, from its index, latitude and longitude."""
+    point_items: Sequence[MissionItem]
+    """Each point's item, with no position yet."""
+    actions: Sequence[tuple[int, MissionItem]]
+    """Commands, each with the index of the point that sets it off, or BEFORE_POINTS."""
     tail: tuple[MissionItem, ...]
-    actions: dict[int, list[MissionItem]] = field(default_factory=dict)
-    """Commands that run as a point is reached, by the point's index."""
     lead_m: float = 0.0
-    """How long before a point the autopilot moves on to the next."""
+    """How far before a point the autopilot moves on to the next."""
+    free_from_m: float = 0.0
+    """Up to here the course is flown by the take-off, which no point can steer."""
+    end_is_fixed: bool = True
+    """The last point is where something starts, such as a landing, so it may not be moved."""
+    stays: bool = False
+    """The course goes nowhere, so its one point has no position and means "here"."""
+    triggers: Mapping[int, complex] = field(default_factory=dict)
+    """For a plane's waypoint that sets off the camera, where the plane should be as it does."""
     launch_heading: complex = 1j
     warnings: tuple[str, ...] = ()
 
     def items(self, frame: LocalFrame, points: Points) -> tuple[tuple[MissionItem, ...], list[int]]:
         """The whole mission with these points, and each point's place in it."""
-        items, places = list(self.head), []
+        actions: dict[int, list[MissionItem]] = {}
+        for index, action in self.actions:
+            actions.setdefault(index, []).append(action)
+        items, places = [*self.head, *actions.get(BEFORE_POINTS, [])], []
+        radii = self.trigger_radii(points)
         for index, place in enumerate(frame.to_places(to_xy(points))):
             places.append(len(items))
-            items.append(self.point_item(index, *stored(place.lat, place.lon)))
-            items += self.actions.get(index, [])
+            item = self.point_items[index]
+            if index in radii:
+                item = replace(item, params=(0.0, radii[index], 0.0, 0.0))
+            items += [item if self.stays else placed(item, place), *actions.get(index, [])]
         return (*items, *self.tail), places
 
+    def trigger_radii(self, points: Points) -> dict[int, float]:
+        """The acceptance radii that make the plane reach these points over its targets."""
+        return {
+            index: float(min(max(round(abs(points[index] - place)), 1), WIDEST_ACCEPTANCE_M))
+            for index, place in self.triggers.items()
+        }
 
-def stored(lat: float, lon: float) -> tuple[float, float]:
-    """As the autopilot keeps a position. It would read exactly 0,0 as "here"."""
-    lat, lon = round(lat, 7), round(lon, 7)
-    return (lat, lon) if lat or lon else (1e-7, 0.0)
+
+def placed(item: MissionItem, place: LatLon) -> MissionItem:
+    """With the position as the autopilot keeps it. It would read exactly 0,0 as "here"."""
+    lat, lon = round(place.lat, 7), round(place.lon, 7)
+    return replace(item, lat=lat if lat or lon else 1e-7, lon=lon)
 
 
-def home_item(lat: float, lon: float) -> MissionItem:
-    return MissionItem(Command.WAYPOINT, round(lat, 7), round(lon, 7), frame=Frame.GLOBAL)
+def home_item(home: LatLon) -> MissionItem:
+    return MissionItem(Command.WAYPOINT, round(home.lat, 7), round(home.lon, 7), frame=Frame.GLOBAL)
 
 
 def speed_item(speed_mps: float, *, over_ground: bool) -> MissionItem:
     leave_throttle = -1.0
-    params = (float(over_ground), speed_mps, leave_throttle, 0.0)
+    params = (float(over_ground), float(speed_mps), leave_throttle, 0.0)
     return MissionItem(Command.CHANGE_SPEED, params=params, frame=Frame.MISSION)
 
 
-RETURN_ITEM = MissionItem(Command.RETURN_TO_LAUNCH, frame=Frame.MISSION)
+def nearest_index(distances: ArrayLike, wanted: float) -> int:
+    return int(np.abs(np.asarray(distances) - wanted).argmin())

@@ -15,7 +15,7 @@ from missions.shaping.gates import crossings, place_gates
 from missions.shaping.layout import Layout
 from missions.shaping.mission import Mission
 from missions.tracking.dynamics import Dynamics
-from missions.tracking.legs import LAND, LOITER, TAKEOFF, Records, mission_legs
+from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records, mission_legs
 
 LONGEST_FLIGHT_S = 24 * 3600.0
 
@@ -105,11 +105,8 @@ def predict(trial: Trial, visit_distances: Floats) -> Mission:
     flown = np.interp([start_s, end_s, finish_s], track["time"], np.cumsum(steps))
     first, last = _items_at(trial, track, np.array([start_s, end_s]))
     parts = np.diff([0.0, airborne_s, start_s, end_s, landing_s, finish_s])
-    exit_m = float(flown[2] - flown[1])
-    if trial.dynamics.vehicle == "copter" and not course.exit:
-        # Settling over the end is no distance worth stating.
-        returns = trial.request.finish == "return"
-        exit_m = abs(trial.home - complex(gates["point"][-1])) if returns else 0.0
+    # A copter's settling over the end is no distance worth stating.
+    exit_m = _copter_exit_m(trial) if trial.dynamics.vehicle == "copter" else flown[2] - flown[1]
     return Mission(
         items=trial.items,
         route_items=(first if course.entry else trial.point_items[0], last),
@@ -118,11 +115,20 @@ def predict(trial: Trial, visit_distances: Floats) -> Mission:
         visit_times_s=tuple(visit_times.tolist()),
         timing=Timing(*parts.tolist()),
         entry_m=float(flown[0]) if course.entry else 0.0,
-        exit_m=exit_m,
+        exit_m=float(exit_m),
         track_xy=to_xy(_thinned(track["position"], course.route.rho_m * _TRACK_TOLERANCE)),
         cross_track_m=float(np.abs(errors).max()),
-        warnings=trial.layout.warnings,
+        warnings=(),
     )
+
+
+def _copter_exit_m(trial: Trial) -> float:
+    course = trial.layout.course
+    after = trial.legs[trial.first_leg + len(trial.point_items) :]
+    corners = np.concatenate(
+        [course.at([course.length_m])[0], after["point"][after["kind"] == LINE]]
+    )
+    return course.length_m - course.route_end_m + float(np.abs(np.diff(corners)).sum())
 
 
 def _fly(trial: Trial) -> tuple[Records, float]:

@@ -1,0 +1,186 @@
+"""A plane's way from the runway up to the route, and from the route home or down again."""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from missions.errors import InputError
+from missions.frame import Floats, LocalFrame
+from missions.request import PlanRequest
+from missions.shaping.course import Course, Stretch
+from missions.shaping.mission import Connect
+from missions.shaping.transit import Pose, Router, pose_of, shortest
+from missions.tracking.dynamics import Dynamics
+
+TAKEOFF_ALTITUDE_M = 20.0
+"""The plane makes no turn below this."""
+
+_FINAL_ALTITUDE_M = 25.0
+_GLIDE_SLOPE = 0.08
+_DESCENT_SLOPE = 0.1
+_TAKEOFF_ROLL_S = 3.0
+_LINE_UP_S = 5.0
+_STEEPEST_TRANSIT_ACCEL = 6.0
+
+
+@dataclass(frozen=True, eq=False)
+class Circuit:
+    """The whole course, and its heights."""
+
+    course: Course
+    runway_deg: float
+    runway: complex
+    climb_out_m: float
+    profile: Floats
+    """Rows of distance along the course and altitude, with even slopes between them."""
+    touchdown: complex | None
+
+
+def plan_circuit(
+    request: PlanRequest,
+    frame: LocalFrame,
+    dynamics: Dynamics,
+    route: Stretch,
+    connect: Connect | None,
+    run_out_m: float,
+) -> Circuit:
+    """`run_out_m` is how far the points must go on for the route to be flown to its end."""
+    planner = _Planner(request, frame, dynamics, route, connect)
+    given = request.mission.runway_deg
+    into_wind = request.wind.from_deg if request.wind.speed_mps > 0 else 0.0
+    turns = sorted(range(-150, 181, 30), key=abs)
+    blocked = ""
+    for heading in [into_wind + turn for turn in turns] if given is None else [given]:
+        try:
+            return planner.circuit(heading % 360, run_out_m)
+        except _Blocked as error:
+            blocked = blocked or str(error)
+    if given is None:
+        raise InputError(f"on every runway heading the zones block the plane: first {blocked}")
+    raise InputError(f"with --runway {given:g} the zones block {blocked}")
+
+
+class _Blocked(Exception):
+    """Names the part of the flight that the zones leave no room for."""
+
+
+class _Planner:
+    def __init__(
+        self,
+        request: PlanRequest,
+        frame: LocalFrame,
+        dynamics: Dynamics,
+        route: Stretch,
+        connect: Connect | None,
+    ) -> None:
+        self.request, self.frame, self.dynamics, self.route = request, frame, dynamics, route
+        self.altitude = request.aircraft.altitude_m
+        self.fastest = request.aircraft.speed_mps + request.wind.speed_mps
+        self.router = Router(max(route.rho_m, self.fastest**2 / _STEEPEST_TRANSIT_ACCEL), connect)
+        self.home = complex(*frame.point(request.home_point.lat, request.home_point.lon))
+        self.line_up_m = _LINE_UP_S * request.aircraft.speed_mps
+        # Half of the best climb, so that a heavy or tired plane is still at height in time.
+        self.climb_mps = dynamics.tuning["climb_speed"] / 2
+
+    def circuit(self, runway_deg: float, run_out_m: float) -> Circuit:
+        runway = cmath.rect(1, self.frame.heading_rad(runway_deg, self.request.home_point))
+        low = min(TAKEOFF_ALTITUDE_M, self.altitude)
+        tailwind = (self.dynamics.wind / runway).real
+        speed = self.request.aircraft.speed_mps
+        climb_out_m = max(speed + tailwind, speed / 2) * (_TAKEOFF_ROLL_S + low / self.climb_mps)
+        climb_m = (self.altitude - low) * self.fastest / self.climb_mps
+        entry, level_m = self._entry(runway, climb_out_m, climb_m)
+        top_m = min(climb_out_m + climb_m, level_m)
+        profile = [(climb_out_m, low), (top_m, self.altitude), (level_m, self.altitude)]
+        touchdown = None
+        if self.request.finish == "return":
+            course = Course(self.route, entry, self._way_home() or self._run_out(run_out_m))
+        else:
+            end = self.request.end_point
+            touchdown = complex(*self.frame.point(end.lat, end.lon))
+            landing = cmath.rect(1, self.frame.heading_rad(runway_deg, end))
+            final = min(_FINAL_ALTITUDE_M, self.altitude)
+            descent_m = (self.altitude - final) / self._descent_slope()
+            approach = self._approach(touchdown, landing, final, descent_m)
+            course = Course(self.route, entry, approach)
+            top_m = max(course.length_m - descent_m, course.route_end_m)
+            profile += [(top_m, self.altitude), (course.length_m, final)]
+        return Circuit(course, runway_deg, runway, climb_out_m, np.array(profile), touchdown)
+
+    def _descent_slope(self) -> float:
+        return min(_DESCENT_SLOPE, self.dynamics.constants.descent_speed / 2 / self.fastest)
+
+    def _entry(self, runway: complex, climb_out_m: float, climb_m: float) -> tuple[Stretch, float]:
+        """The way from home to the start, and how far along it the plane is level and lined up."""
+        clear_of_ground = self.home + runway * climb_out_m
+        if not self.router.is_clear(self.home, clear_of_ground):
+            raise _Blocked(f"the take-off, which runs straight for {climb_out_m:.0f} m")
+        start, direction = pose_of(self.route.poses[0])
+        for line_up_m in (self.line_up_m, self.line_up_m / 3, 0.0):
+            lined_up = (start - direction * line_up_m, direction)
+            if not self.router.is_clear(lined_up[0], start):
+                continue
+            if climb := self._long_enough((clear_of_ground, runway), lined_up, climb_m):
+                ends = [[self.home.real, self.home.imag, cmath.phase(runway)]], self.route.poses[:1]
+                poses = np.concatenate([ends[0], climb.poses, ends[1][: int(line_up_m > 0)]])
+                return Stretch(poses, climb.rho_m), climb_out_m + climb.length_m
+        raise _Blocked("the way from the take-off round to the start of the route")
+
+    def _approach(
+        self, touchdown: complex, landing: complex, final_m: float, descent_m: float
+    ) -> Stretch:
+        """The way from the end of the route to the top of the glide slope, lined up."""
+        glide_m = max(final_m / _GLIDE_SLOPE, 2 * self.line_up_m)
+        fix = touchdown - landing * glide_m
+        lined_up = (fix - landing * self.line_up_m, landing)
+        if not self.router.is_clear(lined_up[0], touchdown):
+            straight_m = glide_m + self.line_up_m
+            raise _Blocked(f"the landing approach, which runs straight for {straight_m:.0f} m")
+        descent = self._long_enough(pose_of(self.route.poses[-1]), lined_up, descent_m)
+        if descent is None:
+            raise _Blocked("the way from the end of the route to the landing approach")
+        last = [[fix.real, fix.imag, cmath.phase(landing)]]
+        return Stretch(np.concatenate([descent.poses, last]), descent.rho_m)
+
+    def _run_out(self, length_m: float) -> Stretch | None:
+        end, direction = pose_of(self.route.poses[-1])
+        beyond = end + direction * length_m
+        if not self.router.is_clear(end, beyond):
+            return None
+        return self.router.through([(end, direction), (beyond, direction)])
+
+    def _way_home(self) -> Stretch | None:
+        """None where the autopilot's own straight return is clear."""
+        end = pose_of(self.route.poses[-1])
+        distance = abs(self.home - end[0])
+        if self.router.connect is None or distance <= abs(self.dynamics.constants.loiter_radius):
+            return None
+        arrival = (self.home, (self.home - end[0]) / distance)
+        if self.router.is_clear(end[0], self.home) and self.router.is_direct(end, arrival):
+            return None
+        if way := self.router.to_point(end, self.home):
+            return way
+        raise _Blocked("the way from the end of the route back to home")
+
+    def _long_enough(self, start: Pose, end: Pose, length_m: float) -> Stretch | None:
+        """The shortest way found between two poses that leaves room for a change of height."""
+        direct = self.router.through([start, end])
+        if direct is None or direct.length_m >= length_m:
+            return direct
+        ways = map(self.router.through, self._detours(start, end, length_m - direct.length_m))
+        return shortest(way for way in ways if way and way.length_m >= length_m)
+
+    def _detours(self, start: Pose, end: Pose, extra_m: float) -> Iterator[list[Pose]]:
+        circle_m = math.tau * self.router.rho_m
+        count = math.ceil(extra_m / circle_m)
+        for side in (1, -1):
+            yield [start, *self.router.circles(start, count, side), end]
+            yield [start, end, *self.router.circles(end, count, side)]
+        if count == 1:
+            for further_m in (0.55 * extra_m, extra_m):
+                ahead = start[0] + start[1] * further_m
+                if self.router.is_clear(start[0], ahead):
+                    yield [start, (ahead, start[1]), end]

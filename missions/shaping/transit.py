@@ -1,0 +1,76 @@
+"""Ways to and from the route. Where there are zones, each goes round them."""
+
+import cmath
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from missions.frame import Floats
+from missions.shaping.course import Stretch
+from missions.shaping.mission import Connect
+
+Pose = tuple[complex, complex]
+"""A point, and a unit direction."""
+
+
+def pose_of(row: Floats) -> Pose:
+    return complex(row[0], row[1]), cmath.rect(1, row[2])
+
+
+def _row(pose: Pose) -> Floats:
+    return np.array([pose[0].real, pose[0].imag, cmath.phase(pose[1])])
+
+
+@dataclass(frozen=True)
+class Router:
+    rho_m: float
+    connect: Connect | None
+
+    def through(self, poses: Sequence[Pose]) -> Stretch | None:
+        """None if the zones leave no way."""
+        rows = [_row(pose) for pose in poses]
+        if self.connect is None:
+            return Stretch(np.array(rows), self.rho_m)
+        parts = [rows[0][None]]
+        for a, b in pairwise(rows):
+            if np.array_equal(a, b):
+                continue
+            part = self.connect(a, b, self.rho_m)
+            if part is None:
+                return None
+            parts.append(np.asarray(part)[1:])
+        return Stretch(np.concatenate(parts), self.rho_m)
+
+    def is_direct(self, a: Pose, b: Pose) -> bool:
+        """Whether the shortest way between two poses is clear."""
+        routed = self.through([a, b])
+        shortest = Stretch(np.array([_row(a), _row(b)]), self.rho_m)
+        return routed is not None and routed.length_m <= shortest.length_m + 1e-6
+
+    def is_clear(self, start: complex, end: complex) -> bool:
+        """Whether the straight line between two points is."""
+        if abs(end - start) < 1e-3:
+            return True
+        direction = (end - start) / abs(end - start)
+        return self.is_direct((start, direction), (end, direction))
+
+    def to_point(self, start: Pose, end: complex) -> Stretch | None:
+        """The shortest way found to a point, arriving from any side."""
+        bearing = cmath.phase(end - start[0])
+        arrivals = (cmath.rect(1, bearing + turn * math.tau / 8) for turn in range(8))
+        return shortest(self.through([start, (end, arrival)]) for arrival in arrivals)
+
+    def circles(self, pose: Pose, count: int, side: int) -> list[Pose]:
+        """Poses that go round `count` times from `pose` back to it. Side 1 is to the left."""
+        point, direction = pose
+        # A hair wider than the turning radius, or rounding could add a loop to a leg.
+        spoke = -1j * side * direction * self.rho_m * 1.001
+        turns = (cmath.rect(1, side * math.tau * third / 3) for third in range(1, 3 * count + 1))
+        return [(point - spoke + spoke * turn, direction * turn) for turn in turns]
+
+
+def shortest(stretches: Iterable[Stretch | None]) -> Stretch | None:
+    return min(filter(None, stretches), key=lambda stretch: stretch.length_m, default=None)

@@ -1,0 +1,88 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from missions.shaping.banded import Columns, solve_normal_equations
+from missions.target import LatLon
+from missions.zones import CircleZone, Zones
+from solver import polyline
+from tests.missions.shaping.routes import (
+    COPTER,
+    PLANE,
+    distances_to_line,
+    flown,
+    item_points,
+    request_for,
+    ring_route,
+    shape,
+)
+
+IMAGE_START_CAPTURE = 2000
+both_vehicles = pytest.mark.parametrize("aircraft", [COPTER, PLANE], ids=["copter", "plane"])
+
+
+def offsets(request):
+    plain = replace(request, mission=replace(request.mission, correct=False))
+    return np.abs(item_points(request, shape(request)) - item_points(plain, shape(plain)))
+
+
+@both_vehicles
+def test_it_cancels_most_of_the_error(aircraft):
+    corrected = shape(request_for(aircraft))
+    plain = shape(request_for(aircraft, mission={"correct": False}))
+    assert max(corrected.visit_miss_m) < max(plain.visit_miss_m) / 5
+    assert corrected.cross_track_m < plain.cross_track_m / 3
+
+
+def test_turned_off_it_leaves_the_points_on_the_path():
+    request = request_for(mission={"correct": False})
+    path = polyline(ring_route(request.rho_m), request.rho_m, 0.001)
+    assert distances_to_line(item_points(request, shape(request)), path).max() < 0.012
+
+
+def test_it_is_bounded_even_when_the_aircraft_cannot_keep_up():
+    request = request_for(replace(PLANE, tuning={"roll_limit": 20}))
+    assert request.rho_m / 4 < offsets(request).max() <= request.rho_m / 2 + 0.02
+    assert any("is predicted to" in warning for warning in shape(request).warnings)
+
+
+def test_among_zones_no_point_moves_as_far_as_the_clearance():
+    zones = Zones((CircleZone("far", LatLon(47.2, 8.3), 10),), clearance_m=0.5)
+    assert offsets(request_for(zones=zones)).max() < 0.5 < offsets(request_for()).max()
+
+
+def test_it_follows_the_tuning():
+    soft = replace(COPTER, tuning={"position_p": 0.6, "velocity_p": 1.3, "velocity_i": 0.6})
+    assert offsets(request_for(soft)).max() > 1.3 * offsets(request_for()).max()
+    assert shape(request_for(soft)).cross_track_m < 0.5
+
+
+@both_vehicles
+def test_the_camera_fires_over_each_target_at_no_cost_in_time(aircraft):
+    request = request_for(aircraft, mission={"camera": True})
+    poses = ring_route(request.rho_m)
+    mission = shape(request, poses)
+    _, points, _, items = flown(request, mission, step_s=0.05)
+    shots = [seq for seq, item in enumerate(mission.items) if item.command == IMAGE_START_CAPTURE]
+    fired = points[np.searchsorted(items, shots)]
+    assert np.abs(fired - poses[1:-1, :2] @ [1, 1j]).max() < request.capture_m / 2
+    without = shape(request_for(aircraft), poses)
+    assert mission.timing.route_s < 1.01 * without.timing.route_s
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_banded_solver_agrees_with_a_dense_one(seed):
+    random = np.random.default_rng(seed)
+    count, run = 30, 9
+    jacobian = Columns(np.cumsum(random.integers(0, 6, count)), random.normal(size=(count, run)))
+    dense = np.zeros((jacobian.starts[-1] + run, count))
+    for column, (start, values) in enumerate(zip(*jacobian, strict=True)):
+        dense[start : start + run, column] = values
+    bands = zip(range(-2, 3), (1, -4, 6.5, -4, 1), strict=True)
+    normal = dense.T @ dense + sum(value * np.eye(count, k=k) for k, value in bands)
+    residuals = random.normal(size=len(dense))
+    right = jacobian.transposed_times(residuals)
+    assert right == pytest.approx(dense.T @ residuals)
+    found = solve_normal_equations(jacobian, np.full(count, 6.5), (-4, 1), right)
+    assert found == pytest.approx(np.linalg.solve(normal, right))
