@@ -1,0 +1,1 @@
+"""Fitting the tracking model to flights of real ArduPilot SITL."""

@@ -1,0 +1,1 @@
+"""Flying random fields on real ArduPilot SITL, against two baselines."""
