@@ -46,6 +46,10 @@ def to_wgs84(
     return lons, lats
 
 
+def could_be_degrees(positions: Positions) -> bool:
+    return all(abs(value) <= 180 for value in (*positions.east, *positions.north))
+
+
 def out_of_range(lat: float, lon: float, how_to_swap: str) -> str:
     if abs(lat) <= 90:
         cause = f"longitude {lon:.10g} is outside -180 to 180"
@@ -66,12 +70,14 @@ def _projection(
     if given and declared and not given.same_as(declared):
         findings.notes.append(f"it declares {declared.name}, which was used in place of --crs")
     projection = declared or given
-    if projection and projection.looks_like_degrees(positions.east, positions.north):
-        if not positions.are_degrees:
-            raise InputError(
-                f"its coordinates look like degrees, not {projection.name}:"
-                f" {'correct the file' if declared else 'leave out --crs'}"
-            )
+    if not (projection and projection.is_projected and could_be_degrees(positions)):
+        return projection
+    if positions.are_degrees:
         findings.notes.append(f"its coordinates are degrees, so {projection.name} was not applied")
         return None
+    advice = "correct the file" if declared else "leave out --crs"
+    # A published grid keeps its origin far from the land; a site's own grid may not.
+    if projection.is_published:
+        raise InputError(f"its coordinates look like degrees, not {projection.name}: {advice}")
+    findings.notes.append(f"its coordinates are small enough to be degrees: if they are, {advice}")
     return projection

@@ -24,16 +24,12 @@ class Projection:
             ) from None
         self.name = self._crs.name if self._crs.name != "unknown" else quoted(crs)
         self.is_projected = self._crs.is_projected
+        self.is_published = self._crs.area_of_use is not None
         if not (self.is_projected or self._crs.is_geographic):
             raise InputError(f"{self.name} has no easting and northing: give --crs another system")
 
     def same_as(self, other: "Projection") -> bool:
         return self._crs.equals(other._crs, ignore_axis_order=True)
-
-    def looks_like_degrees(self, east: Sequence[float], north: Sequence[float]) -> bool:
-        """Published grids keep their origin far from the land; a site's own grid may not."""
-        is_published_grid = self.is_projected and self._crs.area_of_use is not None
-        return is_published_grid and all(abs(value) <= 180 for value in (*east, *north))
 
     def to_degrees(
         self, east: Sequence[float], north: Sequence[float]

@@ -16,7 +16,7 @@ from missions.readers.findings import Findings, counted, located, quoted, some
 from missions.readers.listing import Positions
 from missions.readers.numbers import as_text
 from missions.readers.options import ReadOptions
-from missions.readers.positions import to_wgs84
+from missions.readers.positions import could_be_degrees, to_wgs84
 from missions.readers.source import Text, open_source
 from missions.target import LatLon
 from missions.text import printable
@@ -100,6 +100,8 @@ def _places(features: Features, crs: str | None, findings: Findings) -> dict[XY,
     corners, labels = zip(*labelled, strict=True)
     east, north = zip(*corners, strict=True)
     positions = Positions(east, north, crs=features.crs, are_degrees=features.crs is None)
+    if features.crs or could_be_degrees(positions):
+        crs = None  # The option was for the targets; degrees here are WGS 84 by definition.
     try:
         lons, lats = to_wgs84(positions, labels, ReadOptions(crs=crs), findings)
     except InputError as error:  # That option is for the targets' file.

@@ -184,3 +184,11 @@ def test_a_system_that_does_not_fit_the_numbers(read, refusal):
     result = read(CLEAN, crs="EPSG:32633")
     assert_targets(result)
     assert_noted(result, "degrees", "not applied")
+
+
+def test_a_grid_of_the_site_itself(read):
+    grid = "+proj=aeqd +lat_0=49.3625 +lon_0=14.261 +datum=WGS84"
+    result = read("x,y\n0,111.2177", crs=grid)
+    assert_targets(result, [("T1", 49.3635, 14.261, 1)], tolerance_deg=1e-7)
+    assert_noted(result, "small enough to be degrees")
+    assert_targets(read(CLEAN, crs=grid))

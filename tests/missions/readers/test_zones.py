@@ -103,6 +103,12 @@ def test_projected_zones(saved):
     assert (corner.lat, corner.lon) == pytest.approx((45, 15), abs=1e-7)
 
 
+@pytest.mark.parametrize("crs", ["EPSG:32633", "EPSG:4230", "+proj=utm +zone=33"])
+def test_zones_in_degrees_are_not_moved_by_the_system_of_the_targets(saved, crs):
+    zones = read_zones(saved(KML_WOOD), "no-fly", crs=crs)
+    assert (zones.no_fly[0].outline, zones.notes) == (ring(WOOD), ())
+
+
 def test_zones_that_lie_somewhere_else(saved):
     path = saved(collection(feature("Polygon", [WOOD])))
     assert_noted(read_zones(path, "no-fly", around=LatLon(0, 1)), "100 km from the start")
