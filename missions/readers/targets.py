@@ -1,7 +1,9 @@
 """Reading a file of targets, whatever its format."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,6 +38,19 @@ class TargetList:
     """How the file was read, as labels and values."""
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A large file makes a million objects and no garbage: searching them doubled the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def read_targets(path: Path | str, options: ReadOptions | None = None) -> TargetList:
     """Every target in file order, or an InputError that says where the file is wrong."""
     path, options = Path(path), options or ReadOptions()

@@ -1,3 +1,4 @@
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -280,6 +281,11 @@ def test_a_missing_file_or_a_folder(tmp_path):
         read_targets(tmp_path / "gone.csv")
     with pytest.raises(InputError, match="a folder"):
         read_targets(tmp_path)
+
+
+def test_a_refusal_leaves_the_garbage_collector_running(refusal):
+    refusal("")
+    assert gc.isenabled()
 
 
 def test_what_was_understood(read):
