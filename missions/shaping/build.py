@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from missions.frame import LocalFrame
+from missions.frame import Floats, LocalFrame
 from missions.request import PlanRequest
 from missions.shaping.copter import copter_correction, copter_layout
 from missions.shaping.correction import corrected_points
-from missions.shaping.course import Stretch
+from missions.shaping.course import Points, Stretch
 from missions.shaping.limits import (
     limit_warnings,
     prediction_warnings,
@@ -44,14 +44,7 @@ def build(
 
     trial = Trial.of(request, frame, layout, dynamics, layout.course.at(layout.distances)[0])
     if request.mission.correct and len(layout.distances) > 2:
-        correction = plane_correction if vehicle == "plane" else copter_correction
-        rule = correction(request, dynamics.tuning)
-        if request.zones:
-            # The course keeps the clearance, so a point that moves less stays out of the zones.
-            bound_m = min(rule.bound_m, _SHARE_OF_CLEARANCE * request.clearance_m)
-            rule = replace(rule, bound_m=bound_m)
-        points = corrected_points(trial, visits, rule)
-        trial = Trial.of(request, frame, layout, dynamics, points)
+        trial = Trial.of(request, frame, layout, dynamics, _corrected(trial, visits))
 
     mission = predict(trial, visits)
     warnings = (
@@ -61,3 +54,14 @@ def build(
         *layout.warnings,
     )
     return replace(mission, warnings=warnings)
+
+
+def _corrected(trial: Trial, visit_distances: Floats) -> Points:
+    request, vehicle, tuning = trial.request, trial.dynamics.vehicle, trial.dynamics.tuning
+    rule = (plane_correction if vehicle == "plane" else copter_correction)(request, tuning)
+    if request.zones:
+        # The course keeps the clearance, so a point that moves less stays out of the zones.
+        rule = replace(rule, bound_m=min(rule.bound_m, _SHARE_OF_CLEARANCE * request.clearance_m))
+    wind = replace(request.wind, speed_mps=request.wind.speed_mps * rule.wind_share)
+    trial = replace(trial, dynamics=Dynamics(vehicle, tuning, wind))
+    return corrected_points(trial, visit_distances, rule)

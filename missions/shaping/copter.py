@@ -40,6 +40,8 @@ def copter_correction(request: PlanRequest, tuning: Mapping[str, float]) -> Corr
         smoothing=0.2,
         haste=0.5,
         rounds=2,
+        # Points that count on a headwind to slow the copter are wrong as soon as it drops.
+        wind_share=0.8,
     )
 
 

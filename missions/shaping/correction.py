@@ -24,7 +24,9 @@ _NUDGE_RHOS = 0.03
 _GATES_PER_LEG = 3
 _TARGET_WEIGHT = 3.0
 _TRANSIT_WEIGHT = 0.5
-_STEPS_PER_JACOBIAN = 4
+_STEPS_PER_JACOBIAN = 5
+_MOST_FLYING_S = 1500.0
+"""A long mission gets fewer rounds, down to one. The first does nearly all of the good."""
 _LEAST_DAMPING = 0.02
 _STRIDE = 2
 
@@ -40,6 +42,8 @@ class CorrectionRule:
     haste: float
     """The cost of falling a metre behind between two gates, likewise."""
     rounds: int
+    wind_share: float = 1.0
+    """How much of the stated wind the points are corrected for."""
 
 
 def corrected_points(trial: Trial, visit_distances: Floats, rule: CorrectionRule) -> Points:
@@ -48,7 +52,8 @@ def corrected_points(trial: Trial, visit_distances: Floats, rule: CorrectionRule
     bumps = np.zeros(len(problem.points))
     residuals, cost = problem.evaluate(bumps)
     damping = _LEAST_DAMPING
-    for _ in range(rule.rounds):
+    flight_s = trial.layout.course.length_m / trial.request.aircraft.speed_mps
+    for _ in range(min(max(int(_MOST_FLYING_S / flight_s), 1), rule.rounds)):
         jacobian, before = problem.jacobian(bumps), cost
         # The Jacobian is dear and a flight is cheap, so each serves for several steps.
         for _ in range(_STEPS_PER_JACOBIAN):

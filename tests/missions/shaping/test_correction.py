@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from missions.aircraft import Aircraft, Wind
 from missions.shaping.banded import Columns, solve_normal_equations
 from missions.target import LatLon
 from missions.zones import CircleZone, Zones
@@ -86,3 +87,13 @@ def test_the_banded_solver_agrees_with_a_dense_one(seed):
     assert right == pytest.approx(dense.T @ residuals)
     found = solve_normal_equations(jacobian, np.full(count, 6.5), (-4, 1), right)
     assert found == pytest.approx(np.linalg.solve(normal, right))
+
+
+def test_a_copter_keeps_to_the_path_when_a_strong_wind_drops():
+    windy = request_for(Aircraft(7, 2.5, 10), wind=Wind(5, 270))
+    poses = ring_route(windy.rho_m, wobble=1.5)
+    mission = shape(windy, poses)
+    _, points, _, items = flown(replace(windy, wind=Wind(2, 270)), mission)
+    on_route = points[items < mission.route_items[1]]
+    assert distances_to_line(on_route, polyline(poses, windy.rho_m, 0.01)).max() < 0.8
+    assert mission.cross_track_m < 0.8
