@@ -78,8 +78,9 @@ class Flight:
 
     def report(self) -> Report:
         telemetry = self.link.telemetry()
+        description = self.simulator.description if self.simulator else None
         with self._lock:
-            return self._scorecard.report(telemetry, self.simulator and self.simulator.description)
+            return self._scorecard.report(telemetry, description)
 
     def preflight(self, *, wait_s: float = 0.0, fence: bool = False) -> Checklist:
         return run_preflight(self.link, self.plan, wait_s=wait_s, fence=fence)
@@ -97,6 +98,7 @@ class Flight:
             self.plan,
             self.folder,
             allow_armed=allow_armed,
+            fence=fence,
             progress=progress,
             cancel=cancel,
         )

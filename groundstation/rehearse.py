@@ -14,7 +14,7 @@ from missions import shaping
 from missions.aircraft import Wind
 from missions.errors import InputError, OperationError
 from missions.plan import Plan
-from missions.tuning import parameters_from_tuning
+from missions.tuning import full_tuning, parameters_from_tuning
 
 _POLYGON_FENCE = {"FENCE_TYPE": 4, "FENCE_ENABLE": 1}
 _POLL_S = 0.1
@@ -62,11 +62,15 @@ def rehearsal(
     else:
         capacity = request.mission.max_items
         simulator = sitl.BuiltInSimulator(
-            request.start, aircraft.vehicle, tuning=aircraft.tuning, capacity=capacity, **options
+            request.start,
+            aircraft.vehicle,
+            tuning=full_tuning(aircraft),
+            capacity=capacity,
+            **options,
         )
     with (
         simulator,
-        connect(simulator.url) as link,
+        connect(simulator.url, forward=forward) as link,
         Flight(plan, folder, link, simulator=simulator) as flight,
     ):
         if fence:

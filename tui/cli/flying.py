@@ -96,6 +96,7 @@ def upload(folder: Path, **values: Any) -> None:
             plan,
             folder,
             allow_armed=allow_armed,
+            fence=values["fence"],
             progress=show_transfer,
         )
     lines = _upload_lines(done)
@@ -210,7 +211,9 @@ def _upload_lines(done: "UploadResult") -> list[str]:
     output.progress.clear()
     output.warn(*done.warnings)
     lines = [f"Uploaded {done.items} items, read them back, and they match."]
-    backups = (("mission", done.backup),)
+    if done.fence_items:
+        lines.append(f"Uploaded a fence of {done.fence_items} items, read it back, and it matches.")
+    backups = (("mission", done.backup), ("fence", done.fence_backup))
     return lines + [f"The old {kind} is saved in {path}" for kind, path in backups if path]
 
 

@@ -116,7 +116,7 @@ planning = together(
     option("--vehicle", type=click.Choice(["copter", "plane"]), help="[copter]"),
     option("--profile", help="A saved aircraft: its name, or a TOML file. Options override it."),
     option("--wind", type=WIND, help="Speed and where it blows from: 6@270."),
-    option("--max-airspeed", type=SPEED, help="The most a copter makes into wind. [14 m/s]"),
+    option("--max-airspeed", type=SPEED, help="The most that a copter makes through the air."),
     option("--no-fly", type=PATH, multiple=True, help="Zones to keep out of. Repeatable."),
     option("--boundary", type=PATH, help="The area to keep inside."),
     option("--clearance", type=LENGTH, help="From every zone's edge. [copter 3 m, plane 25 m]"),

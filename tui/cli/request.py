@@ -32,6 +32,8 @@ def open_link(options: Options) -> "Link":
         baud=options["baud"],
         timeout_s=options["timeout"],
         system=options["system"],
+        forward=options["forward"],
+        signing_key_file=options["signing_key"],
     )
     tell(f"Connected to {flown_by(link.telemetry())}.")
     return link

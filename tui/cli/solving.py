@@ -10,7 +10,7 @@ import click
 from missions.errors import InputError
 from tui.cli import options, output
 
-_VNS_ONLY = ("levels", "stall_iterations")
+_VNS_ONLY = ("headings", "levels", "patience")
 
 
 @click.command()
@@ -22,9 +22,9 @@ _VNS_ONLY = ("levels", "stall_iterations")
 @click.option("--end-heading", type=options.ANGLE, help="Compass degrees, y being north. [free]")
 @click.option("--sensing-radius", type=float, default=0.0, help="Passing this near is enough. [0]")
 @options.searching
-@click.option("--headings", type=int, help="How many headings to try at each point.")
+@click.option("--headings", type=int, help="For vns: headings to try at each point. [16]")
 @click.option("--levels", type=int, help="For vns: the highest neighbourhood level. [2]")
-@click.option("--stall-iterations", type=int, help="For vns: stop after these with no gain. [3000]")
+@click.option("--patience", type=int, help="For vns: iterations with no gain that stop it. [3000]")
 @options.as_json
 def solve(instance: Path, as_json: bool, **values: Any) -> None:
     """Solve a benchmark instance of `x y reward` lines.
@@ -85,9 +85,9 @@ def _keywords(values: options.Options) -> options.Options:
 
     is_vns = values["algorithm"] == "vns"
     if not is_vns and (stray := [key for key in _VNS_ONLY if values[key] is not None]):
-        raise InputError(f"--{stray[0].replace('_', '-')} goes with --algorithm vns")
+        raise InputError(f"--{stray[0]} goes with --algorithm vns")
     keywords = options.given(
-        **{key: values[key] for key in ("iterations", "seed", "algorithm", "headings", *_VNS_ONLY)}
+        **{key: values[key] for key in ("iterations", "seed", "algorithm", *_VNS_ONLY)}
     )
     if values["time_limit"] is not None or values["iterations"] is not None or is_vns:
         keywords["time_limit"] = values["time_limit"]

@@ -29,5 +29,7 @@ COMMANDS = (
     _command("hold", "hold", "Make a copter hover, or a plane circle, where it is."),
     _command("resume", "resume", "Carry on with the mission after a hold."),
     _command("return", "return_home", "Return to launch, in a straight line."),
-    _command("land", "land", "Land now. A copter lands where it is; a plane needs a landing sequence."),
+    _command(
+        "land", "land", "Land now. A copter lands where it is; a plane needs a landing sequence."
+    ),
 )

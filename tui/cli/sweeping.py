@@ -46,10 +46,11 @@ def sweep(targets: Path, budgets: str | None, speeds: str | None, **values: Any)
         found = sweep_budgets(request, [Budget(reserve=reserve, **{field: s}) for s in steps])
     elif speeds and not budgets:
         steps = _steps(speeds, units.parse_speed)
-        found = sweep_speeds(new_request(targets, values | {"speed": steps[0]}), steps)
+        request = new_request(targets, values | {"speed": steps[0]})
+        found = sweep_speeds(request, steps)
     else:
         raise InputError("give either --budgets or --speeds")
-    announce_compile(output.tell)
+    announce_compile(request, output.tell)
     rows = []
     for row in found:
         rows.append(row)

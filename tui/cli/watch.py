@@ -16,7 +16,6 @@ from tui.cli import output, views
 _POLL_S = 0.2
 _WARNING_SEVERITY = 4
 _KEYS = "h hold, c continue, r return, l land, p replan, q quit (then Enter)"
-_ITEM_CHATTER = ("Mission: ", "Reached ", "Passed ")
 
 
 def show_transfer(stage: str, done: int, total: int) -> None:
@@ -41,7 +40,7 @@ class Commentary:
                 continue
             if message.severity <= _WARNING_SEVERITY:
                 output.warn(f"The autopilot says: {message.text}")
-            elif self._chatty and not message.text.startswith(_ITEM_CHATTER):
+            elif self._chatty:
                 output.tell(f"The autopilot says: {message.text}")
         self._heard = telemetry.messages
         self._raise_alerts(status)
