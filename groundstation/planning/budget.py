@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -17,7 +18,7 @@ TIME_MARGIN = 0.03
 
 # The solver counts metres, and only the flight model knows the seconds that a route takes. So
 # each round searches briefly, times the result, and corrects the length by what is left over.
-_ROUNDS = 5
+_ROUNDS = 6
 _MOST_ROUNDS = 14
 _FIRST_EFFORT = 0.4
 _LATER_EFFORT = 0.2
@@ -29,8 +30,12 @@ Cancel = Callable[[], bool] | None
 
 @dataclass(frozen=True)
 class Fit:
+    problem: Problem
     tour: solver.Tour
-    mission: Mission
+
+    @cached_property
+    def mission(self) -> Mission:
+        return self.problem.build_mission(self.tour)
 
     @property
     def time_s(self) -> float:
@@ -41,12 +46,14 @@ def fit_budget(problem: Problem, progress: Progress = None, cancel: Cancel = Non
     """A route that starts in the air may be just the way home. Any other must visit something."""
     request = problem.request
     if request.budget.time_s is None:
-        tour = problem.solve(request.budget.usable, progress=progress, cancel=cancel)
-        _require_a_visit(problem, tour, cancel)
-        return Fit(tour, problem.build_mission(tour))
-    fit = _fit_time(problem, progress, cancel)
-    _require_a_visit(problem, fit.tour, cancel)
-    return fit
+        fit = Fit(problem, problem.solve(request.budget.usable, progress=progress, cancel=cancel))
+    else:
+        fit = _fit_time(problem, progress, cancel)
+    if len(fit.tour.order) > 2 or request.mission.airborne:
+        return fit
+    if cancel and cancel():
+        raise OperationError("the search was stopped before it had found a route")
+    return _nearest_alone(problem)
 
 
 def _fit_time(problem: Problem, progress: Progress, cancel: Cancel) -> Fit:
@@ -54,38 +61,39 @@ def _fit_time(problem: Problem, progress: Progress, cancel: Cancel) -> Fit:
     allowed_s = request.budget.usable * (1 - TIME_MARGIN)
     speed_mps = request.aircraft.speed_mps
     best = least = _least_flight(problem, allowed_s)
-    length_m = least.tour.length + (allowed_s - least.time_s) * speed_mps
-    order = None
-    for round_number in range(_MOST_ROUNDS):
+    # Start too long rather than too short: an overrun shows how far to cut, a short route nothing.
+    timing = least.mission.timing
+    length_m = max(least.tour.length, (allowed_s - timing.takeoff_s - timing.landing_s) * speed_mps)
+    order, too_long_m = None, math.inf
+    for round_number in range(1, _MOST_ROUNDS + 1):
+        effort = _FIRST_EFFORT if order is None else _LATER_EFFORT
         tour = problem.solve(
-            length_m,
-            effort=_LATER_EFFORT if round_number else _FIRST_EFFORT,
-            warm_start=order,
-            progress=progress,
-            cancel=cancel,
+            length_m, effort=effort, warm_start=order, progress=progress, cancel=cancel
         )
-        fit = Fit(tour, problem.build_mission(tour))
-        order = list(tour.order)
+        fit, order = Fit(problem, tour), list(tour.order)
         spare_s = allowed_s - fit.time_s
         if spare_s < 0:
-            # Cut deeper each time, as another route may spend more on entry, exit and headwind.
-            cut_m = (-spare_s + allowed_s * _CLOSE_ENOUGH * round_number) * speed_mps
-            length_m = max(tour.length - cut_m - 0.01, least.tour.length)
-            continue
-        if (tour.reward, -fit.time_s) > (best.tour.reward, -best.time_s):
+            too_long_m = tour.length
+        elif (tour.reward, -fit.time_s) > (best.tour.reward, -best.time_s):
             best = fit
-        longer_m = tour.length + spare_s * speed_mps
-        settled = longer_m <= length_m * (1 + _CLOSE_ENOUGH) or len(order) == len(problem.xy)
-        if settled or round_number + 1 >= _ROUNDS or (cancel and cancel()):
+        next_m = tour.length + spare_s * speed_mps
+        if spare_s < 0:
+            # Cut deeper each time, as another route may spend more on entry, exit and headwind.
+            next_m -= allowed_s * speed_mps * _CLOSE_ENOUGH * (round_number - 1)
+        elif next_m <= length_m * (1 + _CLOSE_ENOUGH) or len(order) == len(problem.xy):
             break
-        length_m = longer_m
+        if best is not least:
+            if round_number >= _ROUNDS or (cancel and cancel()):
+                break
+            if too_long_m < math.inf and not best.tour.length < next_m < too_long_m:
+                next_m = (best.tour.length + too_long_m) / 2
+        length_m = max(next_m, least.tour.length)
     return best
 
 
 def _least_flight(problem: Problem, allowed_s: float) -> Fit:
     """The flight that visits only what is required. Nothing fits unless this does."""
-    tour = problem.shortest_tour([])
-    fit = Fit(tour, problem.build_mission(tour))
+    fit = Fit(problem, problem.shortest_tour([]))
     if fit.time_s <= allowed_s:
         return fit
     budget = f"a budget of {problem.request.budget.total:.0f} s"
@@ -95,12 +103,9 @@ def _least_flight(problem: Problem, allowed_s: float) -> Fit:
     raise EndOutOfReach(f"{budget} is too short to reach the end and land: {needs}")
 
 
-def _require_a_visit(problem: Problem, tour: solver.Tour, cancel: Cancel) -> None:
+def _nearest_alone(problem: Problem) -> Fit:
+    """The last resort, when the search has found nothing. If it fails too, say what it needs."""
     request = problem.request
-    if len(tour.order) > 2 or request.mission.airborne:
-        return
-    if cancel and cancel():
-        raise OperationError("the search was stopped before it had found a route")
     if not problem.candidates:
         reasons = " ".join(problem.warnings) or "Each is excluded or has no reward."
         raise NoTargetFits(f"there is no target to visit. {reasons}")
@@ -111,7 +116,10 @@ def _require_a_visit(problem: Problem, tour: solver.Tour, cancel: Cancel) -> Non
         raise NoTargetFits("no target fits: the zones leave no way to any at this turning radius")
     budget = request.budget
     if budget.time_s is not None:
-        needed = problem.build_mission(problem.shortest_tour([nearest])).timing.total_s
+        fit = Fit(problem, problem.shortest_tour([nearest]))
+        needed = fit.time_s
+        if needed <= budget.usable * (1 - TIME_MARGIN):
+            return fit
     raise NoTargetFits(
         f"no target fits a budget of {budget.total:g} {budget.unit}. A budget of "
         f"{_budget_for(problem, needed)} {budget.unit} would reach the nearest, "

@@ -6,8 +6,8 @@ import solver
 from missions.errors import InputError
 from missions.request import PlanRequest
 
-ASSUMED_COPTER_AIRSPEED_MPS = 14.0
-"""About what a multirotor makes at the stock lean limit of 30 degrees."""
+_COPTER_CEILING_MPS = 14.0
+"""More than this is not asked of an unknown copter. Below it, the flight model does the warning."""
 
 _LEAST_PLANE_HEADWAY = 0.25
 _COMFORTABLE_AIRSPEED = 0.9
@@ -48,13 +48,15 @@ def headwind_warnings(request: PlanRequest, tour: solver.Tour) -> list[str]:
     )
     if needed_mps > top_mps:
         raise InputError(f"{needs}. Lower --speed to {top_mps - wind.speed_mps:.3g} m/s or less.")
-    return [f"Little in hand: {needs}."] if needed_mps > top_mps * _COMFORTABLE_AIRSPEED else []
+    is_tight = aircraft.max_airspeed_mps and needed_mps > top_mps * _COMFORTABLE_AIRSPEED
+    return [f"Little in hand: {needs}."] if is_tight else []
 
 
 def _top_airspeed_mps(request: PlanRequest) -> float:
-    return request.aircraft.max_airspeed_mps or ASSUMED_COPTER_AIRSPEED_MPS
+    return request.aircraft.max_airspeed_mps or _COPTER_CEILING_MPS
 
 
 def _top_airspeed_text(request: PlanRequest) -> str:
-    verb = "is" if request.aircraft.max_airspeed_mps else "is taken to be"
-    return f"its top airspeed {verb} {_top_airspeed_mps(request):g} m/s (--max-airspeed)"
+    if top_mps := request.aircraft.max_airspeed_mps:
+        return f"its top airspeed is {top_mps:g} m/s"
+    return f"no more than {_COPTER_CEILING_MPS:g} m/s is asked unless --max-airspeed allows it"
