@@ -12,6 +12,8 @@ from missions.errors import InputError
 from missions.files import write_atomically
 from missions.plan import Plan
 
+Event = tuple[float, Message | Plan]
+
 _FROM_KEY = "flown_from_unix_s"
 
 
@@ -25,7 +27,7 @@ def save_replan(log: Path, number: int, plan: Plan, from_unix_s: float) -> None:
     write_atomically(replan_path(log, number), plan_file.to_text(document))
 
 
-def read_flight(plan: Plan, log: Path) -> Iterator[tuple[float, Message | Plan]]:
+def read_flight(plan: Plan, log: Path) -> Iterator[Event]:
     """The autopilot's messages, with each new route at the moment that it took over."""
     replans = list(_replans(plan, log))
     for time_s, message in read_log(log):

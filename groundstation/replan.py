@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from groundstation.planning import Draft, NoTargetFits, make_plan
 from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
+from groundstation.planning.problem import PATH_TOLERANCE_RHOS
 from groundstation.results import FlightStatus, Report
 from missions.errors import InputError, OperationError, require_positive
 from missions.frame import LocalFrame
@@ -126,7 +127,7 @@ def _room_to_start(request: PlanRequest) -> PlanRequest:
 
     frame = LocalFrame(request.start)
     zones, here = LocalZones(request.zones, frame), frame.to_local([request.start])
-    if zones.airspace(request.clearance_m).allows(here)[0]:
+    if zones.airspace(request.clearance_m + request.rho_m * PATH_TOLERANCE_RHOS).allows(here)[0]:
         return request
     clearance_m = (
         max(0.0, min(zones.nearest(here).margin_m, request.clearance_m)) * _NEAR_EDGE_SHARE

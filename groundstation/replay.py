@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from groundstation.flight_record import read_flight
+from groundstation.flight_record import Event, read_flight
 from groundstation.results import FlightStatus, Report, TrackPoint
 from groundstation.scoring.scorecard import Scorecard
 from mavlink_io import Telemetry
-from mavlink_io.dialect import Message
 from missions.errors import InputError
 from missions.plan import Plan
 
@@ -16,6 +15,11 @@ _LONGEST_SILENCE_S = 600.0
 
 class Replay:
     """Time is the aircraft's own, so a sped-up rehearsal plays back at the speed of a flight."""
+
+    time_s: float
+    _scorecard: Scorecard
+    _events: Iterator[Event]
+    _next: Event | None
 
     def __init__(self, plan: Plan, log: Path | str) -> None:
         self._first_plan, self._log = plan, Path(log)
@@ -67,7 +71,7 @@ class Replay:
         self._events = self._timed()
         self._next = next(self._events, None)
 
-    def _timed(self) -> Iterator[tuple[float, Message | Plan]]:
+    def _timed(self) -> Iterator[Event]:
         at_s, boot_s = 0.0, None
         for _, event in read_flight(self._first_plan, self._log):
             if not isinstance(event, Plan) and event.get_type() == "GLOBAL_POSITION_INT":

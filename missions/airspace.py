@@ -9,16 +9,17 @@ from shapely.geometry.base import BaseGeometry
 
 import solver
 from missions.errors import InputError
-from missions.frame import Floats, LocalFrame
-from missions.zones import CircleZone, Zone, Zones
+from missions.frame import Floats, LocalFrame, distance_m
+from missions.target import LatLon
+from missions.zones import CircleZone, Ring, Zone, Zones
 
 # The search pays for each corner, so it is given outlines that are coarse on the safe side.
-_FEW_CORNERS = 24
 _SIMPLIFY_SHARE = 0.15
 _MITRE_LIMIT = 1.5
 _SLACK_SHARE, _SLACK_M = 0.01, 0.02
 _CIRCLE_SIDES = (12, 96)
 _FINE_QUARTER_SEGMENTS = 256
+_LONGEST_CHORD_M = 500.0
 
 
 @dataclass(frozen=True)
@@ -41,8 +42,8 @@ class LocalZone:
             centre = shapely.Point(self._circle[0])
             self.shape = centre.buffer(zone.radius_m, quad_segs=_FINE_QUARTER_SEGMENTS)
         else:
-            holes = [frame.to_local(hole) for hole in zone.holes]
-            self.shape = shapely.Polygon(frame.to_local(zone.outline), holes)
+            holes = [_local_ring(hole, frame) for hole in zone.holes]
+            self.shape = shapely.Polygon(_local_ring(zone.outline, frame), holes)
             if not self.shape.is_valid:
                 reason = shapely.is_valid_reason(self.shape).partition("[")[0].lower()
                 raise InputError(f"{self.name} is not a simple polygon: {reason}")
@@ -76,10 +77,10 @@ class LocalZone:
         if self._circle:
             centre, radius_m = self._circle
             return self._coarse_circle(centre, radius_m + sign * clearance_m, clearance_m)
-        shape = self.shape
-        if shapely.get_num_coordinates(shape) > _FEW_CORNERS:
-            tolerance_m = clearance_m * _SIMPLIFY_SHARE
-            shape, clearance_m = shape.simplify(tolerance_m), clearance_m + tolerance_m
+        shape, tolerance_m = self.shape, clearance_m * _SIMPLIFY_SHARE
+        simpler = shape.simplify(tolerance_m)
+        if shapely.get_num_coordinates(simpler) < shapely.get_num_coordinates(shape):
+            shape, clearance_m = simpler, clearance_m + tolerance_m
         return shape.buffer(sign * clearance_m, join_style="mitre", mitre_limit=_MITRE_LIMIT)
 
     def _coarse_circle(self, centre: Floats, radius_m: float, clearance_m: float) -> BaseGeometry:
@@ -117,6 +118,18 @@ class LocalZones:
         if not (boundary := _rings(room)):
             raise InputError(f"the boundary leaves no room with a clearance of {clearance_m:.3g} m")
         return solver.Airspace(no_fly=_rings(blocked), boundary=boundary)
+
+
+def _local_ring(ring: Ring, frame: LocalFrame) -> Floats:
+    """An edge is straight in latitude and longitude, as in a fence, so a long one bends here."""
+    places = []
+    for a, b in zip(ring, (*ring[1:], ring[0]), strict=True):
+        pieces = max(1, math.ceil(distance_m(a, b) / _LONGEST_CHORD_M))
+        east_deg = (b.lon - a.lon + 180) % 360 - 180
+        for share in np.arange(pieces) / pieces:
+            lon = (a.lon + east_deg * share + 180) % 360 - 180
+            places.append(LatLon(a.lat + (b.lat - a.lat) * share, lon))
+    return frame.to_local(places)
 
 
 def _rings(geometry: BaseGeometry) -> list[list[Floats]]:

@@ -47,7 +47,8 @@ class LocalFrame:
         degrees = [(place.lon, place.lat) for place in places]
         if not degrees:
             return np.empty((0, 2))
-        return np.column_stack(self._projection(*map(list, zip(*degrees, strict=True))))
+        lons, lats = zip(*degrees, strict=True)
+        return np.column_stack(self._projection(lons, lats))
 
     def to_places(self, xy: ArrayLike) -> tuple[LatLon, ...]:
         east, north = np.asarray(xy, dtype=float).reshape(-1, 2).T

@@ -7,7 +7,7 @@ import numpy as np
 
 import solver
 from groundstation.planning.budget import Fit, fit_budget
-from groundstation.planning.problem import Problem
+from groundstation.planning.problem import PATH_TOLERANCE_RHOS, Problem
 from groundstation.planning.wind import check_wind, headwind_warnings
 from missions import shaping
 from missions.errors import InputError
@@ -18,8 +18,6 @@ from missions.target import LatLon
 
 COMPILING = "Compiling the planner. This happens once, and takes a minute or so."
 
-# The format promises rho/200; reports measure cross-track against this line, so it is finer.
-_PATH_TOLERANCE_RHOS = 1 / 400
 _DRAFT_TOLERANCE_RHOS = 1 / 30
 _CLEARANCE_RETRIES = 2
 _NO_BETTER_M = 0.05
@@ -50,7 +48,7 @@ def make_plan(
     """
     check_request(request)
     if notify:
-        announce_compile(notify)
+        announce_compile(request, notify)
 
     def attempt(extra_clearance_m: float) -> Plan:
         problem = Problem(request, extra_clearance_m)
@@ -80,8 +78,9 @@ def _clear_of_zones(attempt: Callable[[float], Plan]) -> Plan:
     return replace(plan, warnings=plan.warnings + inspection.verdict())
 
 
-def announce_compile(notify: Callable[[str], None]) -> None:
-    if not (solver.is_compiled() and shaping.is_compiled()):
+def announce_compile(request: PlanRequest, notify: Callable[[str], None]) -> None:
+    search_is_ready = solver.is_compiled(zones=bool(request.zones))
+    if not (search_is_ready and shaping.is_compiled(request.aircraft.vehicle)):
         notify(COMPILING)
 
 
@@ -112,8 +111,8 @@ def _path(problem: Problem, tour: solver.Tour, tolerance_rhos: float) -> tuple[L
 
 
 def _places(problem: Problem, xy: np.ndarray) -> tuple[LatLon, ...]:
-    """To a tenth of a millimetre, which keeps the file short."""
-    return tuple(LatLon(round(p.lat, 9), round(p.lon, 9)) for p in problem.frame.to_places(xy))
+    """To a micrometre: short to store, and still true in curvature over the shortest chords."""
+    return tuple(LatLon(round(p.lat, 11), round(p.lon, 11)) for p in problem.frame.to_places(xy))
 
 
 def _assemble(problem: Problem, fit: Fit) -> Plan:
@@ -139,7 +138,7 @@ def _assemble(problem: Problem, fit: Fit) -> Plan:
     return Plan(
         request=request,
         route=tuple(route),
-        path=_path(problem, tour, _PATH_TOLERANCE_RHOS),
+        path=_path(problem, tour, PATH_TOLERANCE_RHOS),
         length_m=float(tour.length),
         items=tuple(mission.items),
         route_items=mission.route_items,

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
 
 START, END, FIRST_TARGET = 0, 1, 2
 
+PATH_TOLERANCE_RHOS = 1 / 400
+"""How far a stored chord may lie from the path. Reports measure cross-track against it."""
+
 _MOST_SKIP_WARNINGS = 8
 _ANY_LENGTH_M = 1e7
 _SHORTEST_TOUR_ITERATIONS = 2000
@@ -51,9 +54,8 @@ class Problem:
             "start_heading": None if start_deg is None else heading(start_deg, request.start),
             "end_heading": None if end_deg is None else heading(end_deg, request.end_point),
             "radius": np.array([0.0, 0.0, *map(request.sensing_m, targets)]),
+            "airspace": self.airspace,
         }
-        if self.airspace is not None:
-            self._constraints["airspace"] = self.airspace
 
     def solve(
         self,
@@ -99,7 +101,7 @@ class Problem:
                 required=range(FIRST_TARGET, len(rows)),
                 **constraints,
             )
-        return replace(tour, order=tuple(int(rows[row]) for row in tour.order))
+        return replace(tour, order=rows[tour.order])
 
     def solo_lengths(self) -> Floats:
         """For each row, the length of the route that visits nothing else."""
@@ -147,9 +149,11 @@ class Problem:
         request = self.request
         zones = LocalZones(request.zones, self.frame)
         clearance_m = request.clearance_m + extra_clearance_m
-        self.airspace = airspace = zones.airspace(clearance_m)
+        self.airspace = airspace = zones.airspace(clearance_m + request.rho_m * PATH_TOLERANCE_RHOS)
 
         def objection(xy: Floats) -> str:
+            if airspace.allows(xy[None])[0]:
+                return "is cut off from the start by the zones"
             near = zones.nearest(xy)
             if near.margin_m <= 0:
                 return f"is {near.wrong_side}"
@@ -159,14 +163,16 @@ class Problem:
             )
 
         ends = self.frame.to_local([request.start, request.end_point])
-        for name, xy, allowed in zip(("start", "end"), ends, airspace.allows(ends), strict=True):
+        for name, xy, allowed in zip(
+            ("start", "end"), ends, airspace.joins(ends[0], ends), strict=True
+        ):
             if not allowed:
                 raise InputError(f"the {name} {objection(xy)}")
 
         targets = [request.targets[index] for index in self.candidates]
         places = self.frame.to_local(targets)
         skipped: dict[int, str] = {}
-        for row in np.flatnonzero(~airspace.allows(places)):
+        for row in np.flatnonzero(~airspace.joins(ends[0], places)):
             target, why = targets[row], objection(places[row])
             if target.required:
                 raise InputError(f"the required target {target.name!r} {why}")

@@ -184,7 +184,7 @@ class Scorecard:
             reward=float(self._rewards[collected].sum()),
             outcomes=outcomes,
             next_visit=upcoming,
-            next_distance_m=upcoming and math.dist(self._here, self._xy[upcoming.index]),
+            next_distance_m=math.dist(self._here, self._xy[upcoming.index]) if upcoming else None,
             cross_track_m=None if telemetry.stale("position") else route.cross_track_m,
             along_m=route.along_m,
             used_m=used_m,
@@ -256,7 +256,7 @@ class Scorecard:
             self.plan.targets[index],
             outcome,
             planned=visit is not None,
-            predicted_miss_m=visit and visit.predicted_miss_m,
+            predicted_miss_m=visit.predicted_miss_m if visit else None,
         )
         if outcome not in ("collected", "missed"):
             return result
