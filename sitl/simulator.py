@@ -1,5 +1,6 @@
 """What the two simulators share: a thread, a radio, a pace, and the faults that can be injected."""
 
+import math
 import tempfile
 import threading
 import time
@@ -20,6 +21,9 @@ from sitl.streams import Poller
 _SIGNING_EPOCH_S = 1_420_070_400
 # The modes in which an armed aircraft gets on with its flight, waiting for nobody.
 _UNATTENDED = {"AUTO", "RTL", "LAND", "SMART_RTL", "AUTO_RTL", "TAKEOFF", "AUTOLAND"}
+_HOLDING = {"BRAKE", "LOITER"}
+_RESUME_S = 0.5
+"""Real time for a station to give a resumed mission its speed again, which ArduPilot forgets."""
 
 
 class Simulator(ABC):
@@ -48,6 +52,7 @@ class Simulator(ABC):
         self.speedup = speedup
         self.steady = steady
         self._transport = transport
+        self._held_s = -math.inf
         self._lock = threading.RLock()
         self._stopping = threading.Event()
         self._cleanup: ExitStack | None = None
@@ -108,6 +113,7 @@ class Simulator(ABC):
         number = mode_number(self.vehicle, name)
         with self._running():
             self._switch_mode(number)
+        self._wait_until_obeyed()
 
     @abstractmethod
     def set_parameter(self, name: str, value: float) -> None:
@@ -120,6 +126,7 @@ class Simulator(ABC):
         with self._running():
             self._require_disarmed("change its signing key")
             self._sign(key, round((time.time() - _SIGNING_EPOCH_S) * 1e5) if any(key) else 0)
+        self._wait_until_obeyed()
 
     def reboot(self) -> None:
         """Restart the autopilot, and wait for it. It keeps its mission, fence and parameters."""
@@ -179,7 +186,10 @@ class Simulator(ABC):
             self._failure = failure
 
     def _pace_when(self, mode: str, armed: bool) -> float:
-        unattended = armed and mode in _UNATTENDED
+        if mode in _HOLDING:
+            self._held_s = time.monotonic()
+        just_resumed = time.monotonic() - self._held_s < _RESUME_S
+        unattended = armed and mode in _UNATTENDED and not (mode == "AUTO" and just_resumed)
         return self.speedup if unattended or self.steady else min(self.speedup, 1.0)
 
     def _require_disarmed(self, action: str) -> None:
@@ -199,6 +209,10 @@ class Simulator(ABC):
 
     @abstractmethod
     def _wait_until_ready(self) -> None: ...
+
+    @abstractmethod
+    def _wait_until_obeyed(self) -> None:
+        """Return once the autopilot has dealt with all that we have told it."""
 
     @abstractmethod
     def _receive(self, packet: bytes) -> None:

@@ -1,6 +1,6 @@
 """The parameters that turn a blank autopilot into a calibrated aircraft.
 
-No arming check and no failsafe is touched. Every name here is the same in 4.6 and 4.7.
+No arming check and no failsafe is touched. None of these names is one that 4.7 changes.
 """
 
 import re

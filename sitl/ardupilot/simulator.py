@@ -9,7 +9,7 @@ from typing import Literal
 
 from mavlink_io.dialect import mavlink
 from missions.aircraft import CALM, Vehicle, Wind
-from missions.errors import OperationError, require_finite
+from missions.errors import InputError, OperationError, require_finite
 from missions.target import LatLon
 from sitl.ardupilot import defaults
 from sitl.ardupilot.process import child_process
@@ -76,6 +76,21 @@ class ArduPilotSitl(Simulator):
         defaults.checked_parameters({name: value})
         with self._running():
             self._supervisor.set_parameter(name, value)
+        self._wait_until_obeyed()
+        if name not in self._supervisor.parameter_names:
+            raise InputError(f"this ArduPilot has no parameter {name}")
+
+    def _wait_until_obeyed(self) -> None:
+        with self._lock:
+            supervisor = self._supervisor
+            ping = supervisor.ping()
+            self._console.flush()
+        deadline = time.monotonic() + _STALL_S
+        while supervisor.pings_answered < ping:
+            self.check()
+            if supervisor is not self._supervisor or time.monotonic() > deadline:
+                raise OperationError("ArduPilot SITL did not answer")
+            time.sleep(0.002)
 
     def _is_armed(self) -> bool:
         return self._supervisor.armed

@@ -36,6 +36,8 @@ class Supervisor:
         self.ready = self.armed = False
         self.mode = ""
         self.version = ""
+        self.parameter_names: set[str] = set()
+        self._pings_sent = self.pings_answered = 0
 
     def receive(self, packet: bytes) -> None:
         for message in self._mav.parse_buffer(packet) or ():
@@ -48,6 +50,9 @@ class Supervisor:
             elif kind == "EKF_STATUS_REPORT":
                 self._reports_ekf = True
                 self._has_position = bool(message.flags & mavlink.EKF_POS_HORIZ_ABS)
+            elif kind == "PARAM_VALUE":
+                self.parameter_names.add(message.param_id)
+                self.pings_answered += message.param_index == 0
             elif kind == "AUTOPILOT_VERSION":
                 major, minor, patch, release = message.flight_sw_version.to_bytes(4, "big")
                 suffix = {0: "-dev", mavlink.FIRMWARE_VERSION_TYPE_OFFICIAL: ""}
@@ -62,6 +67,13 @@ class Supervisor:
     def set_parameter(self, name: str, value: float) -> None:
         kind = mavlink.MAV_PARAM_TYPE_REAL32
         self._mav.param_set_send(self._system or 0, 1, name.encode(), value, kind)
+        self._mav.param_request_read_send(self._system or 0, 1, name.encode(), -1)
+
+    def ping(self) -> int:
+        """Ask for parameter 0. It answers in order, so all that came before is then done."""
+        self._mav.param_request_read_send(self._system or 0, 1, b"", 0)
+        self._pings_sent += 1
+        return self._pings_sent
 
     def set_signing_key(self, key: bytes, timestamp: int) -> None:
         """Our own port is the first, which ArduPilot trusts unsigned as it does USB."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mavlink_io.dialect import Message, mavlink
 from missions.aircraft import Vehicle, Wind
@@ -29,6 +29,8 @@ class Conditions:
     wind: Wind
     battery: Battery
     elevation_m: float = 0.0
+    airframe: dict[str, float] = field(default_factory=dict)
+    """The tuning that it started with, part of which is aerodynamics that no parameter holds."""
     has_gps: bool = True
     prearm_failure: str | None = None
 
@@ -52,6 +54,7 @@ class Autopilot:
         self.mode = _BOOT_MODES[vehicle]
         self.armed = False
         self.failsafes: set[str] = set()
+        self.breached_fence: str | None = None
         # Where the model resumes, and the navigation item at or after that.
         self._seq = self.current = 0
         self.mission_complete = False
@@ -91,7 +94,7 @@ class Autopilot:
         causes = {
             "GPS 1: Bad fix": not self.conditions.has_gps,
             "Battery failsafe": self.battery_failsafe,
-            "Vehicle breaching fence": "fence" in self.failsafes,
+            f"Vehicle breaching {self.breached_fence} fence": self.breached_fence is not None,
             "Mode requires mission": self.mode == "AUTO" and not self.has_mission,
             "DO_LAND_START set and RTL_AUTOLAND disabled": self.parameters.get("RTL_AUTOLAND") == 0
             and has_land_start,
@@ -216,7 +219,7 @@ class Autopilot:
         """The settings to fly by, or none and what is wrong with them."""
         tuning = tuning_from_parameters(self.vehicle, self.parameters)
         try:
-            return complete_tuning(self.vehicle, tuning), None
+            return complete_tuning(self.vehicle, self.conditions.airframe | tuning), None
         except InputError as error:
             return {}, f"Bad parameter: {error}"
 

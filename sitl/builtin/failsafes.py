@@ -45,7 +45,8 @@ class Failsafes:
         is_lost = vehicle == "copter" and autopilot.armed and not autopilot.conditions.has_gps
         self._update("position", "EKF Failsafe: changed to LAND Mode" if is_lost else None, "LAND")
         mode = _FENCE_ACTIONS[vehicle].get(int(parameters["FENCE_ACTION"]))
-        self._update("fence", self._fence_breach(), mode)
+        autopilot.breached_fence = kind = self._breached_fence()
+        self._update("fence", kind and f"{kind} fence breached", mode)
 
     def _update(self, name: str, complaint: str | None, mode: str | None) -> None:
         autopilot = self._autopilot
@@ -57,7 +58,7 @@ class Failsafes:
             if mode and not autopilot.state.on_ground:
                 autopilot.set_mode(mode)
 
-    def _fence_breach(self) -> str | None:
+    def _breached_fence(self) -> str | None:
         autopilot = self._autopilot
         parameters, state = autopilot.parameters, autopilot.state
         if not fence_enabled(autopilot):
@@ -66,11 +67,11 @@ class Failsafes:
         here = self._frame.point(state.lat, state.lon)
         home = self._frame.point(autopilot.home.lat, autopilot.home.lon)
         if kinds & _CEILING and state.altitude_m >= parameters["FENCE_ALT_MAX"]:
-            return "Max Alt fence breached"
+            return "Max Alt"
         if kinds & _CIRCLE and math.dist(here, home) >= parameters["FENCE_RADIUS"]:
-            return "Circle fence breached"
+            return "Circle"
         if kinds & _POLYGONS and not self._shapes_allow(here):
-            return "Polygon fence breached"
+            return "Polygon"
         return None
 
     def _shapes_allow(self, here: tuple[float, float]) -> bool:

@@ -62,7 +62,7 @@ class BuiltInSimulator(Simulator):
         self._memory = Memory(stock_parameters(vehicle, naming, checked), capacity)
         for name, value in (parameters or {}).items():
             self._store_parameter(name, value)
-        self._conditions = Conditions(wind, Battery(endurance_s), elevation_m)
+        self._conditions = Conditions(wind, Battery(endurance_s), elevation_m, checked)
         self._version = (4, 6) if naming == "4.6" else (4, 7)
 
     @property
@@ -143,6 +143,9 @@ class BuiltInSimulator(Simulator):
 
     def _wait_until_ready(self) -> None:
         """It has no sensors to settle."""
+
+    def _wait_until_obeyed(self) -> None:
+        """It is told by calls, not by messages."""
 
     def _is_armed(self) -> bool:
         return self._autopilot.armed

@@ -7,12 +7,13 @@ import pytest
 
 from mavlink_io.dialect import mavlink
 from mavlink_io.vehicles import is_armed, mode_name
+from missions.errors import InputError
 from missions.frame import LocalFrame
 from missions.items import Command, MissionItem
 from tests.sitl.helpers import HOME, fence_polygon, mission, simulator
 from tests.sitl.station import FENCE, Station
 
-FAST = 50
+FAST = 100
 
 
 @pytest.fixture
@@ -57,6 +58,10 @@ def test_a_parameter_is_echoed_and_an_unknown_one_is_met_with_silence(station):
     station.mav.param_request_read_send(1, 1, b"", 0)
     first = station.receive("PARAM_VALUE", where=lambda value: value.param_index == 0)
     assert first.param_id == "FORMAT_VERSION"
+    station.aircraft.set_parameter("FENCE_RADIUS", 77)
+    assert station.request("HEARTBEAT") and station.parameter("FENCE_RADIUS") == 77
+    with pytest.raises(InputError, match="no parameter NO_SUCH_NAME"):
+        station.aircraft.set_parameter("NO_SUCH_NAME", 1)
 
 
 def test_commands_that_are_refused(station):

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from missions.items import Command, Frame, MissionItem
+from sitl.builtin import transfer
 from tests.sitl.helpers import HOME, fence_circle, fence_polygon, mission, simulator, waypoint
 from tests.sitl.station import FENCE, Station
 
@@ -61,6 +62,10 @@ def test_storage_rounds_what_it_keeps(station):
             MissionItem(speed, params=(1, 4.25, -1, 0), frame=0),
         ),
         (MissionItem(camera, lat=1e-7, frame=2), MissionItem(camera, lat=1e-7, frame=0)),
+        (
+            MissionItem(2000, params=(0, 0.5, 1, 7.5)),
+            MissionItem(2000, params=(0, 0.5, 1, 7), frame=0),
+        ),
         (replace(at, command=Command.RETURN_TO_LAUNCH), MissionItem(20, frame=0)),
     ]
     sent, kept = zip(*sent_and_kept, strict=True)
@@ -119,9 +124,13 @@ def test_an_upload_shuts_out_other_stations_and_readers_and_ignores_a_cancel(cop
     assert station.download() == ()
 
 
-def test_an_abandoned_upload_is_asked_for_again_and_then_cancelled(station):
+def test_an_abandoned_upload_is_asked_for_again_and_then_cancelled(copter, station, monkeypatch):
     assert station.upload(NEW, stop_at=4) == 4
+    # Eight seconds are long to wait. ArduPilot counts simulated ones; the model, real ones.
+    monkeypatch.setattr(copter, "steady", True)
+    monkeypatch.setattr(transfer, "ASK_AGAIN_S", 0.0)
     assert station.answer() == 4
+    monkeypatch.setattr(transfer, "GIVE_UP_S", 0.0)
     assert station.verdict() == "OPERATION_CANCELLED"
     assert places(station.download()) == places(NEW[:4] + OLD[4:])
 
