@@ -1,13 +1,17 @@
 """Flying a plan's mission in the model again, with the settings that the aircraft really has."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from missions.errors import InputError
 from missions.frame import Floats, LocalFrame
 from missions.plan import Plan
 from missions.target import LatLon
+from missions.tuning import full_tuning, tuning_from_parameters
 
+_SAME = 0.01
 _STEP_S = 0.2
 _OVERRUN, _OVERRUN_S = 3.0, 300.0
 
@@ -20,7 +24,37 @@ class Forecast:
     """For each visit, beyond its target's sensing radius."""
 
 
-def forecast(plan: Plan, tuning: dict[str, float]) -> Forecast:
+@dataclass(frozen=True)
+class Retuning:
+    """The flight with the plan's settings, and with the aircraft's."""
+
+    before: Forecast
+    after: Forecast
+
+
+def changed_settings(plan: Plan, parameters: dict[str, float]) -> dict[str, float]:
+    """The aircraft's settings that are not what the plan assumed."""
+    assumed = full_tuning(plan.request.aircraft)
+    found = tuning_from_parameters(plan.request.aircraft.vehicle, parameters)
+    return {
+        key: value
+        for key, value in found.items()
+        if not math.isclose(value, assumed[key], rel_tol=_SAME)
+    }
+
+
+def retune(plan: Plan, parameters: dict[str, float]) -> Retuning | None:
+    """None if nothing differs, or if the model cannot fly the plan or the settings."""
+    changed, assumed = changed_settings(plan, parameters), full_tuning(plan.request.aircraft)
+    if not changed or plan.request.mission.airborne:
+        return None
+    try:
+        return Retuning(_forecast(plan, assumed), _forecast(plan, assumed | changed))
+    except InputError:
+        return None
+
+
+def _forecast(plan: Plan, tuning: dict[str, float]) -> Forecast:
     import shapely
 
     from missions.shaping import takeoff_heading_deg

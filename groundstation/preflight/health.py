@@ -114,15 +114,16 @@ def ekf(survey: Survey) -> Iterator[Finding]:
         yield Finding("pass", f"It has its position; the worst variance is {variance:.2f}.")
 
 
-def prearm(survey: Survey) -> Iterator[Finding]:
+def prearm(survey: Survey, replacing_fence: bool = False) -> Iterator[Finding]:
     if survey.telemetry.armed:
         yield Finding("pass", "It is armed, so the autopilot's checks are over.")
     else:
         yield Finding("pass", "The autopilot's own checks pass.")
     for message in survey.prearm_messages:
         detail, words = f"{message.rstrip('.')}.", message.lower()
-        if any(sign in words for sign in _ABOUT_THE_OLD_MISSION):
-            advice = "That concerns the mission it holds now. Upload the plan, and check again."
+        about_old_fence = replacing_fence and "polygon" in words
+        if about_old_fence or any(sign in words for sign in _ABOUT_THE_OLD_MISSION):
+            advice = "That concerns what it holds now. Upload the plan, and check again."
             yield Finding("warn", detail, advice)
             continue
         remedies = (text for signs, text in _REMEDIES.items() if any(s in words for s in signs))

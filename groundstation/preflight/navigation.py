@@ -1,17 +1,15 @@
 """The parameters that decide how the mission is flown."""
 
-import math
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.forecast import forecast
+from groundstation.preflight.forecast import Retuning, changed_settings
 from groundstation.preflight.survey import Survey
 from missions.errors import InputError
 from missions.items import Command
 from missions.plan import Plan
-from missions.tuning import complete_tuning, full_tuning, settings, tuning_from_parameters
+from missions.tuning import complete_tuning, full_tuning, settings
 
-_SAME = 0.01
 _REPLAN = "Plan again with `plan --connect`, which uses the aircraft's values, or change them."
 
 
@@ -29,41 +27,38 @@ def avoidance(survey: Survey, plan: Plan) -> Iterator[Finding]:
         yield Finding("pass", "Path planning round obstacles is off.")
 
 
-def tuning(survey: Survey, plan: Plan) -> Iterator[Finding]:
+def tuning(survey: Survey, plan: Plan, retuning: Retuning | None) -> Iterator[Finding]:
     vehicle = plan.request.aircraft.vehicle
     assumed = full_tuning(plan.request.aircraft)
-    found = tuning_from_parameters(vehicle, survey.parameters)
+    changed = changed_settings(plan, survey.parameters)
     changes, missing = [], []
     for setting in settings(vehicle):
         spelling = next((s for s in setting.spellings if s[0] in survey.parameters), None)
         if spelling is None:
             missing.append(" or ".join(name for name, _ in setting.spellings))
-        elif not math.isclose(found[setting.key], assumed[setting.key], rel_tol=_SAME):
+        elif setting.key in changed:
             # In the aircraft's own name and unit, which is how the operator would set it.
             name, to_si = spelling
-            changes.append(
-                f"{name} is {survey.parameters[name]:.6g}, not {assumed[setting.key] / to_si:.6g}"
-            )
-    yield Finding("pass", f"All {len(found)} parameters are as the plan assumed.")
+            wanted = assumed[setting.key] / to_si
+            changes.append(f"{name} is {survey.parameters[name]:.6g}, planned {wanted:.6g}")
+    yield Finding("pass", f"All {len(settings(vehicle))} parameters are as the plan assumed.")
     if missing:
         advice = "Its firmware may fly the path differently. Watch the first turns."
         yield Finding("warn", f"It has no {', '.join(missing)}.", advice)
-    if changes:
-        yield _consequence(plan, assumed, found, f"{'; '.join(changes)}.")
-
-
-def _consequence(
-    plan: Plan, assumed: dict[str, float], found: dict[str, float], changes: str
-) -> Finding:
-    """A difference fails the flight only if the model says that it costs targets or the budget."""
-    request = plan.request
+    if not changes:
+        return
+    listed = f"{'; '.join(changes)}."
     try:
-        actual = complete_tuning(request.aircraft.vehicle, assumed | found)
+        complete_tuning(vehicle, changed)
     except InputError as error:
-        return Finding("fail", f"{changes} No flight can be predicted: {error}.", "Correct it.")
-    if request.mission.airborne:
-        return Finding("warn", changes, _REPLAN)
-    before, after = forecast(plan, assumed), forecast(plan, actual)
+        yield Finding("fail", f"{listed} No flight can be predicted: {error}.", "Correct it.")
+    else:
+        yield _consequence(plan, retuning, listed) if retuning else Finding("warn", listed, _REPLAN)
+
+
+def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
+    """A difference fails the flight only if the model says that it costs targets or the budget."""
+    request, before, after = plan.request, retuning.before, retuning.after
     lost = int(
         ((after.misses_m > request.capture_m) & (before.misses_m <= request.capture_m)).sum()
     )
@@ -90,6 +85,3 @@ def mission_settings(survey: Survey, plan: Plan) -> Iterator[Finding]:
     if survey.parameter("RALLY_TOTAL") and Command.RETURN_TO_LAUNCH in commands:
         detail = "It has rally points, so it may return to one of them and not to home."
         yield Finding("warn", detail, "Make sure that they belong to this field, or clear them.")
-    if Command.LAND_START in commands and survey.parameters.get("RTL_AUTOLAND") == 0:
-        detail = "The plan has a landing sequence, with which it will not arm: RTL_AUTOLAND is 0."
-        yield Finding("fail", detail, "Set RTL_AUTOLAND to 3, or plan again with --finish return.")

@@ -2,6 +2,7 @@
 
 from groundstation.preflight import battery, health, navigation, place
 from groundstation.preflight.checklist import Checklist, sum_up
+from groundstation.preflight.forecast import retune
 from groundstation.preflight.survey import settled_telemetry, take_survey
 from mavlink_io import Link
 from mavlink_io.exchange import Cancel
@@ -21,23 +22,28 @@ def run_preflight(
     For up to `wait_s` it waits for what mends itself after a boot: GPS, EKF, home and pre-arm.
     `fence` says that the plan's zones are about to replace the aircraft's fence.
     """
+    # Imported here, as it brings the solver and shapely.
+    from groundstation.preflight.fence import fence as check_fence
+
     vehicle = plan.request.aircraft.vehicle
     if (found := link.telemetry().vehicle) != vehicle:
         # Its parameters and modes would mean something else, so the other checks say nothing.
         return Checklist((sum_up("Vehicle", [health.wrong_vehicle(found, vehicle)]),))
     settled_telemetry(link, wait_s, cancel)
     survey = take_survey(link, vehicle, cancel)
+    retuning = retune(plan, survey.parameters)
     findings = {
         "Vehicle": health.vehicle(survey, plan),
         "Link": health.link(survey),
         "GPS": health.gps(survey),
         "EKF": health.ekf(survey),
-        "Pre-arm": health.prearm(survey),
+        "Pre-arm": health.prearm(survey, replacing_fence=fence),
         "Battery": battery.battery(survey, plan),
         "Home": place.home(survey, plan),
         "Heading": place.heading(survey, plan),
+        "Fence": check_fence(survey, plan, retuning, replacing=fence),
         "Avoidance": navigation.avoidance(survey, plan),
-        "Navigation": navigation.tuning(survey, plan),
+        "Navigation": navigation.tuning(survey, plan, retuning),
         "Mission": navigation.mission_settings(survey, plan),
     }
     lists = {name: list(found) for name, found in findings.items()}

@@ -21,7 +21,7 @@ _PARAMETERS = (
     *("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE", "FENCE_OPTIONS", "FENCE_MARGIN"),
     *("FENCE_RADIUS", "FENCE_ALT_MAX", "FENCE_ALT_MIN"),
 )
-_OWN_PARAMETERS = {"copter": ("OA_TYPE",), "plane": ("Q_ENABLE", "RTL_AUTOLAND")}
+_OWN_PARAMETERS = {"copter": ("OA_TYPE",), "plane": ("Q_ENABLE",)}
 
 
 @dataclass(frozen=True)
