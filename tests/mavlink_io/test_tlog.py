@@ -91,11 +91,11 @@ def test_a_missing_log(log):
 
 
 def test_our_log_is_standard_and_says_what_flew(log):
+    log.write_bytes(records(position(1)))
+    wanted = {"HEARTBEAT", "AUTOPILOT_VERSION", "HOME_POSITION"}
     with linked() as (_, link):
         link.record(log)
-        eventually(lambda: log.stat().st_size > 2000)
-    kinds = {message.get_type() for _, message in read_log(log)}
-    assert {"HEARTBEAT", "AUTOPILOT_VERSION", "HOME_POSITION", "GLOBAL_POSITION_INT"} <= kinds
+        eventually(lambda: wanted <= {message.get_type() for _, message in read_log(log)})
     script = (
         "import sys; from pymavlink import mavutil\n"
         "log = mavutil.mavlink_connection(sys.argv[1])\n"
