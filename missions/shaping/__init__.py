@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from missions.frame import LocalFrame, bearing_deg
 from missions.items import Command
 from missions.shaping.mission import Connect, Mission
-from solver.cache import cache_folder
+from solver.cache import cache_folder, fingerprint
 
 if TYPE_CHECKING:
     from numpy.typing import ArrayLike
@@ -40,7 +41,8 @@ def build_mission(
 def is_compiled(vehicle: Vehicle = "copter") -> bool:
     """Whether `build_mission` can start without compiling first. Does not import numba."""
     folder = cache_folder()
-    kernels = (f"{vehicle}.fly", "gates.pass_gates", "banded.factor_and_solve")
+    model = fingerprint(Path(__file__).parents[1] / "tracking")
+    kernels = (f"{vehicle}.fly_{model}", "gates.pass_gates", "banded.factor_and_solve")
     return folder is not None and all(any(folder.glob(f"*/{name}-*.nbc")) for name in kernels)
 
 

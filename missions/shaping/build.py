@@ -14,7 +14,7 @@ from missions.shaping.course import Points, Stretch
 from missions.shaping.limits import (
     limit_warnings,
     prediction_warnings,
-    require_headway,
+    require_flyable,
     slowness_warning,
 )
 from missions.shaping.mission import Connect, Mission
@@ -35,8 +35,8 @@ def build(
 ) -> Mission:
     vehicle = request.aircraft.vehicle
     dynamics = Dynamics(vehicle, full_tuning(request.aircraft), request.wind)
-    require_headway(request, dynamics)
     route = Stretch(np.asarray(poses, dtype=float), request.rho_m)
+    require_flyable(request, dynamics, route.length_m)
     visits = route.pose_distances[list(visit_rows)]
     lay_out = plane_layout if vehicle == "plane" else copter_layout
     layout = lay_out(request, frame, dynamics, route, visits, connect)

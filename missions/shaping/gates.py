@@ -31,6 +31,16 @@ def crossings(track: Records, gates: Records) -> tuple[Floats, Floats]:
     return errors, times
 
 
+def stray_between(track: Records, gates: Records, times: Floats) -> float:
+    """The furthest that the track goes from the course between gates, as in an unplanned loop."""
+    following = np.searchsorted(np.maximum.accumulate(times), track["time"])
+    between = (following > 0) & (following < len(gates))
+    start, end = gates["point"][following[between] - 1], gates["point"][following[between]]
+    chord, offset = end - start, track["position"][between] - start
+    share = (offset * chord.conjugate()).real / (np.abs(chord) ** 2 + 1e-12)
+    return float(np.abs(offset - chord * share.clip(0, 1)).max(initial=0.0))
+
+
 @kernel
 def pass_gates(track: Records, gates: Records, errors: Floats, times: Floats) -> None:
     row = 0

@@ -7,17 +7,27 @@ from missions.aircraft import GRAVITY_MPS2
 from missions.errors import InputError
 from missions.request import PlanRequest
 from missions.shaping.mission import Mission
-from missions.tracking.copter import lean_to_hold, top_airspeed
+from missions.shaping.prediction import LONGEST_FLIGHT_S
+from missions.tracking.copter_state import lean_to_hold, top_airspeed
 from missions.tracking.dynamics import Dynamics
 from missions.tracking.legs import accepted_speed
+from missions.tracking.plane import LEAST_BANK_LIMIT_DEG
 
 _TOLERABLE_DELAY = 1.15
 _LEAST_HEADWAY = 0.1
 
 
-def require_headway(request: PlanRequest, dynamics: Dynamics) -> None:
-    """Refuse a wind in which the model would be blown away."""
-    wind = request.wind.speed_mps
+def require_flyable(request: PlanRequest, dynamics: Dynamics, length_m: float) -> None:
+    """Refuse what the autopilot would ignore, or the aircraft would never finish."""
+    aircraft, wind, tuning = request.aircraft, request.wind.speed_mps, dynamics.tuning
+    if aircraft.vehicle == "copter" and not accepted_speed("copter", tuning, aircraft.speed_mps):
+        raise InputError(f"a copter ignores a speed under 0.1 m/s, such as {aircraft.speed_mps:g}")
+    least_s = length_m / aircraft.speed_mps + aircraft.altitude_m / tuning["climb_speed"]
+    if least_s > LONGEST_FLIGHT_S:
+        raise InputError(
+            f"climbing to {aircraft.altitude_m:g} m and flying {length_m:.0f} m at "
+            f"{aircraft.speed_mps:g} m/s would take more than {LONGEST_FLIGHT_S / 3600:g} hours"
+        )
     if request.aircraft.vehicle == "plane":
         top = flown_airspeed(request, dynamics.tuning)
         reason = f"it flies at {top:g} m/s"
@@ -101,7 +111,8 @@ def _plane_warnings(request: PlanRequest, dynamics: Dynamics) -> Iterator[str]:
         return
     share = tuning["turn_share"]
     bank = _tilt_deg(accel / share)
-    stall_bank = max(math.degrees(math.acos((tuning["min_airspeed"] / speed) ** 2)), 25)
+    stall = min(tuning["min_airspeed"] / speed, 1.0)
+    stall_bank = max(math.degrees(math.acos(stall * stall)), LEAST_BANK_LIMIT_DEG)
     guided_accel = 4 * math.pi * tuning["l1_damping"] * speed / tuning["l1_period"]
     needs = f"turning at {accel:.3g} m/s² needs {bank:.0f}° of bank"
     if bank > tuning["roll_limit"]:

@@ -11,7 +11,7 @@ from missions.items import MissionItem
 from missions.plan import Timing
 from missions.request import PlanRequest
 from missions.shaping.course import Points, to_xy
-from missions.shaping.gates import crossings, place_gates
+from missions.shaping.gates import crossings, place_gates, stray_between
 from missions.shaping.layout import Layout
 from missions.shaping.mission import Mission
 from missions.tracking.dynamics import Dynamics
@@ -101,6 +101,7 @@ def predict(trial: Trial, visit_distances: Floats) -> Mission:
     landing_s = min(max(landing_s, end_s), finish_s)
     visit_times = np.clip(times[at_visits], start_s, end_s)
 
+    on_route = track[(track["time"] > start_s) & (track["time"] < end_s)]
     steps = np.abs(np.diff(track["position"], prepend=track["position"][0]))
     flown = np.interp([start_s, end_s, finish_s], track["time"], np.cumsum(steps))
     first, last = _items_at(trial, track, np.array([start_s, end_s]))
@@ -117,7 +118,7 @@ def predict(trial: Trial, visit_distances: Floats) -> Mission:
         entry_m=float(flown[0]) if course.entry else 0.0,
         exit_m=float(exit_m),
         track_xy=to_xy(_thinned(track["position"], course.route.rho_m * _TRACK_TOLERANCE)),
-        cross_track_m=float(np.abs(errors).max()),
+        cross_track_m=max(float(np.abs(errors).max()), stray_between(on_route, gates, times)),
         warnings=(),
     )
 

@@ -15,7 +15,7 @@ from missions.shaping.mission import Connect
 from missions.shaping.transit import Pose, Router, pose_of, shortest
 from missions.tracking.dynamics import Dynamics
 
-TAKEOFF_ALTITUDE_M = 20.0
+_TAKEOFF_ALTITUDE_M = 20.0
 """The plane makes no turn below this."""
 
 _FINAL_ALTITUDE_M = 25.0
@@ -87,7 +87,7 @@ class _Planner:
 
     def circuit(self, runway_deg: float, run_out_m: float) -> Circuit:
         runway = cmath.rect(1, self.frame.heading_rad(runway_deg, self.request.home_point))
-        low = min(TAKEOFF_ALTITUDE_M, self.altitude)
+        low = min(_TAKEOFF_ALTITUDE_M, self.altitude)
         tailwind = (self.dynamics.wind / runway).real
         speed = self.request.aircraft.speed_mps
         climb_out_m = max(speed + tailwind, speed / 2) * (_TAKEOFF_ROLL_S + low / self.climb_mps)

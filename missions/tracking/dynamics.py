@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from missions.aircraft import Vehicle, Wind
-from missions.tracking import copter, plane
+from missions.tracking import copter, copter_state, plane
 from missions.tracking.legs import SAMPLE, Records
 
 _ROWS_AT_A_TIME = 4096
@@ -18,19 +18,20 @@ class Dynamics:
     def __init__(self, vehicle: Vehicle, tuning: Mapping[str, float], wind: Wind) -> None:
         self.vehicle, self.tuning = vehicle, tuning
         self.wind = complex(*wind.east_north_mps)
-        self._kernels: Any = plane if vehicle == "plane" else copter
-        self.constants = self._kernels.constants(tuning, self.wind)
-        self.step_s: float = self._kernels.STEP_S
+        self._model: Any = plane if vehicle == "plane" else copter_state
+        self._fly: Any = plane.fly if vehicle == "plane" else copter.fly
+        self.constants = self._model.constants(tuning, self.wind)
+        self.step_s: float = self._model.STEP_S
 
     def at_rest(self, position: complex, heading: complex, altitude: float = 0.0) -> Records:
         """A state on the ground or, given an altitude, in a hover."""
-        state = np.zeros(1, self._kernels.STATE)
+        state = np.zeros(1, self._model.STATE)
         state["position"], state["heading"], state["altitude"] = position, heading, altitude
         state["flying"], state["interrupted"] = altitude > 0, True
         if self.vehicle == "copter" and altitude > 0:
             # It has been there long enough to lean into the wind.
             upwind = -self.wind / (abs(self.wind) or 1)
-            lean = upwind * copter.lean_to_hold(abs(self.wind), self.constants)
+            lean = upwind * copter_state.lean_to_hold(abs(self.wind), self.constants)
             state["integral"] = state["lean"] = state["lean_demand"] = lean
         return state
 
@@ -39,7 +40,7 @@ class Dynamics:
     ) -> Records:
         """Move `state` on until `until_leg` is next or `track` is full. Gives the rows filled."""
         until_leg = min(until_leg, len(legs))
-        return track[: self._kernels.fly(state, legs, self.constants, track, stride, until_leg)]
+        return track[: self._fly(state, legs, self.constants, track, stride, until_leg)]
 
     def fly(
         self,

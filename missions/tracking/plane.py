@@ -2,8 +2,6 @@
 
 It knows nothing of the curve that the waypoints lie on, so it holds a turn only by being off the
 line or across it.
-
-Every kernel that `fly` calls is in this file, because numba's cache watches no other.
 """
 
 import math
@@ -13,13 +11,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from missions.aircraft import GRAVITY_MPS2
+from missions.tracking.jit import flight_kernel
 from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records
-from solver.kernels.jit import helper, kernel
+from missions.tracking.vectors import angle, norm, unit
+from solver.kernels.jit import helper
 
 STEP_S = 0.05
 
 _SINE_OF_STEEPEST_CAPTURE = math.sqrt(0.5)
-_LEAST_BANK_LIMIT = math.radians(25)
+
+LEAST_BANK_LIMIT_DEG = 25.0
+"""Stall prevention always allows this much."""
 
 
 class Constants(NamedTuple):
@@ -75,7 +77,7 @@ STATE = np.dtype(
 """Angles are anticlockwise, so a positive bank turns left. `heading` is a unit vector."""
 
 
-@kernel
+@flight_kernel
 def fly(
     states: Records, legs: Records, k: Constants, track: Records, stride: int, until_leg: int
 ) -> int:
@@ -125,8 +127,8 @@ def _begin(craft: Any, legs: Records, k: Constants) -> None:
     # Without a radius of its own, a waypoint is left earlier the sharper the corner at it.
     craft.sharpness = 1.0
     after = legs[min(craft.leg + 1, len(legs) - 1)]
-    if after.kind != LOITER and _norm(after.point - craft.goal) > 0:
-        corner = _angle(craft.goal - craft.origin, after.point - craft.goal)
+    if after.kind != LOITER and norm(after.point - craft.goal) > 0:
+        corner = angle(craft.goal - craft.origin, after.point - craft.goal)
         craft.sharpness = min(abs(corner) / (math.pi / 2), 1.0)
     craft.begun, craft.interrupted = 1, 0
     if leg.kind == TAKEOFF:
@@ -136,13 +138,13 @@ def _begin(craft: Any, legs: Records, k: Constants) -> None:
 @helper
 def _take_off(craft: Any, leg: Any, k: Constants) -> bool:
     """Straight ahead over the ground, climbing once it has flying speed."""
-    course = _unit(craft.velocity) if _norm(craft.velocity) > 0.01 else craft.heading
-    speed = _norm(craft.velocity)
+    course = unit(craft.velocity) if norm(craft.velocity) > 0.01 else craft.heading
+    speed = norm(craft.velocity)
     air = course * speed - k.wind
-    if (air * course.conjugate()).real < 0 or _norm(air) < max(leg.speed, k.launch_speed):
+    if (air * course.conjugate()).real < 0 or norm(air) < max(leg.speed, k.launch_speed):
         speed += k.launch_accel * STEP_S
     craft.velocity = course * speed
-    craft.airspeed, craft.heading = _norm(craft.velocity - k.wind), _unit(craft.velocity - k.wind)
+    craft.airspeed, craft.heading = norm(craft.velocity - k.wind), unit(craft.velocity - k.wind)
     if craft.airspeed > min(k.min_airspeed, 0.9 * leg.speed) or craft.altitude > 0:
         craft.climb += (k.launch_climb * k.climb_speed - craft.climb) * STEP_S
     craft.altitude += craft.climb * STEP_S
@@ -154,7 +156,7 @@ def _take_off(craft: Any, leg: Any, k: Constants) -> bool:
 @helper
 def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
     leg = legs[craft.leg]
-    speed = max(_norm(craft.velocity), 0.1)
+    speed = max(norm(craft.velocity), 0.1)
     l1 = k.l1_damping * k.l1_period * speed / math.pi
     if leg.kind == LOITER:
         demand = _circle_demand(craft, leg, speed, l1, k)
@@ -170,7 +172,7 @@ def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
     craft.airspeed += (wanted - craft.airspeed) * (STEP_S / lag)
     sideways = k.turn_share * GRAVITY_MPS2 * math.tan(craft.bank)
     turn = sideways / max(craft.airspeed, 1.0) * STEP_S
-    craft.heading = _unit(craft.heading * complex(1 - turn * turn / 2, turn))
+    craft.heading = unit(craft.heading * complex(1 - turn * turn / 2, turn))
     before = craft.velocity
     craft.velocity = craft.heading * craft.airspeed + k.wind
     craft.position += (before + craft.velocity) * (STEP_S / 2)
@@ -178,24 +180,24 @@ def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
         return False
     reach = leg.radius if leg.radius > 0 else craft.sharpness * min(k.waypoint_radius, l1)
     reach -= speed * k.switch_delay
-    return _norm(craft.goal - craft.position) <= reach or _fraction_flown(craft) >= 1
+    return norm(craft.goal - craft.position) <= reach or _fraction_flown(craft) >= 1
 
 
 @helper
 def _line_error(craft: Any, leg: Any, speed: float, l1: float, k: Constants) -> float:
     """The angle from its course to the point that it aims at, L1 ahead on the line."""
     if craft.direct and leg.kind != LAND:
-        return _angle(craft.velocity, craft.goal - craft.position)
-    line = _unit(craft.goal - craft.origin) if craft.goal != craft.origin else craft.heading
+        return angle(craft.velocity, craft.goal - craft.position)
+    line = unit(craft.goal - craft.origin) if craft.goal != craft.origin else craft.heading
     offset = (craft.position - craft.origin) * line.conjugate()
-    distance = _norm(offset)
+    distance = norm(offset)
     if distance > l1 and offset.real < -_SINE_OF_STEEPEST_CAPTURE * distance:
-        return _angle(craft.velocity, craft.origin - craft.position)
+        return angle(craft.velocity, craft.origin - craft.position)
     sine = min(max(-offset.imag / l1, -_SINE_OF_STEEPEST_CAPTURE), _SINE_OF_STEEPEST_CAPTURE)
     capture = math.asin(sine)
     if abs(capture) < math.radians(5):
         craft.trim = min(max(craft.trim + capture * k.l1_integral * STEP_S, -0.1), 0.1)
-    return _angle(craft.velocity, line) + capture + craft.trim
+    return angle(craft.velocity, line) + capture + craft.trim
 
 
 @helper
@@ -210,14 +212,14 @@ def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: Constants) 
     radius = leg.radius if leg.radius > 1 else abs(k.loiter_radius)
     side = -1.0 if k.loiter_radius > 0 else 1.0
     outward = craft.position - craft.goal
-    distance = _norm(outward)
-    motion = craft.velocity * (_unit(outward) if distance > 0.1 else craft.heading).conjugate()
+    distance = norm(outward)
+    motion = craft.velocity * (unit(outward) if distance > 0.1 else craft.heading).conjugate()
     rate = math.tau / k.l1_period
     inward = (distance - radius) * rate * rate + motion.real * 2 * k.l1_damping * rate
     if motion.real > 0 and motion.imag * side < 0:
         inward = max(inward, 0.0)
     circling = inward + motion.imag * motion.imag / max(distance, radius / 2)
-    homing = _steer(_angle(craft.velocity, -outward), speed, l1, k)
+    homing = _steer(angle(craft.velocity, -outward), speed, l1, k)
     return homing if distance > radius and homing * side < circling else circling * side
 
 
@@ -225,7 +227,7 @@ def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: Constants) 
 def _bank(craft: Any, demand: float, k: Constants) -> None:
     # Near the stall it banks less than its limit.
     stall = min(k.min_airspeed / max(craft.airspeed, 1.0), 1.0)
-    limit = min(k.roll_limit, max(math.acos(stall * stall), _LEAST_BANK_LIMIT))
+    limit = min(k.roll_limit, max(math.acos(stall * stall), math.radians(LEAST_BANK_LIMIT_DEG)))
     wanted = min(max(math.atan(demand / GRAVITY_MPS2), -limit), limit)
     rate = min(max((wanted - craft.bank) / k.roll_time, -k.roll_rate), k.roll_rate)
     craft.bank += rate * STEP_S
@@ -238,7 +240,7 @@ def _climb(craft: Any, leg: Any, k: Constants) -> None:
     rise = craft.goal_altitude - craft.origin_altitude
     wanted = (craft.origin_altitude + rise * fraction - craft.altitude) / 3
     if leg.kind == LAND:
-        wanted += rise * _norm(craft.velocity) / max(_norm(craft.goal - craft.origin), 1.0)
+        wanted += rise * norm(craft.velocity) / max(norm(craft.goal - craft.origin), 1.0)
         if craft.altitude < k.flare_altitude:
             wanted = -k.flare_sink
     wanted = min(max(wanted, -k.descent_speed), k.climb_speed)
@@ -250,8 +252,8 @@ def _climb(craft: Any, leg: Any, k: Constants) -> None:
 
 @helper
 def _roll_out(craft: Any) -> bool:
-    speed = max(_norm(craft.velocity) - 5 * STEP_S, 0.0)
-    craft.velocity, craft.airspeed = _unit(craft.velocity) * speed, speed
+    speed = max(norm(craft.velocity) - 5 * STEP_S, 0.0)
+    craft.velocity, craft.airspeed = unit(craft.velocity) * speed, speed
     craft.position += craft.velocity * STEP_S
     return speed == 0
 
@@ -259,23 +261,7 @@ def _roll_out(craft: Any) -> bool:
 @helper
 def _fraction_flown(craft: Any) -> float:
     line = craft.goal - craft.origin
-    length = _norm(line)
+    length = norm(line)
     if length < 0.03:
         return 1.0
     return ((craft.position - craft.origin) * line.conjugate()).real / (length * length)
-
-
-@helper
-def _angle(start: complex, end: complex) -> float:
-    turn = end * start.conjugate()
-    return math.atan2(turn.imag, turn.real)
-
-
-@helper
-def _norm(vector: complex) -> float:
-    return math.sqrt(vector.real * vector.real + vector.imag * vector.imag)
-
-
-@helper
-def _unit(vector: complex) -> complex:
-    return vector * (1 / (_norm(vector) + 1e-12))

@@ -136,3 +136,12 @@ def test_a_turn_beyond_its_lean_is_warned_of():
     request = request_for(Aircraft(6, 9, 10))
     warnings = shape(request, ring_route(request.rho_m, 12, wobble=3)).warnings
     assert "ANGLE_MAX" in warnings[0] and "cannot hold 6 m/s" in warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("aircraft", "words"),
+    [(Aircraft(0.05, 1, 10), "under 0.1 m/s"), (Aircraft(4, 2, 1e9), "more than 24 hours")],
+)
+def test_what_could_never_be_flown_is_refused(aircraft, words):
+    with pytest.raises(InputError, match=words):
+        shape(request_for(aircraft))
