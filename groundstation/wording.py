@@ -13,10 +13,10 @@ __all__ = ["clock", "flown_by", "leaving_warning", "metres"]
 def flown_by(telemetry: "Telemetry") -> str:
     vehicle, firmware = telemetry.vehicle, telemetry.firmware
     if telemetry.simulated == "built-in":
-        return f"the built-in simulator ({vehicle}): our own model, not ArduPilot"
+        return f"the built-in simulator (a model of a {vehicle}, not ArduPilot)"
     version = f" {firmware}" if firmware else ""
     if telemetry.simulated:
-        return f"ArduPilot{version} SITL ({vehicle}): a simulation"
+        return f"ArduPilot{version} SITL (a simulated {vehicle})"
     return f"an aircraft running ArduPilot{version} ({vehicle})"
 
 
