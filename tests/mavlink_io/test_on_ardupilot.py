@@ -3,6 +3,7 @@
 import pytest
 
 from mavlink_io import connect
+from mavlink_io.dialect import mavlink
 from missions.items import Command, MissionItem
 from tests.sitl.helpers import mission, simulator, waypoint
 
@@ -24,6 +25,7 @@ def test_every_kind_of_item_verifies_despite_its_rounding(vehicle):
         waypoint(5, -8, 30, 19, params=(5.5, 0, 0, 0)),
         waypoint(5, -9, 30, Command.LAND_START),
         waypoint(5, -10, 0, Command.LAND),
+        MissionItem(mavlink.MAV_CMD_IMAGE_START_CAPTURE, params=(0, 0, 1, 0), frame=2),
     ]
     with simulator("ardupilot", vehicle) as sitl, connect(sitl.url) as link:
         assert (link.telemetry().vehicle, link.telemetry().simulated) == (vehicle, "sitl")

@@ -52,6 +52,7 @@ def trial(seed, most_loss, hostile):
 
 def test_up_to_40_percent_loss_and_cuts_never_report_success_on_a_wrong_mission():
     outcomes = Counter(trial(seed, 0.4, hostile=True) for seed in range(1000))
+    print(dict(outcomes))
     assert min(outcomes[outcome] for outcome in ("success", "cleared", "unsafe")) > 100
 
 
