@@ -12,6 +12,7 @@ from groundstation.flight_record import save_replan
 from groundstation.folder import new_log_path
 from groundstation.preflight import Checklist, run_preflight
 from groundstation.results import FlightStatus, Report, TrackPoint
+from groundstation.resume import resume_plan
 from groundstation.scoring.scorecard import Scorecard
 from groundstation.upload import UploadResult, mission_differences, upload_plan
 from mavlink_io import Link, UploadFailed
@@ -54,6 +55,7 @@ class Flight:
         self._scorecard = Scorecard(plan)
         self._lock = threading.Lock()
         self._parts = 1
+        self._verified = False
         self.mission_in_doubt = False
         """An upload in flight failed, so the mission must not be resumed."""
         self._cleanup = ExitStack()
@@ -93,6 +95,7 @@ class Flight:
         progress: UploadProgress = None,
         cancel: Cancel = None,
     ) -> UploadResult:
+        self._verified = False
         result = upload_plan(
             self.link,
             self.plan,
@@ -102,7 +105,7 @@ class Flight:
             progress=progress,
             cancel=cancel,
         )
-        self.mission_in_doubt = False
+        self.mission_in_doubt, self._verified = False, True
         return result
 
     def launch(self, progress: UploadProgress = None, cancel: Cancel = None) -> None:
@@ -121,6 +124,7 @@ class Flight:
                 f"not launched: the aircraft does not hold this plan's mission ({found[0]}). "
                 "Upload it first."
             )
+        self._verified = True
         self.link.launch()
 
     def hold(self) -> None:
@@ -132,7 +136,10 @@ class Flight:
                 "not resumed: an upload failed, so the mission on the aircraft is not to be "
                 "trusted. Replan again, return or land."
             )
-        self.link.resume()
+        if self._verified:
+            self.link.resume()
+        else:
+            resume_plan(self.link, self.plan, self.folder)
 
     def return_home(self) -> None:
         self.link.return_home()
@@ -168,7 +175,8 @@ class Flight:
             result = upload_plan(
                 self.link, plan, self.folder, allow_armed=True, progress=progress, cancel=cancel
             )
-            if result.warnings:
+            mode = self.link.refresh().mode
+            if result.warnings and mode == holding:
                 self.link.set_current(1)  # The upload's own attempt may be what it warns of.
             self._switch_to(plan)
         except GroundStationError as error:
@@ -177,11 +185,12 @@ class Flight:
             raise OperationError(
                 f"the new route is not flying. {self._stay()} ({error})"
             ) from error
-        self.mission_in_doubt = False
-        if (mode := self.link.telemetry().mode) != holding:
+        self.mission_in_doubt, self._verified = False, True
+        if mode != holding:
+            changed = f"the mode was changed to {mode} meanwhile, and is left so."
+            warned = " ".join(result.warnings)
             raise OperationError(
-                f"The new route is on the aircraft, but was not resumed: the mode was changed to "
-                f"{mode} meanwhile."
+                f"the new route is on the aircraft, but {changed} {warned}".strip()
             )
         self.link.resume()
         return result

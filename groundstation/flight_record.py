@@ -29,14 +29,15 @@ def save_replan(log: Path, number: int, plan: Plan, from_unix_s: float) -> None:
 
 def read_flight(plan: Plan, log: Path) -> Iterator[Event]:
     """The autopilot's messages, with each new route at the moment that it took over."""
-    replans = list(_replans(plan, log))
+    replans = list(read_replans(plan, log))
     for time_s, message in read_log(log):
         while replans and replans[0][0] <= time_s:
             yield replans.pop(0)
         yield time_s, message
 
 
-def _replans(plan: Plan, log: Path) -> Iterator[tuple[float, Plan]]:
+def read_replans(plan: Plan, log: Path) -> Iterator[tuple[float, Plan]]:
+    """Each route that was uploaded in this flight, and when."""
     for path in (replan_path(log, number) for number in count(2)):
         if not path.is_file():
             return

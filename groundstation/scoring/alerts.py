@@ -3,6 +3,8 @@
 from mavlink_io import Telemetry
 from missions.plan import Plan
 
+_TOO_FAST, _GUST_MPS = 1.25, 0.5
+
 
 def alerts(telemetry: Telemetry, plan: Plan, shortfall: str | None) -> dict[str, str]:
     found = {}
@@ -19,6 +21,13 @@ def alerts(telemetry: Telemetry, plan: Plan, shortfall: str | None) -> dict[str,
         found["mission"] = (
             f"The aircraft is NOT flying this plan: it has {held} items, and the plan {planned}."
         )
+    aircraft = plan.request.aircraft
+    first, last = plan.route_items
+    on_route = telemetry.mode == "AUTO" and first <= (telemetry.current_item or 0) <= last
+    too_fast = (telemetry.groundspeed_mps or 0) > aircraft.speed_mps * _TOO_FAST + _GUST_MPS
+    if aircraft.vehicle == "copter" and on_route and too_fast:
+        # ArduPilot forgets the mission's speed when a pilot switches out of AUTO and back.
+        found["speed"] = "TOO FAST to keep to the path. Hold and resume to restore the speed."
     if shortfall:
         found["shortfall"] = shortfall
     return found

@@ -160,6 +160,10 @@ def test_another_mission_on_the_aircraft_is_an_alert(plan):
     assert "NOT flying this plan" in status.alerts["mission"]
 
 
+def test_a_copter_well_above_its_speed_is_an_alert(plan):
+    assert set(scored(Recorder(plan).take_off().fly(40, pace=0.6))[1].alerts) == {"speed"}
+
+
 def test_the_track_is_bounded_and_keeps_its_ends_and_gaps():
     track = TrackLog(capacity=100)
     for tick in range(20_000):

@@ -100,14 +100,20 @@ def test_fly_checks_uploads_launches_and_reports(cli, planned, aircraft):
     assert "Ctrl-C" in done.err
 
 
-def test_a_flight_can_be_steered_and_joined_from_separate_commands(cli, planned, aircraft):
+def test_a_flight_can_be_steered_and_joined_from_separate_commands(
+    cli, plan_command, planned, aircraft
+):
     aircraft.speedup = 4
     cli(f"upload field --connect {aircraft.url}")
     with connect(aircraft.url) as link:
         link.launch()
         wait_until(lambda: (link.telemetry().current_item or 0) > 6)
     assert cli(f"hold --connect {aircraft.url} --json").json == {"mode": "BRAKE"}
-    assert cli(f"resume --connect {aircraft.url} --json").json == {"mode": "AUTO"}
+    cli(plan_command.replace("150", "120").replace("field", "other"))
+    refused = cli(f"resume other --connect {aircraft.url}")
+    assert (refused.status, aircraft.mode) == (1, "BRAKE")
+    assert "does not hold this plan" in refused.err
+    assert cli(f"resume field --connect {aircraft.url} --json").json == {"mode": "AUTO"}
     joined = cli(f"monitor field --connect {aircraft.url} --duration 1 --json")
     assert "The log begins in mid-flight." in joined.json["notes"]
     assert "does not stop or land the aircraft" in joined.err
