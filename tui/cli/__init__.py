@@ -73,6 +73,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """The exit status. Whatever goes wrong, the user gets one message."""
     try:
         return groundstation.main(arguments, "groundstation", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
     except click.UsageError as error:
         hint = f" See `{error.ctx.command_path} --help`." if error.ctx else ""
         problem(error.format_message() + hint)

@@ -25,7 +25,7 @@ _simulator = options.together(
 
 
 @click.command()
-@options.plan_argument
+@click.argument("folder", metavar="PLAN", type=options.PATH, required=False)
 @_simulator
 @click.option(
     "--frame",
@@ -39,10 +39,15 @@ _simulator = options.together(
 @options.forward
 @options.open_map
 @options.as_json
-def rehearse(folder: Path, **values: Any) -> None:
+def rehearse(folder: Path | None, **values: Any) -> None:
     """Fly a plan on a simulator, and report."""
     from tui.cli.flying import open_plan
 
+    if folder is None:
+        # In `rehearse --ardupilot PLAN`, the option has taken the plan for its program.
+        if not values["ardupilot"]:
+            raise click.UsageError("Missing argument 'PLAN'.")
+        folder, values["ardupilot"] = Path(values["ardupilot"]), ""
     _rehearse(*open_plan(folder, values), values)
 
 
