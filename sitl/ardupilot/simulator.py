@@ -21,6 +21,8 @@ from sitl.streams import LOOPBACK, TcpServer
 
 _AIRFRAME_NAMES = {"hexa": "hexarotor", "quad": "quadrotor", "plane": "plane"}
 _BOOT_SPEEDUP = 100.0
+# A station knows a reboot by the clock going back, so it must see that before the clock catches up.
+_REBOOT_SPEEDUP, _REBOOT_SLOW_S = 4.0, 16
 _STALL_S = 60.0
 """Real seconds without a sign of life, after which a boot is given up."""
 _SPARE_SERIAL_PORTS = (2, 5, 6, 7, 8)
@@ -113,6 +115,7 @@ class ArduPilotSitl(Simulator):
             self._poller, lambda packet: self._supervisor.receive(packet), self._on_boot
         )
         self._telemetry = TcpServer(self._poller, self._radio.send)
+        self._has_booted = False
         self._on_boot()
         (folder / "defaults.parm").write_text(defaults.to_text(self._parameters))
         self._process = cleanup.enter_context(child_process(self._command(), folder))
@@ -158,8 +161,14 @@ class ArduPilotSitl(Simulator):
         if death := self._process.death():
             raise OperationError(f"ArduPilot SITL ({self.program}) stopped {death}")
         supervisor = self._supervisor
-        pace = self._pace_when(supervisor.mode, supervisor.armed)
-        supervisor.maintain("SIM_SPEEDUP", pace if supervisor.ready else _BOOT_SPEEDUP)
+        if supervisor.ready:
+            self._has_booted = True
+            pace = self._pace_when(supervisor.mode, supervisor.armed)
+        elif self._has_booted and supervisor.booted_s < _REBOOT_SLOW_S:
+            pace = _REBOOT_SPEEDUP
+        else:
+            pace = _BOOT_SPEEDUP
+        supervisor.maintain("SIM_SPEEDUP", pace)
         if self._wind_once_armed_mps:
             supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * supervisor.armed)
         self._console.flush()
