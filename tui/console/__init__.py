@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import gc
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +16,10 @@ if TYPE_CHECKING:
 __all__ = ["create_app", "run_console"]
 
 # While a worker runs Python, the screen waits this long for the interpreter after each system call.
-SWITCH_INTERVAL_S = 0.0005
+_SWITCH_INTERVAL_S = 0.0005
+_ALLOCATIONS_PER_COLLECTION = 20_000
+# How long a lone Esc is held back, in case it begins the code of another key.
+_ESCAPE_DELAY_MS = "30"
 
 
 def create_app(
@@ -37,5 +42,13 @@ def create_app(
 
 def run_console(path: Path | None = None, **options: Any) -> None:
     """Takes what `create_app` takes, and returns when the operator quits."""
-    sys.setswitchinterval(SWITCH_INTERVAL_S)
-    create_app(path, **options).run()
+    os.environ.setdefault("ESCDELAY", _ESCAPE_DELAY_MS)
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    app = create_app(path, **options)
+    # Otherwise each full collection walks every imported module, and the screen stalls meanwhile.
+    gc.freeze()
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
+    try:
+        app.run()
+    finally:
+        app.shut_down()

@@ -9,6 +9,9 @@ from tui.console.session import Session
 
 _NO_3D_FIX = (0, 1, 2)
 _WARNING_SEVERITY = 4
+# These are raised here, since they matter also when no plan is open.
+_FROM_TELEMETRY = ("link", "position", "failsafe", "fence")
+_NAMES = {"mission": "ANOTHER MISSION", "shortfall": "WILL NOT FIT"}
 
 
 class Alarm(NamedTuple):
@@ -41,7 +44,6 @@ def alarms(session: Session) -> Iterator[Alarm]:
         yield Alarm("POSITION UNRELIABLE", "the GPS or the EKF has lost it")
     elif telemetry.position and telemetry.stale("position"):
         yield Alarm("NO POSITION", "the aircraft is heard, but its position is old", False)
-    if status and "mission" in status.alerts:
-        yield Alarm("ANOTHER MISSION", status.alerts["mission"], False)
-    if status and status.shortfall:
-        yield Alarm("WILL NOT FIT", status.shortfall, False)
+    for kind, text in status.alerts.items() if status else ():
+        if kind not in _FROM_TELEMETRY:
+            yield Alarm(_NAMES.get(kind, kind.upper()), text, False)

@@ -1,5 +1,7 @@
 """The console application: the screen, its keys, and the tick that keeps it current."""
 
+import asyncio
+import time
 from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
@@ -11,6 +13,7 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.screen import Screen
 from textual.theme import Theme
+from textual.widgets import Input
 
 from missions.readers import ReadOptions
 from tui.console.alarms import alarms
@@ -23,14 +26,18 @@ from tui.console.host import Host
 from tui.console.themes import DARK, LIGHT
 from tui.console.views.base import key
 from tui.console.widgets.bars import AlarmBanner, TopBar
-from tui.console.widgets.fields import FieldRow
+from tui.console.widgets.fields import Fields
 from tui.console.widgets.keybar import KeyBar
 from tui.console.widgets.tones import Readout, gauge, styled
 
 TICK_S = 0.2
 
+_TICKS_BEHIND_A_DIALOG = 5
+_TURNS_TO_START = 4
+_DIALOG_OPENS_WITHIN_S = 1.0
+
 # These reach the console even from a dialog or a text field.
-_URGENT_KEYS = {"f5", "f6", "f7", "f8", "ctrl+q", "ctrl+c"}
+_URGENT_KEYS = {"f5", "f6", "f7", "f8", "f9", "ctrl+q", "ctrl+c"}
 _ALWAYS_HINTED = (key("?", "Help", "help"), key("q", "Quit", "quit"))
 _ORDER_HINTS = [key(key_names(c.keys.split()[0]), c.name.title(), c.name) for c in ORDERS]
 
@@ -41,9 +48,14 @@ class Console(Host):
     ALLOW_SELECT = False
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
+    # With priority, a key that moves the focus has done so before the next key is delivered.
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
-            each, f"key('{command.name}')", command.title, show=False, priority=each in _URGENT_KEYS
+            each,
+            f"key({command.name!r}, {each!r})",
+            command.title,
+            show=False,
+            priority=each in _URGENT_KEYS or len(each) == 1,
         )
         for command in COMMANDS.values()
         for each in command.keys.split()
@@ -64,7 +76,7 @@ class Console(Host):
         self.status_line = Readout(id="status")
         self.orders, self.keys = KeyBar(_ORDER_HINTS, id="orders"), KeyBar(pinned=2, id="keys")
         self.animation_level = "none"
-        self._showing = False
+        self._showing, self._ticks = False, 0
         for theme in (DARK, LIGHT):
             self.register_theme(theme)
         self.theme = LIGHT.name if self.preferences.get("theme") == LIGHT.name else DARK.name
@@ -94,8 +106,7 @@ class Console(Host):
 
     def on_unmount(self) -> None:
         self._showing = False
-        if session := self.state.session:
-            session.close()
+        self.shut_down()
 
     def on_resize(self, event: events.Resize) -> None:
         """Some terminals say how large a character is, which makes the map's proportions exact."""
@@ -109,7 +120,10 @@ class Console(Host):
             if session := self.state.session:
                 session.poll()
                 connecting.watch(self, session)
-            self.show_all()
+            self._ticks += 1
+            # Any change behind a dialog repaints the whole screen, which is slow over SSH.
+            if not self.in_dialog or self._ticks % _TICKS_BEHIND_A_DIALOG == 0:
+                self.show_all()
         except Exception as error:
             self.fault(error)
 
@@ -120,8 +134,10 @@ class Console(Host):
         raised = list(alarms(session)) if session else []
         self.banner.raise_alarms(raised)
         self.orders.display = self.state.armed
-        for dialog in self.screen_stack[1:]:
-            dialog.set_class(bool(raised) or self.state.armed, "-clear")
+        short = bool(session and session.status and session.status.shortfall)
+        can_hover = bool(session and session.flight and session.telemetry.vehicle == "copter")
+        self.orders.show(_ORDER_HINTS + [key("F9", "New route", "replan", short)] * can_hover)
+        self.view.set_class(any(alarm.grave for alarm in raised), "-alarmed")
         if session:
             vehicle, kind = session.title, "-simulated" if session.simulated else "-real"
         else:
@@ -133,8 +149,8 @@ class Console(Host):
         self.keys.show([*self.view.hints(), *(() if editing else _ALWAYS_HINTED)])
 
     def _status(self) -> Content:
-        if self.view is self.plan_view and (advice := self.plan_view.settings.advice()):
-            return advice
+        if self.view is self.plan_view and self.plan_view.settings.editing:
+            return self.said if self.state.armed and self.said else self.plan_view.settings.advice()
         if said := self.said:
             return said
         if job := next(reversed(self.state.jobs.values()), None):
@@ -143,10 +159,25 @@ class Console(Host):
         return self.view.advice()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        return action != "key" or str(self.view.id) in COMMANDS[str(parameters[0])].views
+        if action != "key":
+            return True
+        name, pressed = map(str, parameters)
+        if pressed in _URGENT_KEYS:
+            return True
+        is_typing = len(pressed) == 1 and isinstance(self.focused, Input)
+        return not (self.in_dialog or is_typing) and str(self.view.id) in COMMANDS[name].views
 
-    def action_key(self, name: str) -> None:
+    async def action_key(self, name: str, pressed: str) -> None:
+        """If the key opens a dialog, what is typed straight after it must go there."""
+        before = self.screen
         self.action_run(name)
+        for _ in range(_TURNS_TO_START):
+            await asyncio.sleep(0)
+        deadline_s = time.monotonic() + _DIALOG_OPENS_WITHIN_S
+        while self.screen is not before and self.in_dialog and not self.focused:
+            if time.monotonic() > deadline_s:
+                break
+            await asyncio.sleep(0.002)
 
     def action_run(self, name: str) -> None:
         command = COMMANDS[name]
@@ -156,25 +187,16 @@ class Console(Host):
         self.start(command.title.partition(",")[0], command.run)
 
     def action_leave_settings(self) -> None:
-        self.plan_view.table.focus()
+        self.go(self.plan_view)
 
     def on_descendant_focus(self) -> None:
         self.call_later(self.show_all)
 
-    def on_field_row_edited(self, event: FieldRow.Edited) -> None:
-        if event.row in self.plan_view.settings.rows.values():
-            inputs = self.workspace.inputs
-            is_vehicle = event.key == "vehicle"
-            edited = (
-                inputs.with_vehicle(event.text)
-                if is_vehicle
-                else inputs.with_texts(**{event.key: event.text})
-            )
-            self.workspace.edit(edited, undoable=False)
-            self.show_all()
+    def on_fields_touched(self) -> None:
+        self.show_all()
 
-    def on_field_row_submitted(self, event: FieldRow.Submitted) -> None:
-        if event.row in self.plan_view.settings.rows.values():
+    def on_fields_submitted(self, event: Fields.Submitted) -> None:
+        if event.fields is self.plan_view.settings:
             self.action_run("plan")
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:

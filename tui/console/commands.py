@@ -86,7 +86,7 @@ GROUPS = {
     ),
     "In flight": (
         *ORDERS,
-        Command("replan", "n", "Hold, and find a new route from here", flying.replan, "flight"),
+        Command("replan", "f9 N", "Hold, and find a new route from here", flying.replan),
     ),
     "Targets, in the plan view": (
         Command("add", "a", "Add a target", targets.add, "plan"),

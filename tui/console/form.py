@@ -1,5 +1,6 @@
 """The settings of the plan view: as the operator typed them, and as a request."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
@@ -7,6 +8,7 @@ from typing import Any, TypeVar
 from missions import units
 from missions.aircraft import CALM, Aircraft, Vehicle, accel_from_bank
 from missions.errors import InputError, require_not_negative, require_positive
+from missions.frame import MAX_RANGE_M
 from missions.readers import parse_place
 from missions.request import Budget, MissionOptions, PlanRequest, SearchOptions
 from missions.target import LatLon, Target
@@ -18,9 +20,10 @@ Texts = Mapping[str, str]
 
 _PLACE = "LAT,LON in any spelling, or a target's name"
 FIELDS = (
-    Field("vehicle", "Vehicle", "Space changes it", choices=("copter", "plane")),
+    Field("vehicle", "Vehicle", "A multirotor, or a fixed wing", choices=("copter", "plane")),
     Field("speed", "Speed", "A copter's ground speed or a plane's airspeed: 5, 18km/h, 10kt"),
     Field("accel", "Accel", "Sideways, in a turn: 2.5, 0.25g, or a bank angle such as 30deg"),
+    Field("rho", "Turn rho", derived=True),
     Field("budget", "Budget", "What one battery allows: a length (500, 2km) or a time (12min)"),
     Field("altitude", "Altitude", "Above the take-off point: 15, 50ft"),
     Field("start", "Start", f"Where it takes off: {_PLACE}", "LAT,LON"),
@@ -28,6 +31,7 @@ FIELDS = (
     Field("reserve", "Reserve", "The share of the budget that is left unplanned: 20%", "none"),
     Field("wind", "Wind", "Its speed and where it blows from: 6@270, 12kt@W", "calm"),
     Field("sorties", "Sorties", "Batteries to split the field over, with no target twice", "1"),
+    Field("zones", "Zones", derived=True),
     Field("clearance", "Clearance", "The least distance from a zone or the boundary", "default"),
     Field("sensing", "Sensing", "How far from a target the path may pass: 5, 15ft", "0 m"),
     Field("start_heading", "Start hdg", "The compass heading at the start: 90, NE", "any"),
@@ -38,18 +42,21 @@ FIELDS = (
     Field("correct", "Correct", "Move points to cancel tracking error", choices=YES_NO[::-1]),
     Field("capture", "Capture", "How near the track must pass to collect a target", "default"),
     Field("airspeed", "Top speed", "The most airspeed that it can hold against wind", "default"),
+    Field("tuning", "Tuning", derived=True),
     Field("max_items", "Max items", "Mission items that the autopilot holds: 303, 650", "650"),
     Field("search", "Search", "How long to look for a better route: 3s, 1min", "3 s"),
     Field("seed", "Seed", "Another number tries other routes", "0"),
     Field("folder", "Save in", "The plan's folder. One that is in use gets a number", "automatic"),
 )
-LABELS = {entry.key: entry.label for entry in FIELDS}
+LABELS = {entry.key: entry.label for entry in FIELDS if not entry.derived}
 
 STARTING_POINTS: Mapping[str, Texts] = {
     "copter": {"speed": "5 m/s", "accel": "2.5 m/s²", "budget": "1 km", "altitude": "15 m"},
     "plane": {"speed": "22 m/s", "accel": "6 m/s²", "budget": "10 km", "altitude": "80 m"},
 }
 _SEARCH_S = 3.0
+# One core is left for the screen and the link.
+_SEARCH_THREADS = max((os.cpu_count() or 1) - 1, 1)
 
 
 @dataclass(frozen=True)
@@ -152,6 +159,7 @@ class Reading:
             search=SearchOptions(
                 time_limit_s=self._read("search", _positive(units.parse_duration)) or _SEARCH_S,
                 seed=self._read("seed", _whole_number) or 0,
+                threads=_SEARCH_THREADS,
             ),
         )
 
@@ -213,6 +221,10 @@ def place_text(place: LatLon | Target | None) -> str:
 
 def not_negative_length(text: str) -> float:
     require_not_negative("a distance", length_m := units.parse_length(text), "m")
+    if length_m > MAX_RANGE_M:
+        raise InputError(
+            f"{text!r} is more than the {MAX_RANGE_M / 1000:g} km of the largest field"
+        )
     return length_m
 
 

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 from textual.app import App
@@ -46,6 +46,10 @@ class Host(App[None]):
         return self.plan_view, self.flight_view, self.review_view
 
     @property
+    def in_dialog(self) -> bool:
+        return len(self.screen_stack) > 1
+
+    @property
     def said(self) -> Content | None:
         return self._said[0] if time.monotonic() < self._said[1] else None
 
@@ -56,8 +60,8 @@ class Host(App[None]):
         self.view = view
         for other in self.views:
             other.display = other is view
+        view.screen.set_focus(view.home, scroll_visible=False)
         self.show_all()
-        view.screen.set_focus(view.home)
 
     def say(self, text: str, tone: Tone = "good") -> None:
         self._said = styled((text, tone)), time.monotonic() + _SAID_FOR_S
@@ -104,6 +108,15 @@ class Host(App[None]):
             self.show_all()
 
         self.run_worker(guarded(), group="flows", description="flow")
+
+    def shut_down(self) -> None:
+        """Also after a signal, so that no simulator or half-written mission is left behind."""
+        for job in self.state.jobs.values():
+            job.stop.set()
+        session, self.state.session = self.state.session, None
+        if session:
+            with suppress(GroundStationError):
+                session.close()
 
     def fault(self, error: Exception) -> None:
         if repr(error) not in map(repr, self.faults):

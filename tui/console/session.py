@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import threading
+from collections.abc import Callable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from groundstation.results import FlightStatus, TrackPoint
 from missions.plan import Plan
@@ -13,6 +15,11 @@ if TYPE_CHECKING:
     from groundstation.flight import Flight
     from groundstation.preflight import Checklist
     from mavlink_io import Link
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_TRANSFER_ENDS_WITHIN_S = 20.0
 
 
 class Session:
@@ -33,6 +40,7 @@ class Session:
         self.checked: Plan | None = None
         self.uploaded: Plan | None = None
         self.upload_failed = False
+        self.transferring = threading.Lock()
         self.reviewed = self.settling = self.unrecordable = False
         self.reboots_seen = self.telemetry.reboots
 
@@ -47,6 +55,10 @@ class Session:
         if self.telemetry.simulated:
             return "SIMULATED: ArduPilot SITL"
         return "SIMULATED" if self.simulator else f"REAL AIRCRAFT: {self.name}"
+
+    def transfer(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        with self.transferring:
+            return work(*args, **kwargs)
 
     def poll(self) -> None:
         if flight := self.flight:
@@ -73,5 +85,8 @@ class Session:
             flight.__exit__()
 
     def close(self) -> None:
+        """A transfer that was told to stop is given time to clear what it has written."""
+        if self.transferring.acquire(timeout=_TRANSFER_ENDS_WITHIN_S):
+            self.transferring.release()
         with self._cleanup:
             self.end_flight()

@@ -14,7 +14,7 @@ DARK = Theme(
     background="#101317",
     surface="#1c2128",
     panel="#2b323c",
-    variables={"muted": "#939daa", "edge": "#48515e"},
+    variables={"muted": "#939daa", "edge": "#48515e", "field": "#262d36"},
 )
 LIGHT = Theme(
     "sunshine",
@@ -29,5 +29,5 @@ LIGHT = Theme(
     surface="#eceff2",
     panel="#d8dde3",
     dark=False,
-    variables={"muted": "#4a515a", "edge": "#7d858f"},
+    variables={"muted": "#4a515a", "edge": "#7d858f", "field": "#dfe4e9"},
 )

@@ -113,7 +113,7 @@ class Workspace:
         self._planned_from, self._own_folder = inputs, made_in
 
     def free_folder(self, in_use: Path | None) -> Path:
-        """A new plan replaces only one made in this sitting, which has never been flown.
+        """A new plan replaces only a single one made in this sitting, which has never been flown.
 
         A log makes sense only beside the plan that it flew.
         """
@@ -123,11 +123,11 @@ class Workspace:
         first = Path(os.path.expanduser(named) or usual)  # noqa: PTH111
         folders = [sortie.folder for sortie in self.sorties]
         flown = in_use in folders or any(map(flight_logs, folders))
-        same_shape = len(folders) == self.reading.sorties
+        alone = folders == [self._own_folder] and self.reading.sorties == 1
         return next(
             folder
             for folder in (first if n == 1 else Path(f"{first}-{n}") for n in count(1))
             if not folder.exists()
             or (folder.is_dir() and not any(folder.iterdir()))
-            or (folder == self._own_folder and same_shape and not flown)
+            or (folder == self._own_folder and alone and not flown)
         )

@@ -22,6 +22,7 @@ _BRAILLE = 0x2800
 _DOT_BITS = np.array([[0x01, 0x08], [0x02, 0x10], [0x04, 0x20], [0x40, 0x80]], dtype=np.uint8)
 _DOTS = np.array([DOTS_ACROSS, DOTS_DOWN])
 _BLANK = ord(" ")
+_CHOSEN = TONES.index("chosen")
 _COVERED = 1
 """The cell under the right half of a wide character."""
 
@@ -98,7 +99,10 @@ class Canvas:
         return characters.replace(chr(_COVERED), "")
 
     def segments(self, row: int, styles: Sequence[Style]) -> list[Segment]:
+        # A blank takes the tone before it, since every change of style costs time and bytes.
         tones = self.tones[row]
+        own = (self.glyphs[row] != _BLANK) | (tones == _CHOSEN) | (np.roll(tones, 1) == _CHOSEN)
+        tones = tones[np.maximum.accumulate(np.where(own, np.arange(self.columns), 0))]
         edges = [0, *(np.flatnonzero(np.diff(tones)) + 1).tolist(), self.columns]
         return [Segment(self.text(row, a, b), styles[tones[a]]) for a, b in pairwise(edges)]
 
@@ -120,7 +124,7 @@ def _trace(points: Floats, size: NDArray[np.int_], dashes: Dashes) -> Floats:
     # One dot at each whole distance along the line keeps it thin and its dashes even.
     begins = ends - lengths
     first = np.ceil(begins + enter * lengths)
-    counts = np.where(leave > enter, np.ceil(begins + leave * lengths) - first, 0).astype(int)
+    counts = np.clip(np.ceil(begins + leave * lengths) - first, 0, size.max() + 1).astype(int)
     chord = np.repeat(np.arange(len(counts)), counts)
     along = first[chord] + np.arange(len(chord)) - np.repeat(np.cumsum(counts) - counts, counts)
     dots = starts[chord] + steps[chord] * ((along - begins[chord]) / lengths[chord])[:, None]

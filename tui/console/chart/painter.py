@@ -1,6 +1,7 @@
 """A scene, drawn on canvases: lines underneath, and targets and their labels on top."""
 
 import math
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -64,12 +65,11 @@ def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> 
     for sign, xy in scene.ground.flags.items():
         canvas.write(*cell_of(xy, view), sign, "chosen")
     _paint_north_and_scale(canvas, view)
-    if not scene.outcomes:
-        _paint_arrows(canvas, scene.path_xy, view)
+    _paint_arrows(canvas, scene.path_xy, view)
 
     most_labels = view.columns * view.rows // _CELLS_PER_LABEL
     if len(owners) <= 3 * most_labels:
-        for (column, row), index in reversed(list(owners.items())[-most_labels:]):
+        for (column, row), index in list(owners.items())[::-1][:most_labels]:
             tone: Tone = "muted" if marks[index] in (SKIPPED, EXCLUDED) else "strong"
             _label(canvas, lines, column, row, _label_text(scene, index, labels), tone)
     return canvas
@@ -151,8 +151,16 @@ def _paint_arrows(canvas: Canvas, path: Floats, view: Viewport) -> None:
 def _paint_north_and_scale(canvas: Canvas, view: Viewport) -> None:
     columns, length_m = view.scale_bar()
     length = f"{length_m / 1000:g}km" if length_m >= 1000 else f"{length_m:g}m"
-    canvas.write(0, view.rows - 1, f"├{'─' * (columns - 1)}┤{length}", "plain")
-    canvas.write(view.columns - 2, 0, "N↑", "strong")
+    _in_a_free_corner(canvas, "N↑", ((-1, 0), (0, 0), (-1, -1)))
+    _in_a_free_corner(canvas, f"├{'─' * (columns - 1)}┤{length}", ((0, -1), (0, 0), (-1, -1)))
+
+
+def _in_a_free_corner(canvas: Canvas, text: str, corners: Sequence[tuple[int, int]]) -> None:
+    """0 is the left or the top, and -1 the right or the bottom."""
+    places = [(x * (len(text) - canvas.columns), y * (1 - canvas.rows)) for x, y in corners]
+    inked = canvas.inked
+    column, row = min(places, key=lambda at: inked[at[1], at[0] : at[0] + len(text) + 1].sum())
+    canvas.write(column, row, text, "plain")
 
 
 def _label_text(scene: Scene, index: int, labels: Labels) -> str:

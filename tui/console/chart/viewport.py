@@ -41,9 +41,9 @@ class Viewport:
         offset = np.reshape(cells, (-1, 2)) - (self.columns / 2, self.rows / 2)
         return offset * (self.column_m, -self.row_m) + (self.east_m, self.north_m)
 
-    def shows(self, xy: Floats) -> bool:
+    def shows(self, xy: Floats, margin: int = 1) -> bool:
         column, row = self.to_cells(xy)[0]
-        return bool(1 <= column < self.columns - 1 and 1 <= row < self.rows - 1)
+        return bool(margin <= column < self.columns - margin and margin <= row < self.rows - margin)
 
     def fitting(self, xy: Floats) -> "Viewport":
         if not len(xy):

@@ -10,7 +10,6 @@ from textual.binding import Binding, BindingType
 from textual.geometry import Offset, Region
 from textual.message import Message
 from textual.strip import Strip
-from textual.widget import Widget
 
 from groundstation.results import TrackPoint
 from missions.frame import Floats
@@ -21,19 +20,17 @@ from tui.console.chart.painter import Labels
 from tui.console.chart.scene import NOWHERE, Scene, near
 from tui.console.chart.trail import Trail
 from tui.console.chart.viewport import Viewport
-from tui.console.widgets.tones import TONE_CLASSES, TONES
+from tui.console.widgets.tones import TONES, Inked
 
 ZOOM_STEP = 1.5
 _PAN_STEP = 1 / 6
 _CLICK_REACH_COLUMNS = 3
-_STRAY_REACH, _STRAY_STEP = 5.0, 1.3
+_STRAY_REACH, _STRAY_STEP = 5.0, 1.2
 
 
-class Chart(Widget, can_focus=True):
+class Chart(Inked, can_focus=True):
     """It fits the whole field until the operator zooms or pans."""
 
-    COMPONENT_CLASSES: ClassVar[set[str]] = TONE_CLASSES
-    ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "pan(-1, 0)"),
         Binding("right", "pan(1, 0)"),
@@ -102,7 +99,7 @@ class Chart(Widget, can_focus=True):
     def _make_room_for(self, xy: Floats) -> None:
         """In steps, so that the map does not creep; and not for an aircraft in another county."""
         view = self.view
-        if not view.shows(xy) and near(xy[None], self.scene.extent, _STRAY_REACH)[0]:
+        if not view.shows(xy, margin=0) and near(xy[None], self.scene.extent, _STRAY_REACH)[0]:
             centre = np.array([view.east_m, view.north_m])
             self._strayed = np.vstack([self._strayed, centre + (xy - centre) * _STRAY_STEP])
 
@@ -165,7 +162,7 @@ class Chart(Widget, can_focus=True):
     def render_line(self, y: int) -> Strip:
         if y >= self.canvas.rows:
             return Strip.blank(self.size.width, self.rich_style)
-        styles = [self.get_component_rich_style(f"tone--{tone}") for tone in TONES]
+        styles = list(map(self.inks.__getitem__, TONES))
         return Strip(self.canvas.segments(y, styles), self.canvas.columns)
 
     def on_resize(self) -> None:

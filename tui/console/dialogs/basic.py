@@ -11,7 +11,7 @@ from textual.screen import ModalScreen
 from textual.widgets import OptionList
 
 from missions.errors import InputError
-from tui.console.widgets.fields import Field, FieldRow
+from tui.console.widgets.fields import Field, Fields
 from tui.console.widgets.keybar import Hint, KeyBar
 from tui.console.widgets.tones import Readout, paragraphs, styled
 
@@ -92,6 +92,11 @@ class Menu(Dialog[T]):
 class Form(Dialog[T]):
     """It stays open, with all that was typed, until `accept` raises no InputError."""
 
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("tab", "move(1)", priority=True),
+        Binding("shift+tab", "move(-1)", priority=True),
+    ]
+
     def __init__(
         self,
         heading: str,
@@ -104,26 +109,30 @@ class Form(Dialog[T]):
     ) -> None:
         moving = [Hint("↑↓", "Field")] if len(fields) > 1 else []
         super().__init__(heading, Hint("Enter", verb, "screen.submit"), *moving, CANCEL)
-        self._rows = [FieldRow(field, texts.get(field.key, "")) for field in fields]
+        self.fields = Fields(fields, texts)
+        self.fields.styles.height = len(fields)
         self._accept, self._intro = accept, intro
         self._hint = Readout(id="hint")
 
     def body(self) -> ComposeResult:
         if self._intro:
             yield Readout(paragraphs(self._intro), id="intro")
-        yield VerticalScroll(*self._rows, can_focus=False, classes="body")
-        yield self._hint
+        yield from (self.fields, self._hint)
 
-    def on_descendant_focus(self) -> None:
-        for row in self._rows:
-            if row.editor is self.focused:
-                self._hint.show(styled((row.field.hint, "muted")))
+    def on_fields_touched(self) -> None:
+        more = "  (↓ more)" * self.fields.has_more
+        self._hint.show(styled((self.fields.current.hint + more, "muted")))
 
-    def on_field_row_submitted(self) -> None:
+    def on_fields_submitted(self) -> None:
         self.action_submit()
+
+    def action_move(self, by: int) -> None:
+        self.fields.move(by)
 
     def action_submit(self) -> None:
         try:
-            self.answer(self._accept({row.field.key: row.text.strip() for row in self._rows}))
+            self.answer(
+                self._accept({key: text.strip() for key, text in self.fields.texts.items()})
+            )
         except InputError as error:
             self._hint.show(styled((f"✗ {error}", "bad")))

@@ -12,6 +12,7 @@ from textual.binding import Binding, BindingType
 from textual.widgets import Input, OptionList
 
 from groundstation.folder import PLAN_FILE
+from missions.examples import EXAMPLE_TARGETS
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import CANCEL, Dialog
 from tui.console.widgets.keybar import Hint
@@ -125,7 +126,13 @@ class FilePicker(Dialog[Path]):
             self._folder, self._typed.value = entry.path, ""
             self.on_input_changed()
         else:
-            self.answer(entry.path)
+            self.answer(nearby(entry.path))
+
+
+def nearby(path: Path) -> Path:
+    """Relative to the working folder if it lies inside it, which keeps messages short."""
+    inside = path.is_relative_to(Path.cwd()) and path != EXAMPLE_TARGETS
+    return path.relative_to(Path.cwd()) if inside else path
 
 
 def _shortened(text: str, width: int) -> str:

@@ -16,7 +16,7 @@ from tui.console.widgets.tones import Readout, Tone, stacked, styled
 _KEY_NAMES = {"escape": "Esc", "delete": "Del", "left": "←", "right": "→", "up": "↑", "down": "↓"}
 _INTRO = (
     "The line above the keys always says what to do next. Tab moves between the panels. "
-    "F5 to F8 work everywhere, even in a dialog or a text field."
+    "F5 to F9 work everywhere, even in a dialog or a text field."
 )
 _SIGNS: Sequence[tuple[str, Tone, str]] = (
     scene.VISITED,

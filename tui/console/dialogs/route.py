@@ -10,23 +10,26 @@ from missions.plan import Plan
 from tui.console.chart.scene import Scene
 from tui.console.chart.widget import Chart
 from tui.console.dialogs.basic import Confirm
-from tui.console.widgets.tones import Readout, count, stacked, styled
+from tui.console.widgets.tones import labelled, stacked, styled
 
 
 class NewRoute(Confirm):
-    def __init__(self, plan: Plan, status: FlightStatus) -> None:
-        summary = styled(
-            (f"{plan.reward:g} more reward", "strong"),
-            f" from {count(len(plan.route), 'target')}, in {metres(plan.length_m)}",
-            f" and {clock(plan.duration_s)} to the ground.",
-        )
-        lines = [summary, *(styled((f"! {warning}", "caution")) for warning in plan.warnings)]
+    def __init__(self, plan: Plan, old: Plan, status: FlightStatus) -> None:
+        rows = [
+            ("Reward", f"{plan.reward:g} more"),
+            ("So far", f"{status.reward:g}"),
+            ("Targets", str(len(plan.route))),
+            ("Length", metres(plan.length_m)),
+            ("Lands in", clock(plan.duration_s)),
+        ]
+        news = [text for text in plan.warnings if text not in old.warnings]
+        lines = [labelled(rows, 10), styled(), *(styled((f"! {text}", "caution")) for text in news)]
         super().__init__("Holding: fly this route from here?", stacked(lines), "Upload and resume")
         collected = {i: outcome for i, outcome in status.outcomes.items() if outcome == "collected"}
         self._scene = replace(Scene.flown(plan), tentative=False, outcomes=collected)
 
     def body(self) -> ComposeResult:
+        yield from super().body()
         chart = Chart()
         chart.show(self._scene)
         yield chart
-        yield Readout(self.text)

@@ -203,8 +203,10 @@ async def close(host: Host, session: Session) -> None:
     with host.job("link", "Disconnecting"):
         if session.status and session.status.used_s and not session.reviewed:
             await _review(host, session)
-        await in_thread(session.close)
-        host.state.session = None
+        try:
+            await in_thread(session.close)
+        finally:
+            host.state.session = None
 
 
 async def _review(host: Host, session: Session) -> None:
@@ -217,6 +219,11 @@ async def _review(host: Host, session: Session) -> None:
 def watch(host: Host, session: Session) -> None:
     """What happens by itself: an armed aircraft is recorded, and a finished flight reviewed."""
     if "link" in host.state.jobs or session.settling:
+        return
+    if session.simulator and session.simulator.failed:
+        # Closing it raises the reason.
+        session.settling = True
+        host.start("Rehearse", lambda _: close(host, session))
         return
     armed, status = session.telemetry.armed, session.status
     arrived = status and status.ended and not (session.reviewed and armed)

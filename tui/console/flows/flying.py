@@ -1,6 +1,5 @@
 """Checking, uploading, launching and steering."""
 
-from functools import partial
 from typing import Literal
 
 from groundstation.map.summary import clock, metres
@@ -85,6 +84,7 @@ async def _upload(
         session.uploaded = None
         try:
             result = await in_thread(
+                session.transfer,
                 flight.upload,
                 allow_armed=allow_armed,
                 fence=fence,
@@ -97,7 +97,7 @@ async def _upload(
         session.uploaded, session.upload_failed = sortie.plan, False
     if not allow_armed and host.workspace.ready is sortie:
         await check(host)
-    also = " and the fence" * fence
+    also = " and the fence" * bool(result.fence_items)
     host.say(f"Uploaded {count(result.items, 'item')}{also}: read back, and identical.")
     if result.warnings:
         await host.ask(Notice("Uploaded, with a warning", "\n\n".join(result.warnings)))
@@ -185,15 +185,20 @@ async def replan(host: Host) -> None:
     session = current_session(host)
     if not (flight := session.flight):
         raise InputError("no plan is being flown")
+    if any(isinstance(screen, NewRoute) for screen in host.screen_stack):
+        return
+    host.go(host.flight_view)
     with host.job("link", "Holding, and planning a route from here", stoppable=True) as job:
-        plan = await in_thread(partial(flight.propose_replan, cancel=job.stop.is_set))
+        plan = await in_thread(flight.propose_replan, cancel=job.stop.is_set)
         stopped = job.stop.is_set()
-    if stopped or not await host.ask(NewRoute(plan, flight.status())):
+    if stopped or not await host.ask(NewRoute(plan, flight.plan, flight.status())):
         host.say(f"The old route stands. The aircraft is in {session.telemetry.mode}.", "caution")
         return
     with host.job("link", "Uploading the new route", stoppable=True) as job:
         try:
-            await in_thread(flight.fly_replan, plan, job.transferring, job.stop.is_set)
+            await in_thread(
+                session.transfer, flight.fly_replan, plan, job.transferring, job.stop.is_set
+            )
         finally:
             session.upload_failed = flight.mission_in_doubt
     host.say("The new route is verified, and the aircraft is flying it.")

@@ -29,6 +29,8 @@ async def quit_console(host: Host) -> None:
     session, reasons = host.state.session, []
     if session and session.telemetry.armed:
         reasons.append(leaving(session, "Quitting"))
+    if session and session.upload_failed:
+        reasons.append("The last upload failed: the mission on the aircraft must not be flown.")
     if job := host.state.jobs.get("link"):
         reasons.append(f"Still under way: {job.label}. It is stopped first.")
     if host.workspace.unsaved:

@@ -12,7 +12,7 @@ from missions.examples import EXAMPLE_TARGETS, example_request
 from missions.readers import ReadOptions, TargetList
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form, Notice
-from tui.console.dialogs.files import Entry, FilePicker
+from tui.console.dialogs.files import Entry, FilePicker, nearby
 from tui.console.flows.reviewing import review_log
 from tui.console.form import Inputs, Reading, reward_of
 from tui.console.host import Host, sentence
@@ -94,7 +94,7 @@ async def open_plan(host: Host, folder: Path) -> None:
     inputs = Inputs().with_request(sorties[0].plan.request)
     inputs = inputs.with_texts(sorties=str(len(sorties)) if len(sorties) > 1 else "")
     host.workspace.profile = ""
-    _begin(host, inputs, folder.resolve())
+    _begin(host, inputs, nearby(folder.resolve()) if folder.name else folder.resolve())
     host.workspace.keep(sorties, inputs, None)
     host.workspace.notes = tuple(notes)
     if notes:

@@ -74,9 +74,18 @@ async def replay(host: Host) -> None:
         return
     from groundstation.replay import Replay
 
+    def cue() -> Replay:
+        """A log begins with the wait on the ground, which nobody wants to watch."""
+        player = Replay(review.plan, review.log)
+        while review.report.duration_s and not (player.at_end or player.status().telemetry.armed):
+            player.advance(1.0)
+        return player
+
     with host.job("files", f"Reading {review.log.name}"):
-        player = await in_thread(Replay, review.plan, review.log)
-    playback = review.playback = Playback(player.duration_s, player.plan, player.status())
+        player = await in_thread(cue)
+    playback = review.playback = Playback(
+        player.duration_s, player.plan, player.status(), time_s=player.time_s
+    )
 
     def catch_up() -> None:
         player.seek(playback.time_s)

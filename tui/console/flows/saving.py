@@ -6,8 +6,10 @@ from pathlib import Path
 
 from missions.errors import InputError
 from missions.examples import EXAMPLE_TARGETS
+from missions.text import printable
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form
+from tui.console.dialogs.files import nearby
 from tui.console.flows.reviewing import current_review
 from tui.console.host import Host
 from tui.console.widgets.fields import Field
@@ -58,13 +60,17 @@ async def _save(
 ) -> Path | None:
     endings = f"The name must end in {' or '.join(suffixes)}"
 
+    offered = nearby(offered)
+
     def accept(texts: dict[str, str]) -> Path:
+        if texts["file"] == printable(str(offered)):
+            return offered
         path = Path(os.path.expanduser(texts["file"]))  # noqa: PTH111
         if path.suffix.lower() not in suffixes:
             raise InputError(endings)
         return path
 
-    texts = {"file": str(offered).removeprefix(f"{Path.cwd()}{os.sep}")}
+    texts = {"file": str(offered)}
     form = Form(heading, [Field("file", "File", endings)], texts, accept, verb="Save")
     if not (path := await host.ask(form)):
         return None

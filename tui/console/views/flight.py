@@ -16,6 +16,7 @@ from tui.console.state import State
 from tui.console.views.base import View, footnote, key
 from tui.console.widgets.instruments import instruments
 from tui.console.widgets.keybar import Hint
+from tui.console.widgets.table import Column, Table
 from tui.console.widgets.tones import Part, Readout, Tone, count, stacked, styled
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ _STEPS = {
     "check": ("k", "Check", "Mend what fails, then check again (k)."),
     "launch": ("g", "Launch", "The mission is verified and the checks pass. Press g to launch."),
 }
+_ROUTE_COLUMNS = (Column("", 1), Column("#", 3, True), Column("Name"), Column("Reward", 6, True))
 _ERROR_SEVERITY, _WARNING_SEVERITY = 3, 4
 FLOWN_KEY = styled(
     ("⠤⠤ ", "track"),
@@ -51,12 +53,15 @@ class FlightView(View):
     def __init__(self, state: State) -> None:
         super().__init__(state, "flight")
         self.steps, self.instruments = Readout(id="steps"), Readout(id="instruments")
+        self.route = Table(_ROUTE_COLUMNS)
+        self.route.can_focus = False
         self.checks, self.messages = Readout(), Readout(id="messages")
         self._checklist = VerticalScroll(self.checks, id="checklist")
         self._planned = self._scene = Scene()
 
     def compose(self) -> ComposeResult:
-        yield from (self.steps, self.instruments)
+        yield self.steps
+        yield Vertical(self.instruments, self.route, id="side")
         yield Vertical(self.chart, self._checklist, classes="stage")
         yield self.messages
 
@@ -94,6 +99,10 @@ class FlightView(View):
         outcomes = dict(status.outcomes) if status else {}
         if outcomes != self._scene.outcomes:
             self._scene = replace(self._planned, outcomes=outcomes)
+        if self.differs("route", self._scene):
+            self.route.show(self._scene.route, self._cells)
+        if status and status.next_visit and status.next_visit.index != self.route.selected:
+            self.route.select(status.next_visit.index)
         self.chart.show(
             self._scene,
             track=followed.track if followed else (),
@@ -116,6 +125,11 @@ class FlightView(View):
         self.set_class(bool(telemetry and telemetry.flying), "-flying")
         self._caption_panels(checklist)
 
+    def _cells(self, index: int) -> Sequence[Part]:
+        target, mark = self._scene.ground.targets[index], self._scene.marks[index]
+        order = str(self._scene.orders[index])
+        return (mark.sign, mark.tone), order, target.name, f"{target.reward:.5g}"
+
     def take_focus(self) -> None:
         if self.display:
             self.home.focus()
@@ -131,6 +145,7 @@ class FlightView(View):
         self.caption(self.instruments, styled(f"SIMULATED {kind}" if simulated else kind.title()))
         self.caption(self.chart, styled("SIMULATED flight" if simulated else "Flight"), FLOWN_KEY)
         self.caption(self.messages, styled("Autopilot"), footnote(i="all"))
+        self.caption(self.route, styled("Route"))
         if checklist:
             failed = sum(check.status == "fail" for check in checklist.checks)
             verdict: Part = (
@@ -170,11 +185,7 @@ class FlightView(View):
             return [first, key(*other), *looking]
         leaving = key("d", "Stop simulator" if session.simulator else "Disconnect", "disconnect")
         if step is None:
-            short = bool(session.status and session.status.shortfall)
-            replan = [key("n", "New route", "replan", short)] * (
-                session.telemetry.vehicle == "copter"
-            )
-            return [*replan, *looking[:3], leaving, key("i", "Messages", "details")]
+            return [*looking[:3], key("i", "Messages", "details"), leaving, looking[3]]
         steps = [
             key(*_STEPS[name][:2], name, name == step) for name in ("upload", "check", "launch")
         ]
@@ -194,6 +205,8 @@ class FlightView(View):
             return styled(("No order can reach the aircraft until the link is back.", "caution"))
         if session.status and session.status.ended:
             return styled("The mission is over, and the aircraft is still in the air.")
+        if session.status and session.status.shortfall and telemetry.vehicle == "copter":
+            return styled(("F9 holds, and offers a route that fits. F7 returns now.", "caution"))
         if telemetry.mode == "AUTO":
             return styled("Flying the mission.")
         return styled((f"Not flying the mission: the aircraft is in {telemetry.mode}.", "caution"))

@@ -14,7 +14,7 @@ from tui.console.chart.scene import Ground, Scene
 from tui.console.form import LABELS
 from tui.console.state import State
 from tui.console.views.base import View, footnote, key
-from tui.console.views.settings import LABEL_WIDTH, Settings
+from tui.console.views.settings import Settings
 from tui.console.widgets.keybar import Hint
 from tui.console.widgets.table import Column, Table
 from tui.console.widgets.tones import Part, Readout, count, labelled, stacked, styled
@@ -56,23 +56,22 @@ class PlanView(View):
 
     def edit_setting(self, name: str) -> None:
         self.remove_class("-map-only")
-        self.settings.rows[name].editor.focus()
+        self.settings.go_to(name)
+        self.screen.set_focus(self.settings.editor, scroll_visible=False)
 
     def next_order(self) -> None:
         orders = get_args(Order)
         self.order = orders[(orders.index(self.order) + 1) % len(orders)]
 
-    def on_descendant_focus(self) -> None:
-        editing = self.settings.editing is not None
-        self.set_class(editing, "-editing")
-        if not editing:
-            self.settings.scroll_home(animate=False)
-
     def show(self) -> None:
         workspace = self.workspace
         inputs, sortie, draft = workspace.inputs, workspace.sortie, workspace.draft
+        if self.settings.editing != self.has_class("-editing"):
+            self.toggle_class("-editing")
+            if not self.settings.editing:
+                self.settings.go_to("vehicle")
         if self.differs("inputs", inputs):
-            self.settings.show()
+            self.settings.follow_workspace()
             if (ground := self._new_ground()) != self._ground:
                 self._ground = ground
         if self.differs("scene", self._ground, sortie, draft, workspace.stale, self.order):
@@ -139,9 +138,8 @@ class PlanView(View):
 
     def _caption_panels(self) -> None:
         workspace = self.workspace
-        more = (
-            footnote(Esc="done") if self.has_class("-editing") else footnote(s="edit, and see more")
-        )
+        keys = {"Esc": "done"} if self.settings.editing else {"s": "edit"}
+        more = footnote(**keys, **{"↓": "more"} if self.settings.has_more else {})
         profile = f": {workspace.profile}" if workspace.profile else ""
         self.caption(self.settings, styled(f"Settings{profile}"), more)
         by = "" if self.order == "file" else f" by {self.order}"
@@ -202,7 +200,8 @@ class PlanView(View):
         workspace = self.workspace
         if self.settings.editing:
             done = Hint("Esc", "Done", "app.leave_settings")
-            return [key("Enter", "Plan", "plan", True), Hint("↑↓", "Field"), done]
+            change = [Hint("Space", "Change")] * bool(self.settings.current.choices)
+            return [key("Enter", "Plan", "plan", True), Hint("↑↓", "Field"), *change, done]
         if "plan" in self.state.jobs:
             return [key("Esc", "Stop, and keep the best", "stop", True)]
         opening = key("o", "Open", "open", not workspace.targets)
@@ -256,4 +255,4 @@ def plan_facts(plan: Plan) -> Content:
     after_time = [label for label, _ in rows].index("Time") + 1
     rows[after_time:after_time] = [(f" {name}", time) for name, time in timing_rows(plan)]
     worst_m = max((visit.predicted_miss_m for visit in plan.route), default=None)
-    return labelled([*rows, ("Worst miss", f"{metres(worst_m)} predicted")], LABEL_WIDTH + 1)
+    return labelled([*rows, ("Worst miss", f"{metres(worst_m)} predicted")])

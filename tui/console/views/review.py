@@ -156,7 +156,7 @@ class ReviewView(View):
                 "A flight comes here when it ends. Press o for the log of an earlier one."
             )
         if review.playback:
-            return styled("This is a recording. Nothing is sent to any aircraft.")
+            return styled("This is a recording, and not the aircraft as it is now.")
         if (index := self.table.selected) is None:
             return Content()
         result = self._results[index]

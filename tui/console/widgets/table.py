@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple
 
 from rich.segment import Segment
+from rich.style import Style
 from textual import events
 from textual.binding import Binding, BindingType
 from textual.geometry import Region, Size
@@ -15,9 +16,10 @@ from textual.message import Message
 from textual.scroll_view import ScrollView
 from textual.strip import Strip
 
-from tui.console.widgets.tones import TONE_CLASSES, Part, fitted
+from tui.console.widgets.tones import Inked, Part, fitted, toned
 
-_LEAST_STRETCH = 10
+_LEAST_STRETCH = 12
+_CURSOR = Style(bold=True, reverse=True)
 
 
 class Column(NamedTuple):
@@ -27,11 +29,9 @@ class Column(NamedTuple):
     right: bool = False
 
 
-class Table(ScrollView, can_focus=True):
+class Table(ScrollView, Inked, can_focus=True):
     """Columns that do not fit are dropped from the right."""
 
-    COMPONENT_CLASSES: ClassVar[set[str]] = TONE_CLASSES | {"table--cursor"}
-    ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "move(-1)"),
         Binding("down", "move(1)"),
@@ -90,21 +90,19 @@ class Table(ScrollView, can_focus=True):
         if (offset := event.get_content_offset(self)) and offset.y:
             self.action_move(self.scroll_offset.y + offset.y - 1 - self._cursor)
 
-    def on_focus(self) -> None:
-        self.refresh()
-
     def render_line(self, y: int) -> Strip:
         width, row = self.scrollable_content_region.width, self.scroll_offset.y + y - 1
         if y and row >= len(self.keys):
             return Strip.blank(width, self.rich_style)
         heading: Sequence[Part] = [(column.heading, "muted") for column in self.columns]
         cells = self._cells(self.keys[row]) if y else heading
+        cursor = self.inks["route" if self.has_focus else "muted"] + _CURSOR
         segments = []
         for cell, column, room in zip(cells, self.columns, self._widths(width), strict=False):
-            text, tone = (cell, "plain") if isinstance(cell, str) else cell
-            style = "table--cursor" if y and row == self._cursor else f"tone--{tone}"
+            text, tone = toned(cell)
+            style = cursor if y and row == self._cursor else self.inks[tone]
             text = fitted(text.rjust(room) if column.right else text, room)
-            segments.append(Segment(f"{text} ", self.get_component_rich_style(style)))
+            segments.append(Segment(f"{text} ", style))
         return Strip(segments).adjust_cell_length(width, self.rich_style)
 
     def _widths(self, total: int) -> list[int]:

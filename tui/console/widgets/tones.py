@@ -8,7 +8,10 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, get_args
 
 from rich.cells import cell_len, set_cell_size
+from rich.style import Style
 from textual.content import Content
+from textual.markup import parse_style
+from textual.widget import Widget
 from textual.widgets import Static
 
 from missions.text import printable
@@ -17,14 +20,12 @@ Tone = Literal["plain", "strong", "muted", "route", "track", "good", "caution", 
 Part = str | tuple[str, Tone]
 
 TONES: tuple[Tone, ...] = get_args(Tone)
-TONE_CLASSES = {f"tone--{tone}" for tone in TONES}
-"""For widgets that draw their own lines, and take these styles from the stylesheet."""
 
 _STYLES: dict[Tone, str] = {
     "plain": "",
     "strong": "bold",
     "muted": "$muted",
-    "route": "bold $primary",
+    "route": "$primary",
     "track": "$accent",
     "good": "$success",
     "caution": "bold $warning",
@@ -33,14 +34,32 @@ _STYLES: dict[Tone, str] = {
 }
 
 
+def toned(part: Part) -> tuple[str, Tone]:
+    return (part, "plain") if isinstance(part, str) else part
+
+
 def styled(*parts: Part) -> Content:
     """One line."""
-    return Content.assemble(
-        *(
-            printable(part) if isinstance(part, str) else (printable(part[0]), _STYLES[part[1]])
-            for part in parts
-        )
-    )
+    return Content.assemble(*((printable(text), _STYLES[tone]) for text, tone in map(toned, parts)))
+
+
+class Inked(Widget):
+    """A widget that draws its own lines."""
+
+    ALLOW_SELECT = False
+    _inks: tuple[str, dict[Tone, Style]] = ("", {})
+
+    @property
+    def inks(self) -> dict[Tone, Style]:
+        if self._inks[0] != self.app.theme:
+            variables = self.app.get_css_variables()
+            ink, paper = variables["foreground"], variables["background"]
+            inks = {
+                tone: parse_style(f"{ink} {style} on {paper}", variables).rich_style
+                for tone, style in _STYLES.items()
+            }
+            self._inks = self.app.theme, inks
+        return self._inks[1]
 
 
 def stacked(lines: Iterable[Content]) -> Content:
