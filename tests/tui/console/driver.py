@@ -9,6 +9,7 @@ from contextlib import asynccontextmanager
 from pathlib import Path
 
 from textual import events
+from textual._context import visible_screen_stack
 from textual.keys import _character_to_key
 
 from groundstation.folder import save_plan
@@ -47,7 +48,7 @@ def write_field(names=NAMES):
 @functools.cache
 def field_plan(names=NAMES):
     search = SearchOptions(iterations=200, threads=1)
-    aircraft = Aircraft(speed_mps=5, accel_mps2=2.5, altitude_m=10)
+    aircraft = Aircraft(speed_mps=5, accel_mps2=2.5, altitude_m=4)
     return make_plan(PlanRequest(field_targets(names), START, aircraft, Budget(250), search=search))
 
 
@@ -85,29 +86,31 @@ class Operator:
 
     @property
     def lines(self):
+        visible_screen_stack.set(self.app._background_screens)
         return [strip.text for strip in self.app.screen._compositor.render_strips()]
 
     @property
     def in_dialog(self):
         return isinstance(self.app.screen, Dialog)
 
-    def shows(self, text):
-        """Also when it is wrapped over the lines of a dialog or of the status line."""
+    def shows(self, *texts):
+        """Also when one is wrapped over the lines of a dialog or of the status line."""
         lines = self.lines
         if self.in_dialog and (frames := self.app.screen.query("#frame")):
             region = frames.first().region
             lines += [line[region.x : region.right] for line in lines[region.y : region.bottom]]
-        return text in _EDGES.sub(" ", " ".join(lines))
+        screen = _EDGES.sub(" ", " ".join(lines))
+        return all(text in screen for text in texts)
 
     async def until(self, condition):
         deadline = time.monotonic() + _PATIENCE_S
         while not condition():
             assert not self.app.faults, self.app.faults
             assert time.monotonic() < deadline, "\n".join(["Still showing:", *self.lines])
-            await asyncio.sleep(0.03)
+            await asyncio.sleep(0.05)
 
     async def sees(self, *texts):
-        await self.until(lambda: all(map(self.shows, texts)))
+        await self.until(lambda: self.shows(*texts))
         await self.settle()
 
     async def settle(self):
@@ -121,10 +124,14 @@ class Operator:
     async def press(self, *keys):
         """`Pilot.press` waits for an idle process, which a running simulator never leaves it."""
         for key in keys:
+            await self.burst(key)
+
+    async def burst(self, *keys):
+        for key in keys:
             name = _character_to_key(key) if len(key) == 1 else key
             character = key if len(key) == 1 else {"space": " "}.get(key)
             self.app.post_message(events.Key(name, character))
-            await self.settle()
+        await self.settle()
 
     async def type(self, text):
         """In place of what the field holds."""

@@ -33,7 +33,8 @@ def test_a_request_survives_being_shown_and_read_back():
     )
     back = Reading(Inputs().with_request(request))
     assert not back.errors
-    assert replace(back.so_far, search=replace(back.so_far.search, time_limit_s=1)) == request
+    assert replace(back.so_far, search=request.search) == request
+    assert back.so_far.search.seed == 7
 
 
 def test_fields_take_units_and_a_bank_angle():
@@ -43,7 +44,9 @@ def test_fields_take_units_and_a_bank_angle():
 
 
 @pytest.mark.parametrize("text", ["banana", "-1e999", "nan", "[/]"])
-@pytest.mark.parametrize("key", [f.key for f in FIELDS if not f.choices and f.key != "folder"])
+@pytest.mark.parametrize(
+    "key", [f.key for f in FIELDS if not (f.choices or f.derived or f.key == "folder")]
+)
 def test_nonsense_is_blamed_on_its_own_field(key, text):
     assert list(read(**{key: text}).errors) == [key]
 

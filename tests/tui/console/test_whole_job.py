@@ -14,19 +14,20 @@ from tests.tui.console.driver import START, console, in_event_loop, write_field,
 @in_event_loop
 async def test_open_plan_connect_upload_fly_and_review():
     write_field()
-    with BuiltInSimulator(START, speedup=20) as aircraft:
+    with BuiltInSimulator(START, speedup=1) as aircraft:
         async with console() as operator:
             await operator.pick("fie")
             await operator.sees("Where it takes off")
             await operator.type("47.4, 8.5")
-            await operator.plan(budget="250m", altitude="30ft")
+            await operator.plan(budget="250m", altitude="15ft")
             await operator.sees("Reward 15 of 17", "3 targets")
             plan = load_plan("field-plan")
-            assert plan.request.aircraft.altitude_m == pytest.approx(9.144)
+            assert plan.request.aircraft.altitude_m == pytest.approx(4.572)
 
             await operator.connect(aircraft.url)
             await operator.sees("SIMULATED: built-in model")
             await operator.launch()
+            aircraft.speedup = 50
             assert len(aircraft.mission) == len(plan.items)
 
             await operator.sees("flown planned", "Reward 15 15", "Targets 3 3")
