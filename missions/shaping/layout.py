@@ -13,8 +13,9 @@ from missions.target import LatLon
 
 RETURN_ITEM = MissionItem(Command.RETURN_TO_LAUNCH, frame=Frame.MISSION)
 
-_IMAGE_START_CAPTURE = 2000
-PHOTO_ITEM = MissionItem(_IMAGE_START_CAPTURE, params=(0.0, 0.0, 1.0, 0.0), frame=Frame.MISSION)
+PHOTO_ITEM = MissionItem(
+    Command.IMAGE_START_CAPTURE, params=(0.0, 0.0, 1.0, 0.0), frame=Frame.MISSION
+)
 """One picture from every camera. It runs beside the navigation, so nothing slows."""
 
 BEFORE_POINTS = -1

@@ -19,6 +19,8 @@ from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records, mission
 
 LONGEST_FLIGHT_S = 24 * 3600.0
 
+_LAND_DETECTION_S = 1.0
+"""Copter flies on for this long before it believes that it is down."""
 _MOST_GATES = 100_000
 _TRACK_TOLERANCE = 1 / 200
 
@@ -145,7 +147,8 @@ def _fly(trial: Trial) -> tuple[Records, float]:
         )
     if not circles:
         aloft = np.flatnonzero(track["altitude"] > 0)
-        return track, float(track["time"][min(aloft[-1] + 1, len(track) - 1) if len(aloft) else -1])
+        down_s = float(track["time"][min(aloft[-1] + 1, len(track) - 1) if len(aloft) else -1])
+        return track, down_s + (_LAND_DETECTION_S if dynamics.vehicle == "copter" else 0.0)
 
     # The track goes on once round the circle, which must be clear of the zones too.
     radius = abs(dynamics.constants.loiter_radius)

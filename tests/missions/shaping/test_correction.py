@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from missions.aircraft import Aircraft, Wind
+from missions.items import Command
 from missions.shaping.banded import Columns, solve_normal_equations
 from missions.target import LatLon
 from missions.zones import CircleZone, Zones
@@ -19,7 +20,6 @@ from tests.missions.shaping.routes import (
     shape,
 )
 
-IMAGE_START_CAPTURE = 2000
 both_vehicles = pytest.mark.parametrize("aircraft", [COPTER, PLANE], ids=["copter", "plane"])
 
 
@@ -65,7 +65,9 @@ def test_the_camera_fires_over_each_target_at_no_cost_in_time(aircraft):
     poses = ring_route(request.rho_m)
     mission = shape(request, poses)
     _, points, _, items = flown(request, mission, step_s=0.05)
-    shots = [seq for seq, item in enumerate(mission.items) if item.command == IMAGE_START_CAPTURE]
+    shots = [
+        seq for seq, item in enumerate(mission.items) if item.command == Command.IMAGE_START_CAPTURE
+    ]
     fired = points[np.searchsorted(items, shots)]
     assert np.abs(fired - poses[1:-1, :2] @ [1, 1j]).max() < request.capture_m / 2
     without = shape(request_for(aircraft), poses)
