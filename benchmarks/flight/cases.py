@@ -43,7 +43,9 @@ CASES = {
     "quad": Case("quadrotor, 7 m/s, 2.5 m/s², stock 5 m/s wind", _QUAD, "quad", 5.0, True),
     "quad-full": Case("quadrotor, 7 m/s, 2.5 m/s², full 5 m/s wind", _QUAD, "quad", 5.0),
     "plane": Case("plane, 22 m/s, 6 m/s²", _PLANE),
-    "plane-wind": Case("plane, 22 m/s, 6 m/s², 5 m/s wind", _PLANE, wind_mps=5.0, finish="land"),
+    "plane-wind": Case(
+        "plane, 22 m/s, 6 m/s², 5 m/s wind, landing", _PLANE, wind_mps=5.0, finish="land"
+    ),
 }
 
 

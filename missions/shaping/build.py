@@ -53,7 +53,7 @@ def build(
         *slowness_warning(request, dynamics, mission, route.length_m),
         *layout.warnings,
     )
-    return replace(mission, warnings=warnings)
+    return replace(mission, warnings=tuple(f"{text[0].upper()}{text[1:]}." for text in warnings))
 
 
 def _corrected(trial: Trial, visit_distances: Floats) -> Points:
