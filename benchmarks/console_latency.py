@@ -54,7 +54,7 @@ IN_FLIGHT = (
     ("enter or leave the settings", ESCAPE, "Rehearse"),
     ("change view", "2", "Off track"),
     ("zoom or pan", "+", SCALE_BAR),
-    ("zoom or pan", "\x1b[1;2C", "●"),
+    ("zoom or pan", "\x1b[1;2C", SCALE_BAR),
     ("zoom or pan", "0", SCALE_BAR),
     ("open or close a dialog", "q", "Quit?"),
     ("open or close a dialog", "n", "Off track"),

@@ -101,14 +101,15 @@ function targetLayer(targets) {
   return group;
 }
 
-/** Places labels in order of worth, leaving out those that would cover an earlier one. */
+/** Places labels in order of interest, leaving out those that would cover an earlier one. */
 function labels(map, targets, width, make) {
-  const byWorth = [...targets].sort((a, b) => b.reward - a.reward);
+  const wentWrong = (target) => Number(Boolean(target.result) && target.result.outcome !== "collected");
+  const byInterest = [...targets].sort((a, b) => wentWrong(b) - wentWrong(a) || b.reward - a.reward);
   return followView(map, (group, view) => {
     const placed = [];
-    for (const target of byWorth) {
+    for (const target of byInterest) {
       const point = map.project(target.at);
-      const covers = (other) => Math.abs(other.x - point.x) < width && Math.abs(other.y - point.y) < 14;
+      const covers = (other) => Math.abs(other.x - point.x) < width && Math.abs(other.y - point.y) < 16;
       if (!view.contains(point) || placed.some(covers)) continue;
       make(target).addTo(group);
       if (placed.push(point) === MOST_LABELS) break;
@@ -116,8 +117,9 @@ function labels(map, targets, width, make) {
   });
 }
 
-function caption(target, className, text) {
+function caption(target, className, text, colour = "") {
   const label = element("span", className, text);
+  label.style.color = colour;
   label.style.marginLeft = `${target.size + 3}px`;
   return badge(target.at, "caption", label);
 }
@@ -188,15 +190,19 @@ function missesLayer(map, targets) {
     const { outcome, miss_m } = target.result;
     const measured = miss_m != null && (outcome === "collected" || outcome === "missed");
     const text = measured ? `${miss_m.toFixed(miss_m < 10 ? 2 : 0)} m` : outcome;
-    const label = caption(target, "outcome", `${OUTCOMES[outcome].sign} ${text}`);
-    label.options.icon.options.html.style.color = OUTCOMES[outcome].colour;
-    return label;
+    return caption(target, "outcome", `${OUTCOMES[outcome].sign} ${text}`, OUTCOMES[outcome].colour);
   })]);
 }
 
 function legend(data) {
   const key = (className, text) => element("li", "", element("i", className), text);
-  const keys = [key("key-visited", "visited, in order"), key("key-skipped", "skipped"), key("key-route", "planned path")];
+  const keys = [key("key-route", "planned path"), key("key-skipped", "skipped")];
+  if (!data.flight) keys.push(key("key-visited", "visited, in order"), key("key-predicted", "way out and home"));
+  for (const outcome of new Set(data.flight?.results.map((result) => result.outcome))) {
+    keys.push(key("key-visited", `${OUTCOMES[outcome].sign} ${outcome}`));
+    keys.at(-1).firstChild.style.background = OUTCOMES[outcome].colour;
+  }
+  if (data.targets.some((target) => target.radius_m)) keys.push(key("key-sensing", "sensing radius"));
   if (data.targets.some((target) => target.required)) keys.push(key("key-required", "required"));
   if (data.no_fly.length) keys.push(key("key-no-fly", "no-fly"));
   if (data.boundary.length) keys.push(key("key-boundary", "boundary"));

@@ -36,6 +36,8 @@ def plan_rows(plan: Plan) -> Rows:
         ("Length", length),
         ("Time", time),
     ]
+    if round(plan.entry_m) or round(plan.exit_m):
+        rows.append(("Entry, exit", f"+{plan.entry_m:.0f} m, +{plan.exit_m:.0f} m"))
     if budget.reserve:
         kept = budget.total - budget.usable
         amount = metres(kept) if budget.time_s is None else clock(kept)

@@ -7,31 +7,40 @@ from typing import NamedTuple
 from groundstation.map.summary import clock
 from tui.console.session import Session
 
+WILL_NOT_FIT = "WILL NOT FIT"
+
 _NO_3D_FIX = (0, 1, 2)
 _WARNING_SEVERITY = 4
 # These are raised here, since they matter also when no plan is open.
 _FROM_TELEMETRY = ("link", "position", "failsafe", "fence")
-_NAMES = {"mission": "ANOTHER MISSION", "shortfall": "WILL NOT FIT"}
+_NAMES = {"mission": "ANOTHER MISSION", "shortfall": WILL_NOT_FIT}
 
 
 class Alarm(NamedTuple):
     name: str
     detail: str
     grave: bool = True
+    """Not for what is ordinary on the ground, such as a link lost to a change of battery."""
 
 
 def alarms(session: Session) -> Iterator[Alarm]:
     telemetry, status = session.telemetry, session.status
     if telemetry.link_lost:
         silence = f" for {clock(telemetry.link_age_s)}" * math.isfinite(telemetry.link_age_s)
-        yield Alarm("LINK LOST", f"nothing heard{silence}. All values are old. Reconnecting")
+        yield Alarm(
+            "LINK LOST",
+            f"nothing heard{silence}. All values are old. Reconnecting",
+            telemetry.armed,
+        )
     if telemetry.failsafe:
         causes = [
             line.text
             for line in telemetry.messages
             if line.severity <= _WARNING_SEVERITY and "failsafe" in line.text.lower()
         ]
-        yield Alarm("FAILSAFE", ". ".join([*causes[-1:], f"Now in {telemetry.mode}"]))
+        yield Alarm(
+            "FAILSAFE", ". ".join([*causes[-1:], f"Now in {telemetry.mode}"]), telemetry.armed
+        )
     if telemetry.fence_breached:
         yield Alarm("FENCE BREACHED", f"now in {telemetry.mode}")
     if session.upload_failed:
@@ -45,5 +54,6 @@ def alarms(session: Session) -> Iterator[Alarm]:
     elif telemetry.position and telemetry.stale("position"):
         yield Alarm("NO POSITION", "the aircraft is heard, but its position is old", False)
     for kind, text in status.alerts.items() if status else ():
-        if kind not in _FROM_TELEMETRY:
+        # A failsafe has already given up the route.
+        if kind not in _FROM_TELEMETRY and not (kind == "shortfall" and telemetry.failsafe):
             yield Alarm(_NAMES.get(kind, kind.upper()), text, False)

@@ -16,7 +16,7 @@ from textual.theme import Theme
 from textual.widgets import Input
 
 from missions.readers import ReadOptions
-from tui.console.alarms import alarms
+from tui.console.alarms import WILL_NOT_FIT, alarms
 from tui.console.background import in_thread
 from tui.console.commands import COMMANDS, ORDERS
 from tui.console.dialogs.help import key_names
@@ -134,7 +134,7 @@ class Console(Host):
         raised = list(alarms(session)) if session else []
         self.banner.raise_alarms(raised)
         self.orders.display = self.state.armed
-        short = bool(session and session.status and session.status.shortfall)
+        short = any(alarm.name == WILL_NOT_FIT for alarm in raised)
         can_hover = bool(session and session.flight and session.telemetry.vehicle == "copter")
         self.orders.show(_ORDER_HINTS + [key("F9", "New route", "replan", short)] * can_hover)
         self.view.set_class(any(alarm.grave for alarm in raised), "-alarmed")

@@ -101,7 +101,7 @@ GROUPS = {
         Command("next_sortie", "]", "Next sortie", partial(planning.turn_sortie, by=1), "plan"),
         Command("last_sortie", "[", "Previous sortie", partial(planning.turn_sortie, by=-1), "plan"),
         Command("start_here", "", "Take off at the selected target", targets.start_here, "plan"),
-        Command("take", "", "Take the start and tuning from the aircraft", connecting.take_from_aircraft, "plan"),
+        Command("take", "", "Take start and tuning from the aircraft", connecting.take_from_aircraft, "plan"),
         Command("read_again", "", "Read the file again, naming its columns", opening.read_again, "plan"),
         Command("export_route", "", "Export the route as KML, GeoJSON or GPX", saving.export_route, "plan"),
     ),

@@ -10,7 +10,15 @@ from rich.cells import cell_len
 
 from missions.frame import Floats
 from tui.console.chart.canvas import SOLID, Canvas, Dashes
-from tui.console.chart.scene import EXCLUDED, SKIPPED, UNPLANNED, Scene
+from tui.console.chart.scene import (
+    EXCLUDED,
+    OUTCOME_MARKS,
+    SKIPPED,
+    UNPLANNED,
+    VISITED,
+    Mark,
+    Scene,
+)
 from tui.console.chart.viewport import Viewport
 from tui.console.widgets.tones import Tone, fitted
 
@@ -26,7 +34,9 @@ _MOST_ARROW_PLACES = 3000
 _CELLS_PER_LABEL = 25
 _LONGEST_NAME = 16
 _MOST_CIRCLES = 400
+_MOST_PER_CELL = 1.15
 _BACKGROUND = (SKIPPED, UNPLANNED, EXCLUDED)
+_ORDINARY = (VISITED, OUTCOME_MARKS["collected"])
 
 
 def arrow(east: float, north: float, signs: str = _ARROWS) -> str:
@@ -56,10 +66,13 @@ def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> 
         if not (crowded and marks[index] in _BACKGROUND)
     ]
     rewards = scene.ground.rewards
-    shown.sort(key=lambda index: (marks[index] not in _BACKGROUND, rewards[index]))
+    shown.sort(key=lambda index: (_rank(marks[index]), rewards[index]))
     # Where targets share a cell, the one that matters most comes last and stays.
     spots = cells[shown].astype(int).tolist()
     owners = {(column, row): index for (column, row), index in zip(spots, shown, strict=True)}
+    if crowded and len(shown) > _MOST_PER_CELL * len(owners):
+        # A carpet of marks would hide the path. Zooming in brings them back.
+        owners = {spot: index for spot, index in owners.items() if marks[index] not in _ORDINARY}
     for (column, row), index in owners.items():
         canvas.write(column, row, marks[index].sign, marks[index].tone)
     for sign, xy in scene.ground.flags.items():
@@ -95,6 +108,10 @@ def paint_aircraft(canvas: Canvas, view: Viewport, xy: Floats, heading_deg: floa
 def cell_of(xy: Floats, view: Viewport) -> tuple[int, int]:
     column, row = view.to_cells(xy)[0]
     return math.floor(column), math.floor(row)
+
+
+def _rank(mark: Mark) -> int:
+    return 0 if mark in _BACKGROUND else 1 if mark in _ORDINARY else 2
 
 
 def _inside(cells: Floats, view: Viewport) -> NDArray[np.bool_]:

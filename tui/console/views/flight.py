@@ -203,6 +203,10 @@ class FlightView(View):
             )
         if telemetry.link_lost:
             return styled(("No order can reach the aircraft until the link is back.", "caution"))
+        if telemetry.failsafe:
+            return styled(
+                ("The autopilot has taken over. An order from here overrides it.", "caution")
+            )
         if session.status and session.status.ended:
             return styled("The mission is over, and the aircraft is still in the air.")
         if session.status and session.status.shortfall and telemetry.vehicle == "copter":
