@@ -20,6 +20,8 @@ _SLACK_SHARE, _SLACK_M = 0.01, 0.02
 _CIRCLE_SIDES = (12, 96)
 _FINE_QUARTER_SEGMENTS = 256
 _LONGEST_CHORD_M = 500.0
+_POCKET_CLEARANCES = 2.5
+_POCKET_CLEARANCE_SHARE = 0.55
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class LocalZone:
     def _coarse_circle(self, centre: Floats, radius_m: float, clearance_m: float) -> BaseGeometry:
         if radius_m <= 0:
             return shapely.Polygon()
-        tolerance_m = max(0.5, clearance_m / 3)
+        tolerance_m = max(0.1, clearance_m / 3)
         sides = math.ceil(math.pi / math.acos(radius_m / (radius_m + tolerance_m)))
         sides = int(np.clip(sides, *_CIRCLE_SIDES))
         corner_m = radius_m if self.keep_inside else radius_m / math.cos(math.pi / sides)
@@ -101,6 +103,7 @@ class LocalZones:
         self._no_fly = [LocalZone(zone, frame, keep_inside=False) for zone in zones.no_fly]
         self._boundary = [LocalZone(zone, frame, keep_inside=True) for zone in zones.boundary]
         self.all = [*self._no_fly, *self._boundary]
+        self._index = shapely.STRtree([zone.shape for zone in self._no_fly])
 
     def nearest(self, xy: Floats) -> Proximity:
         """The zone that leaves a place, or a line through several, the least margin."""
@@ -110,14 +113,36 @@ class LocalZones:
             key=lambda proximity: proximity.margin_m,
         )
 
-    def airspace(self, clearance_m: float) -> "solver.Airspace":
-        blocked = shapely.union_all([zone.with_clearance(clearance_m) for zone in self._no_fly])
-        if not self._boundary:
-            return solver.Airspace(no_fly=_rings(blocked), boundary=None)
-        room = shapely.intersection_all([z.with_clearance(clearance_m) for z in self._boundary])
-        if not (boundary := _rings(room)):
+    def broken_between(self, a: Floats, b: Floats) -> str | None:
+        """Where the straight way from a to b goes that it may not, if anywhere."""
+        way = shapely.LineString([a, b]) if math.dist(a, b) else shapely.Point(a)
+        near = [self._no_fly[index] for index in sorted(self._index.query(way))]
+        return next((z.wrong_side for z in (*near, *self._boundary) if z.violated_by(way)), None)
+
+    def airspace(self, clearance_m: float, way_out: Floats | None = None) -> solver.Airspace:
+        """The room that the clearance leaves.
+
+        An aircraft that is already at `way_out`, within the clearance, is given a pocket to leave
+        by. Everywhere else the whole clearance holds.
+        """
+        blocked, room = self._outlines(clearance_m)
+        if way_out is not None:
+            margin_m = min(self.nearest(way_out).margin_m, clearance_m)
+            tight_blocked, tight_room = self._outlines(max(margin_m, 0) * _POCKET_CLEARANCE_SHARE)
+            pocket = shapely.Point(way_out).buffer(
+                _POCKET_CLEARANCES * clearance_m + 1, quad_segs=2
+            )
+            blocked = blocked.difference(pocket.difference(tight_blocked))
+            room = room and room.union(pocket.intersection(tight_room))
+        boundary = None if room is None else _rings(room)
+        if boundary == []:
             raise InputError(f"the boundary leaves no room with a clearance of {clearance_m:.3g} m")
         return solver.Airspace(no_fly=_rings(blocked), boundary=boundary)
+
+    def _outlines(self, clearance_m: float) -> tuple[BaseGeometry, BaseGeometry | None]:
+        blocked = shapely.union_all([zone.with_clearance(clearance_m) for zone in self._no_fly])
+        rooms = [zone.with_clearance(clearance_m) for zone in self._boundary]
+        return blocked, shapely.intersection_all(rooms) if rooms else None
 
 
 def _local_ring(ring: Ring, frame: LocalFrame) -> Floats:

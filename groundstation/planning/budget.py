@@ -10,7 +10,7 @@ import numpy as np
 import solver
 from groundstation.planning.errors import EndOutOfReach, NoTargetFits, RequiredDoNotFit
 from groundstation.planning.problem import FIRST_TARGET, Problem
-from missions.errors import OperationError
+from missions.errors import InputError, OperationError
 from missions.shaping import Mission
 
 TIME_MARGIN = 0.03
@@ -22,7 +22,8 @@ _ROUNDS = 6
 _MOST_ROUNDS = 14
 _FIRST_EFFORT = 0.4
 _LATER_EFFORT = 0.2
-_CLOSE_ENOUGH = 0.005
+_CLOSE_ENOUGH = 0.015
+_LEAST_STEP, _LEAST_CUT = 0.4, 0.01
 
 Progress = Callable[[solver.Tour], None] | None
 Cancel = Callable[[], bool] | None
@@ -64,31 +65,47 @@ def _fit_time(problem: Problem, progress: Progress, cancel: Cancel) -> Fit:
     # Start too long rather than too short: an overrun shows how far to cut, a short route nothing.
     timing = least.mission.timing
     length_m = max(least.tour.length, (allowed_s - timing.takeoff_s - timing.landing_s) * speed_mps)
-    order, too_long_m = None, math.inf
+    order, fits_m, too_long_m = None, least.tour.length, math.inf
     for round_number in range(1, _MOST_ROUNDS + 1):
         effort = _FIRST_EFFORT if order is None else _LATER_EFFORT
         tour = problem.solve(
             length_m, effort=effort, warm_start=order, progress=progress, cancel=cancel
         )
         fit, order = Fit(problem, tour), list(tour.order)
-        spare_s = allowed_s - fit.time_s
+        spare_s = _spare_s(fit, least, allowed_s)
         if spare_s < 0:
             too_long_m = tour.length
-        elif (tour.reward, -fit.time_s) > (best.tour.reward, -best.time_s):
-            best = fit
+            # Entry, exit and wind differ by route, so a shorter one can overrun after all.
+            fits_m = fits_m if fits_m < too_long_m else least.tour.length
+        else:
+            fits_m = length_m
+            best = max(best, fit, key=lambda found: (found.tour.reward, -found.time_s))
         next_m = tour.length + spare_s * speed_mps
-        if spare_s < 0:
-            # Cut deeper each time, as another route may spend more on entry, exit and headwind.
-            next_m -= allowed_s * speed_mps * _CLOSE_ENOUGH * (round_number - 1)
-        elif next_m <= length_m * (1 + _CLOSE_ENOUGH) or len(order) == len(problem.xy):
-            break
-        if best is not least:
-            if round_number >= _ROUNDS or (cancel and cancel()):
+        room_m = too_long_m - fits_m
+        if spare_s >= 0:
+            is_full = spare_s < allowed_s * _CLOSE_ENOUGH or len(order) == len(problem.xy)
+            is_settled = next_m < fits_m * (1 + _CLOSE_ENOUGH) and room_m == math.inf
+            if is_full or is_settled or room_m < fits_m * _CLOSE_ENOUGH:
                 break
-            if too_long_m < math.inf and not best.tour.length < next_m < too_long_m:
-                next_m = (best.tour.length + too_long_m) / 2
+        if best is not least and (round_number >= _ROUNDS or (cancel and cancel())):
+            break
+        if room_m < math.inf:
+            next_m = min(
+                max(next_m, fits_m + room_m * _LEAST_STEP), too_long_m - room_m * _LEAST_CUT
+            )
         length_m = max(next_m, least.tour.length)
     return best
+
+
+def _spare_s(fit: Fit, least: Fit, allowed_s: float) -> float:
+    """A route that is too long anyway need not have a mission, as when it needs too many items."""
+    try:
+        return allowed_s - fit.time_s
+    except InputError:
+        further_s = (fit.tour.length - least.tour.length) / fit.problem.request.aircraft.speed_mps
+        if (spare_s := allowed_s - least.time_s - further_s) >= 0:
+            raise
+        return spare_s
 
 
 def _least_flight(problem: Problem, allowed_s: float) -> Fit:

@@ -19,8 +19,6 @@ from missions.target import LatLon
 COMPILING = "Compiling the planner. This happens once, and takes a minute or so."
 
 _DRAFT_TOLERANCE_RHOS = 1 / 30
-_CLEARANCE_RETRIES = 2
-_NO_BETTER_M = 0.05
 
 
 @dataclass(frozen=True)
@@ -50,32 +48,16 @@ def make_plan(
     if notify:
         announce_compile(request, notify)
 
-    def attempt(extra_clearance_m: float) -> Plan:
-        problem = Problem(request, extra_clearance_m)
-        return _assemble(problem, fit_budget(problem, _drafts(problem, progress), cancel))
+    def attempt(extra_clearance_m: float, end_heading_deg: float | None) -> Plan:
+        problem = Problem(replace(request, end_heading_deg=end_heading_deg), extra_clearance_m)
+        plan = _assemble(problem, fit_budget(problem, _drafts(problem, progress), cancel))
+        return replace(plan, request=request)
 
-    return _clear_of_zones(attempt) if request.zones else attempt(0.0)
+    if not request.zones:
+        return attempt(0.0, request.end_heading_deg)
+    from groundstation.planning.clearance import clear_of_zones
 
-
-def _clear_of_zones(attempt: Callable[[float], Plan]) -> Plan:
-    """Keep the path wider for as long as the flight that follows it comes too near."""
-    from groundstation.planning.clearance import inspect_flight
-
-    extra_m = 0.0
-    plan = attempt(extra_m)
-    inspection = inspect_flight(plan)
-    for _ in range(_CLEARANCE_RETRIES):
-        if not inspection.more_clearance_m:
-            break
-        extra_m += inspection.more_clearance_m
-        try:
-            wider = attempt(extra_m)
-        except InputError:
-            break
-        second = inspect_flight(wider)
-        if second.nearest.margin_m > inspection.nearest.margin_m + _NO_BETTER_M:
-            plan, inspection = wider, second
-    return replace(plan, warnings=plan.warnings + inspection.verdict())
+    return clear_of_zones(request, attempt)
 
 
 def announce_compile(request: PlanRequest, notify: Callable[[str], None]) -> None:

@@ -149,10 +149,14 @@ class Problem:
         request = self.request
         zones = LocalZones(request.zones, self.frame)
         clearance_m = request.clearance_m + extra_clearance_m
-        self.airspace = airspace = zones.airspace(clearance_m + request.rho_m * PATH_TOLERANCE_RHOS)
+        kept_m = clearance_m + request.rho_m * PATH_TOLERANCE_RHOS
+        ends = self.frame.to_local([request.start, request.end_point])
+        self.airspace = airspace = clear = zones.airspace(kept_m)
+        if request.mission.airborne and not clear.allows(ends[:1])[0]:
+            self.airspace = airspace = zones.airspace(kept_m, way_out=ends[0])
 
         def objection(xy: Floats) -> str:
-            if airspace.allows(xy[None])[0]:
+            if clear.allows(xy[None])[0]:
                 return "is cut off from the start by the zones"
             near = zones.nearest(xy)
             if near.margin_m <= 0:
@@ -162,7 +166,6 @@ class Problem:
                 f"{clearance_m:.3g} m (--clearance)"
             )
 
-        ends = self.frame.to_local([request.start, request.end_point])
         for name, xy, allowed in zip(
             ("start", "end"), ends, airspace.joins(ends[0], ends), strict=True
         ):
@@ -172,7 +175,7 @@ class Problem:
         targets = [request.targets[index] for index in self.candidates]
         places = self.frame.to_local(targets)
         skipped: dict[int, str] = {}
-        for row in np.flatnonzero(~airspace.joins(ends[0], places)):
+        for row in np.flatnonzero(~(clear.allows(places) & airspace.joins(ends[0], places))):
             target, why = targets[row], objection(places[row])
             if target.required:
                 raise InputError(f"the required target {target.name!r} {why}")
