@@ -1,25 +1,27 @@
 """One flight of one plan: check, upload, launch, watch and steer."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
-from groundstation import replan
+from groundstation import hover, replan
 from groundstation.flight_record import save_replan
 from groundstation.folder import new_log_path
 from groundstation.preflight import Checklist, run_preflight
+from groundstation.rejoin import flight_under_way
 from groundstation.results import FlightStatus, Report, TrackPoint
-from groundstation.resume import resume_plan
+from groundstation.resume import resume_plan, resume_verified
+from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
 from groundstation.upload import UploadResult, mission_differences, upload_plan
 from mavlink_io import Link, UploadFailed
-from mavlink_io.control import HOLD_MODES
 from mavlink_io.dialect import Message
 from missions.errors import GroundStationError, OperationError
-from missions.frame import distance_m
 from missions.plan import Plan
 from missions.request import Budget
 
@@ -29,15 +31,10 @@ if TYPE_CHECKING:
 UploadProgress = Callable[[str, int, int], None] | None
 Cancel = Callable[[], bool] | None
 
-_POLL_S = 0.05
-_HOVER_MPS = 0.4
-_HOVER_WAIT_S = 30.0
-_MOST_DRIFT_M = 3.0
-_HOLDING_MODES = HOLD_MODES["copter"]
-
 
 class Flight:
     """Within a `with` block, the link is recorded in the plan's folder and the track is scored.
+    If the aircraft is in the air and its flight already has a log there, that log is continued.
 
     Any thread may call the methods. Nothing is sent to the aircraft unless one of them is called,
     and it is for the caller to get the operator's consent first.
@@ -54,13 +51,17 @@ class Flight:
         self.simulator = simulator
         self._scorecard = Scorecard(plan)
         self._lock = threading.Lock()
-        self._parts = 1
+        self._launched = False
+        self._proposal_lapses_s = math.inf
         self._verified = False
         self.mission_in_doubt = False
         """An upload in flight failed, so the mission must not be resumed."""
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
+        if earlier := flight_under_way(self.plan, self.folder, self.link.telemetry()):
+            self.log_path, self._scorecard = earlier
+            self.plan = self._scorecard.route.plan
         self._cleanup.callback(self.link.record(self.log_path))
         self._cleanup.callback(self.link.subscribe(self._score))
         return self
@@ -71,7 +72,9 @@ class Flight:
     def status(self) -> FlightStatus:
         telemetry = self.link.telemetry()
         with self._lock:
-            return self._scorecard.status(telemetry)
+            status = self._scorecard.status(telemetry)
+        never_lifted = self._launched and not (telemetry.armed or status.airborne)
+        return replace(status, ended=True) if never_lifted else status
 
     def track(self) -> tuple[TrackPoint, ...]:
         """Thinned on a long flight, so that it stays within a few thousand points."""
@@ -82,7 +85,7 @@ class Flight:
         telemetry = self.link.telemetry()
         description = self.simulator.description if self.simulator else None
         with self._lock:
-            return self._scorecard.report(telemetry, description)
+            return final_report(self._scorecard, telemetry, description)
 
     def preflight(self, *, wait_s: float = 0.0, fence: bool = False) -> Checklist:
         return run_preflight(self.link, self.plan, wait_s=wait_s, fence=fence)
@@ -126,6 +129,7 @@ class Flight:
             )
         self._verified = True
         self.link.launch()
+        self._launched = True
 
     def hold(self) -> None:
         self.link.hold()
@@ -137,7 +141,7 @@ class Flight:
                 "trusted. Replan again, return or land."
             )
         if self._verified:
-            self.link.resume()
+            resume_verified(self.link, self.plan)
         else:
             resume_plan(self.link, self.plan, self.folder)
 
@@ -153,23 +157,39 @@ class Flight:
         cancel: Cancel = None,
         *,
         budget: Budget | None = None,
+        notify: replan.Notify = None,
     ) -> Plan:
         """Hold a copter, and plan a route from there with what is left. Nothing is uploaded."""
-        if self.plan.request.aircraft.vehicle != "copter":
+        first = self._scorecard.plan
+        if first.request.aircraft.vehicle != "copter":
             raise OperationError("only a copter can be replanned in flight, as it must hover")
         if not self.status().airborne:
             raise OperationError("the aircraft is not in the air; plan the next battery instead")
-        self.link.hold()
-        status = self._hovering()
-        return replan.plan_from_hover(
-            self._scorecard.plan, status, budget=budget, progress=progress, cancel=cancel
+        hover.come_to_hover(self.link, cancel)
+        if budget is None and not self._scorecard.flight.use_is_known:
+            raise OperationError(
+                "no new route: this flight's start was not seen and its mission is not this "
+                "plan's, so what is left of the budget is unknown. Resume, return or land."
+            )
+        status = self.status()
+        plan = replan.plan_from_hover(
+            first, status, budget=budget, progress=progress, cancel=cancel, notify=notify
         )
+        self._proposal_lapses_s = status.used_s + replan.longest_hover_s(first, plan)
+        return plan
 
     def fly_replan(
         self, plan: Plan, progress: UploadProgress = None, cancel: Cancel = None
     ) -> UploadResult:
         """Upload, verify and resume. On any failure the aircraft is left holding."""
-        holding = self._require_hover_at(plan)
+        status = self.status()
+        hover.require_hover_at_start(status.telemetry, plan)
+        if status.used_s > self._proposal_lapses_s:
+            raise OperationError(
+                "nothing was uploaded: the aircraft has hovered so long that the new route no "
+                "longer fits. Replan again."
+            )
+        holding = status.telemetry.mode
         was_in_doubt, self.mission_in_doubt = self.mission_in_doubt, True
         try:
             result = upload_plan(
@@ -182,9 +202,8 @@ class Flight:
         except GroundStationError as error:
             if isinstance(error, UploadFailed) and error.aftermath == "unchanged":
                 self.mission_in_doubt = was_in_doubt
-            raise OperationError(
-                f"the new route is not flying. {self._stay()} ({error})"
-            ) from error
+            doing = hover.stay(self.link, mission_in_doubt=self.mission_in_doubt)
+            raise OperationError(f"the new route is not flying. {doing} ({error})") from error
         self.mission_in_doubt, self._verified = False, True
         if mode != holding:
             changed = f"the mode was changed to {mode} meanwhile, and is left so."
@@ -196,53 +215,12 @@ class Flight:
         return result
 
     def _switch_to(self, plan: Plan) -> None:
-        save_replan(self.log_path, self._parts + 1, plan, time.time())
-        self._parts += 1
+        now_s = time.time()
+        save_replan(self.log_path, plan, now_s)
         with self._lock:
-            self._scorecard.switch_to(plan)
+            self._scorecard.take(plan, now_s)
         self.plan = plan
-
-    def _stay(self) -> str:
-        """Keep the aircraft out of AUTO, and say what it is doing."""
-        try:
-            if self.mission_in_doubt and self.link.telemetry().mode == "AUTO":
-                self.link.hold()
-        except GroundStationError:
-            return "It is in AUTO and did not obey Hold: TAKE CONTROL."
-        telemetry = self.link.telemetry()
-        seen = "was last seen" if telemetry.link_lost else "is"
-        doing = "holding " * (telemetry.mode in _HOLDING_MODES)
-        choices = "Do not switch it to AUTO:" if self.mission_in_doubt else "Resume the old route,"
-        return f"The aircraft {seen} {doing}in {telemetry.mode}. {choices} replan, return or land."
-
-    def _hovering(self) -> FlightStatus:
-        deadline = time.monotonic() + _HOVER_WAIT_S
-        while time.monotonic() < deadline:
-            status = self.status()
-            telemetry = status.telemetry
-            if not telemetry.stale("position") and (telemetry.groundspeed_mps or 0) < _HOVER_MPS:
-                return status
-            time.sleep(_POLL_S)
-        raise OperationError("the aircraft was told to hold, but was not seen to come to a hover")
-
-    def _require_hover_at(self, plan: Plan) -> str:
-        telemetry = self.link.telemetry()
-        if not plan.request.mission.airborne:
-            raise OperationError("that plan starts on the ground, so it cannot be flown from here")
-        if telemetry.position is None or telemetry.stale("position"):
-            raise OperationError("nothing was uploaded: the aircraft's position is not current")
-        if telemetry.mode not in _HOLDING_MODES or not telemetry.flying:
-            raise OperationError(
-                f"nothing was uploaded: the aircraft is in {telemetry.mode}, and no longer holding"
-            )
-        drift_m = distance_m(telemetry.position, plan.request.start)
-        if drift_m > _MOST_DRIFT_M:
-            raise OperationError(
-                f"nothing was uploaded: the aircraft is now {drift_m:.0f} m from where the new "
-                "route starts. Replan again."
-            )
-        return telemetry.mode
 
     def _score(self, message: Message, time_s: float) -> None:
         with self._lock:
-            self._scorecard.update(message, time_s)
+            self._scorecard.take(message, time_s)

@@ -17,14 +17,10 @@ Event = tuple[float, Message | Plan]
 _FROM_KEY = "flown_from_unix_s"
 
 
-def replan_path(log: Path, number: int) -> Path:
-    """The plan itself is part 1."""
-    return log.with_name(f"{log.stem}.part-{number}.json")
-
-
-def save_replan(log: Path, number: int, plan: Plan, from_unix_s: float) -> None:
+def save_replan(log: Path, plan: Plan, from_unix_s: float) -> None:
+    path = next(path for path in _replan_paths(log) if not path.exists())
     document = plan_file.to_document(plan) | {_FROM_KEY: from_unix_s}
-    write_atomically(replan_path(log, number), plan_file.to_text(document))
+    write_atomically(path, plan_file.to_text(document))
 
 
 def read_flight(plan: Plan, log: Path) -> Iterator[Event]:
@@ -38,7 +34,7 @@ def read_flight(plan: Plan, log: Path) -> Iterator[Event]:
 
 def read_replans(plan: Plan, log: Path) -> Iterator[tuple[float, Plan]]:
     """Each route that was uploaded in this flight, and when."""
-    for path in (replan_path(log, number) for number in count(2)):
+    for path in _replan_paths(log):
         if not path.is_file():
             return
         document = read_document(path)
@@ -48,3 +44,8 @@ def read_replans(plan: Plan, log: Path) -> Iterator[tuple[float, Plan]]:
         if not isinstance(document.get(_FROM_KEY), int | float):
             raise InputError(f"{path} is damaged: {_FROM_KEY} is missing")
         yield document[_FROM_KEY], replan
+
+
+def _replan_paths(log: Path) -> Iterator[Path]:
+    """The plan itself is part 1."""
+    return (log.with_name(f"{log.stem}.part-{number}.json") for number in count(2))

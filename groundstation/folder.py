@@ -61,6 +61,15 @@ def sortie_folder(folder: Path | str, number: int) -> Path:
     return Path(folder) / f"sortie-{number}"
 
 
+def other_sorties(folder: Path | str) -> list[Path]:
+    """If this plan is one of several sorties, the folders of the rest."""
+    folder = plan_folder(folder).resolve()
+    if not folder.name.startswith("sortie-"):
+        return []
+    beside = sorted(folder.parent.glob("sortie-*"))
+    return [path for path in beside if path != folder and (path / PLAN_FILE).is_file()]
+
+
 def left_over_plans(folder: Path, written: list[Path]) -> list[str]:
     """A warning for each earlier plan that lies beside new ones, and may repeat their targets."""
     held = [folder, *sorted(folder.glob("sortie-*"))]
@@ -106,14 +115,14 @@ def flight_logs(folder: Path | str) -> list[Path]:
     return sorted(logs, key=lambda log: (log.stat().st_mtime, log.name))
 
 
-def latest_log(folder: Path | str, *, rehearsals: bool = True) -> Path:
-    """The last flight since the plan was made."""
+def logs_of_plan(folder: Path | str, *, rehearsals: bool) -> list[Path]:
+    """Those written since the plan was made, as the others are of an earlier one. Oldest first."""
     made_s = (plan_folder(folder) / PLAN_FILE).stat().st_mtime
-    for log in reversed(flight_logs(folder)):
-        if log.stat().st_mtime >= made_s and (rehearsals or REHEARSAL not in log.stem):
-            return log
-    kind = "flight or rehearsal" if rehearsals else "flight"
-    raise InputError(f"{folder} holds no {kind} since this plan was made. Name the .tlog to use.")
+    return [
+        log
+        for log in flight_logs(folder)
+        if log.stat().st_mtime >= made_s and (rehearsals or REHEARSAL not in log.stem)
+    ]
 
 
 def new_log_path(folder: Path | str, *, rehearsal: bool) -> Path:

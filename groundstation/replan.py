@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from pathlib import Path
 
+from groundstation.folder import load_plan, other_sorties
 from groundstation.planning import Draft, NoTargetFits, make_plan
 from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
-from groundstation.planning.problem import PATH_TOLERANCE_RHOS
 from groundstation.results import FlightStatus, Report
 from missions.errors import InputError, OperationError, require_positive
-from missions.frame import LocalFrame
 from missions.plan import Plan
 from missions.request import Budget, PlanRequest
 from missions.text import name_some
@@ -16,7 +16,7 @@ from missions.text import name_some
 HANDOVER_S = 20.0
 """Allowed for hovering while a new route is found, confirmed and uploaded."""
 
-_NEAR_EDGE_SHARE = 0.6
+_UNTIMED_HOVER_S = 120.0
 _CLEARLY_SOONER = 0.9
 
 Progress = Callable[[Draft], None] | None
@@ -33,12 +33,22 @@ def without(request: PlanRequest, done: Collection[int]) -> PlanRequest:
     return replace(request, targets=targets)
 
 
-def next_request(plan: Plan, *reports: Report) -> PlanRequest:
-    """The next battery, over everything that these flights are not known to have collected."""
+def next_request(plan: Plan, *reports: Report, folder: Path | str | None = None) -> PlanRequest:
+    """The next battery, over everything that these flights are not known to have collected.
+
+    Given the `folder` of one of several sorties, it leaves the others their own targets.
+    """
     done = {r.index for report in reports for r in report.targets if r.outcome == "collected"}
+    places = [target.position for target in plan.targets]
+    for other in map(load_plan, other_sorties(folder) if folder else ()):
+        if [target.position for target in other.targets] == places:
+            mine = {visit.index for visit in plan.route}
+            done |= {visit.index for visit in other.route} - mine
     request = without(plan.request, done)
     if not _worth_flying(request):
-        raise NoTargetFits("nothing is left to plan: every target has been collected")
+        raise NoTargetFits(
+            "nothing is left to plan: every target is collected, or another sortie's"
+        )
     return request
 
 
@@ -77,6 +87,7 @@ def plan_from_hover(
     budget: Budget | None = None,
     progress: Progress = None,
     cancel: Cancel = None,
+    notify: Notify = None,
 ) -> Plan:
     """A route from where a copter hovers, over what is not collected, with what is left."""
     first, position = plan.request, status.telemetry.position
@@ -92,13 +103,22 @@ def plan_from_hover(
         mission=replace(first.mission, airborne=True, finish=first.finish),
     )
     try:
-        new = _plan_what_fits(_room_to_start(request), progress, cancel, None)
+        new = _plan_what_fits(request, progress, cancel, notify)
     except EndOutOfReach as error:
         raise OperationError(f"No new route fits: {error}. Return or land now.") from error
     if left_out := _required_names(without(new.request, {visit.index for visit in new.route})):
         warning = f"Required targets no longer fit: {name_some(left_out)}."
         return replace(new, warnings=(warning, *new.warnings))
     return new
+
+
+def longest_hover_s(first: Plan, new: Plan) -> float:
+    """How long a proposal stands: its own slack, and up to half of the flight's reserve."""
+    if new.request.budget.time_s is None:
+        return _UNTIMED_HOVER_S
+    budget = first.request.budget
+    reserve_s = (budget.time_s or first.duration_s) * budget.reserve
+    return HANDOVER_S + new.request.budget.usable - new.duration_s + reserve_s / 2
 
 
 def _budget_left(plan: Plan, status: FlightStatus) -> Budget:
@@ -117,22 +137,6 @@ def _budget_left(plan: Plan, status: FlightStatus) -> Budget:
         return Budget(time_s=left_s - HANDOVER_S)
     except InputError:
         raise OperationError("Nothing is left of the budget. Return or land now.") from None
-
-
-def _room_to_start(request: PlanRequest) -> PlanRequest:
-    """A copter that stopped beside a zone may be inside the clearance, and must still leave."""
-    if not request.zones:
-        return request
-    from missions.airspace import LocalZones
-
-    frame = LocalFrame(request.start)
-    zones, here = LocalZones(request.zones, frame), frame.to_local([request.start])
-    if zones.airspace(request.clearance_m + request.rho_m * PATH_TOLERANCE_RHOS).allows(here)[0]:
-        return request
-    clearance_m = (
-        max(0.0, min(zones.nearest(here).margin_m, request.clearance_m)) * _NEAR_EDGE_SHARE
-    )
-    return replace(request, zones=replace(request.zones, clearance_m=clearance_m))
 
 
 def _plan_what_fits(

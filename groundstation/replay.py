@@ -5,6 +5,7 @@ from pathlib import Path
 
 from groundstation.flight_record import Event, read_flight
 from groundstation.results import FlightStatus, Report, TrackPoint
+from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
 from mavlink_io import Telemetry
 from missions.errors import InputError
@@ -47,10 +48,7 @@ class Replay:
         self.time_s = time_s
         while self._next and self._next[0] <= time_s:
             at_s, event = self._next
-            if isinstance(event, Plan):
-                self._scorecard.switch_to(event)
-            else:
-                self._scorecard.update(event, at_s)
+            self._scorecard.take(event, at_s)
             self._next = next(self._events, None)
 
     def status(self) -> FlightStatus:
@@ -60,7 +58,7 @@ class Replay:
         return self._scorecard.track.points()
 
     def report(self) -> Report:
-        return self._scorecard.report(self._telemetry())
+        return final_report(self._scorecard, self._telemetry())
 
     def _telemetry(self) -> Telemetry:
         return self._scorecard.state.snapshot(self.time_s)

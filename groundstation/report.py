@@ -2,13 +2,15 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from groundstation.flight_record import read_flight
+from groundstation.folder import logs_of_plan
 from groundstation.results import Report, TargetResult
+from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
 from missions.errors import InputError
 from missions.files import write_atomically
@@ -23,18 +25,38 @@ def report_flight(
     paths = [Path(logs)] if isinstance(logs, Path | str) else list(map(Path, logs))
     if not paths:
         raise InputError("there is no log to report on")
-    scorecard = Scorecard(with_capture_radius(plan, capture_radius_m))
-    time_s = 0.0
-    for path in paths:
-        for time_s, event in read_flight(plan, path):
-            if isinstance(event, Plan):
-                scorecard.switch_to(event)
-            else:
-                scorecard.update(event, time_s)
-    telemetry = scorecard.state.snapshot(time_s)
-    if telemetry.position is None and not scorecard.has_flown:
+    card, time_s = score_logs(with_capture_radius(plan, capture_radius_m), paths)
+    telemetry = card.state.snapshot(time_s)
+    if telemetry.position is None and not card.has_flown:
         raise InputError(f"{', '.join(map(str, paths))} holds no position from an autopilot")
-    return scorecard.report(telemetry)
+    return final_report(card, telemetry)
+
+
+def score_logs(plan: Plan, logs: Sequence[Path]) -> tuple[Scorecard, float]:
+    """The score, and the Unix time of the last message."""
+    card, time_s = Scorecard(plan), 0.0
+    for log in logs:
+        for time_s, event in read_flight(plan, log):
+            card.take(event, time_s)
+    return card, time_s
+
+
+def flights_of_plan(
+    plan: Plan, folder: Path | str, *, rehearsals: bool
+) -> Iterator[tuple[Path, Report]]:
+    """Newest first, passing over logs in which nothing flew. It is an error if that is all."""
+    found = False
+    for log in reversed(logs_of_plan(folder, rehearsals=rehearsals)):
+        try:
+            report = report_flight(plan, log)
+        except InputError:
+            continue
+        if report.track:
+            found = True
+            yield log, report
+    if not found:
+        kind = "flight or rehearsal" if rehearsals else "flight"
+        raise InputError(f"{folder} holds no {kind} since this plan was made. Name a .tlog to use.")
 
 
 def with_capture_radius(plan: Plan, capture_radius_m: float | None) -> Plan:

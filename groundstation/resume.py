@@ -1,4 +1,4 @@
-"""Resuming a mission that this process did not put on the aircraft."""
+"""Resuming a mission, but only the right one, and only where the way back to it is clear."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -8,22 +8,45 @@ from groundstation.flight_record import read_replans
 from groundstation.folder import flight_logs
 from mavlink_io import Link, differences
 from missions.errors import InputError, OperationError
+from missions.frame import LocalFrame
 from missions.plan import Plan
 
 
 def resume_plan(link: Link, plan: Plan, folder: Path | str) -> None:
     """Read the mission first: an upload that was cut short leaves a new head on an old tail."""
     held, vehicle = link.download(), link.telemetry().vehicle
-    found = differences(plan.items, held, vehicle)
-    if found and all(differences(r.items, held, vehicle) for r in _replans(plan, folder)):
-        raise OperationError(
-            f"not resumed: the aircraft does not hold this plan's mission ({found[0]}). "
-            "Replan, return or land."
-        )
+    for route in _routes(plan, folder):
+        if not differences(route.items, held, vehicle):
+            resume_verified(link, route)
+            return
+    difference = differences(plan.items, held, vehicle)[0]
+    raise OperationError(
+        f"not resumed: the aircraft does not hold this plan's mission ({difference}). "
+        "Replan, return or land."
+    )
+
+
+def resume_verified(link: Link, plan: Plan) -> None:
+    """The aircraft makes straight for its current item, from wherever it was taken meanwhile."""
+    telemetry = link.telemetry()
+    if plan.request.zones and telemetry.position and telemetry.mode != "AUTO":
+        from missions.airspace import LocalZones
+
+        ahead = (item for item in plan.items[telemetry.current_item or 1 :] if item.has_position)
+        frame = LocalFrame(plan.request.start)
+        way = frame.to_local([telemetry.position, next(ahead, plan.request.home_point)])
+        zones = LocalZones(plan.request.zones, frame)
+        # From inside a zone any way is a way out, so that is not refused.
+        if not zones.broken_between(way[0], way[0]) and (wrong_side := zones.broken_between(*way)):
+            raise OperationError(
+                f"not resumed: the way back to the route goes {wrong_side}. Replan from here, or "
+                "take control."
+            )
     link.resume()
 
 
-def _replans(plan: Plan, folder: Path | str) -> Iterator[Plan]:
+def _routes(plan: Plan, folder: Path | str) -> Iterator[Plan]:
+    yield plan
     for log in reversed(flight_logs(folder)):
         with suppress(InputError):  # A flight of an earlier plan in this folder.
             yield from (replan for _, replan in read_replans(plan, log))

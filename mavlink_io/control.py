@@ -169,6 +169,8 @@ class Control:
     def _resumable(self) -> Telemetry:
         self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)  # The one that told of a pilot may be lost.
         now = self._armed("resume")
+        if not now.flying and now.mode != "AUTO":
+            raise Refused("the aircraft is on the ground, so resuming would launch it")
         held_by_us = now.mode == self.memory.mode and now.mode in HOLD_MODES[now.vehicle]
         if now.failsafe and not held_by_us:
             raise PilotInControl(

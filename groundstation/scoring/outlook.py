@@ -3,9 +3,13 @@
 from collections import deque
 
 from groundstation.scoring.progress import RouteProgress
+from groundstation.wording import clock
+from missions.request import Budget
 
 LEAST_BATTERY_RESERVE = 0.1
 
+# Slack before a flight is called late, so that one that is on plan raises no alarm.
+_LATE_SHARE = 0.02
 _DRAIN_WINDOW = 12
 _LEAST_DROPS = 3
 _LEAST_PACE_SAMPLE_S = 15.0
@@ -43,3 +47,12 @@ def seconds_needed(route: RouteProgress, elapsed_s: float) -> float:
     done_s = route.predicted_s()
     pace = max(1.0, route.flown_s / done_s) if done_s > _LEAST_PACE_SAMPLE_S else 1.0
     return (timing.route_s - done_s) * pace + after_s
+
+
+def shortfall(budget: Budget, left: float, needed_s: float, battery_s: float | None) -> str | None:
+    needs = f"The rest of the route needs {clock(needed_s)}"
+    if battery_s is not None and needed_s > battery_s:
+        return f"{needs}, but the battery reaches its reserve in {clock(battery_s)}."
+    if budget.time_s is not None and needed_s > left + _LATE_SHARE * budget.usable:
+        return f"{needs}, but {clock(max(left, 0))} of the budget is left."
+    return None

@@ -1,6 +1,7 @@
 """How far along one plan's path the aircraft has come, and how well it has kept to it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -59,7 +60,10 @@ class RouteProgress:
         if item is not None and item >= first and item_age_s < _LOOK_S:
             self._unwatched &= self._visit_items <= item + 1
         if telemetry.mode == "AUTO" and not self.complete:
-            self.started = self.started or self._joins_route(step)
+            if not self.started and self._joins_route(step):
+                self.started = True
+                # With no item number it was found at the start, so it is nowhere else.
+                step = replace(step, gap=step.gap and item is not None)
             if self.started:
                 self._follow(step, item_age_s)
         else:
@@ -109,7 +113,7 @@ class RouteProgress:
             self._lost_place = False
         self.flown_m += step.length_m
         self.flown_s += step.duration_s
-        self.complete = self._at_the_end(step)
+        self.complete = not step.gap and self._at_the_end(step)
         if not (step.gap or jumped):
             self._unwatched &= (self._visits_m < before_m) | (self._visits_m > self.along_m)
         if len(self._visits_m):
@@ -148,7 +152,8 @@ class RouteProgress:
         """The aircraft trails its setpoint, so the item moving on is not yet the end."""
         item, left_m = step.telemetry.current_item, self.plan.length_m - self.along_m
         if item is None or item <= self.plan.route_items[1]:
-            return left_m < 1e-6 or (item is None and left_m < self._reach_m / 4)
+            is_sure = item is None or not self._lost_place
+            return is_sure and left_m < (self._reach_m / 4 if item is None else 1e-6)
         stopped = (step.telemetry.groundspeed_mps or 0) < 0.1 * self.plan.request.aircraft.speed_mps
         return left_m < self._reach_m / 4 or stopped or (self.cross_track_m or 0) > self._reach_m
 

@@ -8,7 +8,7 @@ from mavlink_io.dialect import mavlink
 from missions.frame import LocalFrame
 
 EPOCH_S = 1_800_000_000.0
-AUTO, RTL = 3, 6
+AUTO, RTL, BRAKE = 3, 6, 17
 
 
 class Recorder:

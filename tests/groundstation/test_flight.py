@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 
 from groundstation.flight import Flight
+from groundstation.folder import save_plan
 from groundstation.planning import make_plan
 from groundstation.rehearse import fly_to_the_end, rehearsal
 from groundstation.report import report_flight
@@ -97,3 +98,36 @@ def test_targets_passed_out_of_radio_range_are_unconfirmed(plan, tmp_path):
     assert report.targets[len(plan.route) - 1].outcome == "unconfirmed"
     assert "missed" not in {result.outcome for result in report.targets}
     assert report.reward < plan.reward
+
+
+def test_resume_does_not_launch_an_aircraft_that_is_armed_on_the_ground(plan, tmp_path):
+    with rehearsal(plan, tmp_path) as flight:
+        flight.upload()
+        flight.link.arm()
+        with pytest.raises(OperationError, match="on the ground"):
+            flight.resume()
+        assert flight.simulator.mode != "AUTO"
+
+
+def test_a_restarted_station_carries_on_the_same_log_score_and_route(plan, tmp_path):
+    save_plan(plan, tmp_path)
+    with BuiltInSimulator(HOME, speedup=10) as aircraft:
+        with connect(aircraft.url) as link, Flight(plan, tmp_path, link) as first:
+            first.upload()
+            first.launch()
+            wait_until(lambda: first.status().along_m > 60)
+            first.fly_replan(second_route := first.propose_replan())
+            first.hold()
+            before = first.status()
+        with connect(aircraft.url) as link, Flight(plan, tmp_path, link) as again:
+            assert (again.log_path, again.plan) == (first.log_path, second_route)
+            assert again.status().reward >= before.reward > 0
+            assert again.status().used_m >= before.used_m - 1
+            again.resume()
+            aircraft.speedup = 50
+            report = fly_to_the_end(again)
+    assert report.finished
+    assert (
+        report.reward >= before.reward + second_route.reward - second_route.route[0].target.reward
+    )
+    assert report_flight(plan, again.log_path).reward == report.reward

@@ -76,12 +76,11 @@ def test_an_edited_copy_of_the_mission_is_pointed_out(plan, tmp_path):
     assert "not uploaded" in folder.edited_copies(plan, tmp_path)[0]
 
 
-def test_the_latest_log_is_never_one_of_an_earlier_plan(plan, tmp_path):
+def test_a_log_of_an_earlier_plan_is_not_this_ones(plan, tmp_path):
     folder.save_plan(plan, tmp_path)
     (old := folder.new_log_path(tmp_path, rehearsal=False)).parent.mkdir()
     old.touch()
     os.utime(old, (0, 0))
     (rehearsed := folder.new_log_path(tmp_path, rehearsal=True)).touch()
-    assert folder.latest_log(tmp_path) == rehearsed
-    with pytest.raises(InputError, match="no flight since"):
-        folder.latest_log(tmp_path, rehearsals=False)
+    assert folder.logs_of_plan(tmp_path, rehearsals=True) == [rehearsed]
+    assert folder.logs_of_plan(tmp_path, rehearsals=False) == []

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from groundstation.folder import save_sorties
 from groundstation.planning import NoTargetFits, make_plan
 from groundstation.rehearse import fly_to_the_end
 from groundstation.replan import make_sorties, next_request
@@ -110,4 +111,25 @@ def test_a_new_route_is_not_forced_on_a_pilot(plan, tmp_path):
         with pytest.raises(OperationError, match="nothing was uploaded"):
             flight.fly_replan(second)
         assert flight.simulator.mode == "LOITER"
+        assert len(flight.simulator.mission) == len(plan.items)
+
+
+def test_the_next_battery_after_one_sortie_leaves_the_others_their_targets(tmp_path):
+    plans = make_sorties(request_for(scattered(2, 24, 100), 170), 2)
+    folders = save_sorties(plans, tmp_path)
+    log = Recorder(plans[0]).take_off().fly(60).save(tmp_path / "a.tlog")
+    extra = make_plan(next_request(plans[0], report_flight(plans[0], log), folder=folders[0]))
+    assert set(indices(extra)) & set(indices(plans[0]))
+    assert not set(indices(extra)) & set(indices(plans[1]))
+
+
+def test_a_proposal_lapses_if_the_hover_goes_on(plan, tmp_path):
+    with launched("built-in", plan, tmp_path, speedup=20) as flight:
+        wait_until(lambda: flight.status().reward > 0)
+        second = flight.propose_replan(budget=Budget(time_s=80))
+        lapses_s = flight.status().used_s + 20 + 80 - second.duration_s
+        flight.simulator.steady = True
+        wait_until(lambda: flight.status().used_s > lapses_s + 1)
+        with pytest.raises(OperationError, match="hovered so long"):
+            flight.fly_replan(second)
         assert len(flight.simulator.mission) == len(plan.items)

@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import pytest
 
+from groundstation.folder import save_plan
 from groundstation.replay import Replay
-from groundstation.report import export_csv, report_flight
+from groundstation.report import export_csv, flights_of_plan, report_flight
 from missions.errors import InputError
 from tests.groundstation.logs import Recorder
 
@@ -60,3 +61,15 @@ def test_a_replay_seeks_both_ways_and_ends_on_the_report(plan, log):
     assert 0 < halfway < replay.status().reward == report_flight(plan, log).reward
     replay.seek(replay.duration_s / 2)
     assert replay.status().reward == halfway
+
+
+def test_a_log_in_which_nothing_flew_is_not_the_plans_latest_flight(plan, tmp_path):
+    save_plan(plan, tmp_path)
+    (flights := tmp_path / "flights").mkdir()
+    with pytest.raises(InputError, match="no flight since"):
+        next(flights_of_plan(plan, tmp_path, rehearsals=False))
+    flown = Recorder(plan).take_off().fly().land().save(flights / "1-flight.tlog")
+    parked = Recorder(plan)
+    parked.armed = False
+    parked.hover(3).save(flights / "2-flight.tlog")
+    assert [log for log, _ in flights_of_plan(plan, tmp_path, rehearsals=False)] == [flown]

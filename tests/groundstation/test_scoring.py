@@ -4,19 +4,20 @@ import pytest
 
 from groundstation.planning import make_plan
 from groundstation.results import TrackPoint
+from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
 from groundstation.scoring.track_log import TrackLog
 from missions.request import Budget
 from tests.fields import request_for, scattered, targets_at
-from tests.groundstation.logs import RTL, Recorder
+from tests.groundstation.logs import AUTO, BRAKE, RTL, Recorder
 
 
 def scored(recorder, plan=None):
     card = Scorecard(plan or recorder.plan)
     for time_s, message in recorder.messages:
-        card.update(message, time_s)
+        card.take(message, time_s)
     telemetry = card.state.snapshot(time_s)
-    return card.report(telemetry), card.status(telemetry)
+    return final_report(card, telemetry), card.status(telemetry)
 
 
 def outcomes(report):
@@ -100,6 +101,38 @@ def test_joining_in_mid_flight_leaves_earlier_targets_unconfirmed(plan):
     assert "The log begins in mid-flight." in report.notes
 
 
+@pytest.mark.parametrize("skipped", range(45, 85, 3))
+def test_joining_near_the_top_of_the_climb_is_not_taken_for_the_end_of_a_loop(plan, skipped):
+    flight = Recorder(plan).take_off().fly().land()
+    del flight.messages[:skipped]
+    report, _ = scored(flight)
+    assert "missed" not in outcomes(report)
+    assert report.length_m > plan.length_m * 0.9
+
+
+def test_joining_a_held_copter_counts_what_it_must_have_used(plan):
+    flight = Recorder(plan).take_off().fly(plan.length_m * 0.8)
+    flight.messages.clear()
+    flight.mode = BRAKE
+    _, status = scored(flight.hover(3))
+    assert status.used_m == pytest.approx(plan.length_m * 0.8, rel=0.1)
+    assert status.used_s > plan.timing.route_s * 0.8
+
+
+def test_of_two_flights_in_a_log_the_figures_are_the_seconds(plan):
+    flight = Recorder(plan).take_off().fly(100)
+    flight.mode = RTL
+    flight.hover(2).land()
+    flight.mode, flight.item, flight.armed = AUTO, 1, True
+    flight.xy, flight.distance = flight.path[0], 0.0
+    report, _ = scored(flight.take_off().fly().land())
+    alone, _ = scored(Recorder(plan).take_off().fly().land())
+    assert report.worst_cross_track_m < 0.05
+    assert report.length_m == pytest.approx(alone.length_m, rel=0.02)
+    assert report.duration_s == pytest.approx(alone.duration_s, abs=1.5)
+    assert "2 flights" in report.notes[0]
+
+
 def test_a_log_that_stops_in_auto_leaves_the_rest_unconfirmed(plan):
     report, status = scored(Recorder(plan).take_off().fly(plan.route[1].distance_m + 3))
     assert set(outcomes(report)[2:]) == {"unconfirmed"}
@@ -156,8 +189,9 @@ def test_the_battery_is_judged_by_its_rate_of_discharge(plan, drain_per_s, warns
 
 def test_another_mission_on_the_aircraft_is_an_alert(plan):
     other = replace(plan, items=plan.items + plan.items[-1:])
-    _, status = scored(Recorder(plan).take_off().fly(20), other)
+    report, status = scored(Recorder(plan).take_off().fly(20), other)
     assert "NOT flying this plan" in status.alerts["mission"]
+    assert "flew another mission" in report.notes[0]
 
 
 def test_a_copter_well_above_its_speed_is_an_alert(plan):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from groundstation.planning import NoTargetFits, make_plan
 from groundstation.rehearse import fly_to_the_end
-from missions.errors import InputError
+from missions.errors import InputError, OperationError
 from missions.frame import LocalFrame
 from missions.zones import CircleZone, Zones
 from tests.fields import (
@@ -24,7 +24,7 @@ from tests.fields import (
     tightest_turn_m,
 )
 from tests.groundstation.test_flight import launched
-from tests.sitl.helpers import SIMULATORS
+from tests.sitl.helpers import SIMULATORS, wait_until
 
 FRAME = LocalFrame(HOME)
 WALL = box("wall", 25, -40, 30, 40)
@@ -158,3 +158,43 @@ def test_a_mission_round_a_zone_flies_with_the_fence_on_and_no_breach(kind, tmp_
     assert report.finished
     assert report.reward >= 40
     assert line(report.track).distance(shape(WALL)) > plan.request.clearance_m / 2
+
+
+@pytest.mark.parametrize("from_wall_m", [0.3, 1.0, 2.9])
+def test_a_hover_beside_one_zone_keeps_the_whole_clearance_from_the_others(from_wall_m):
+    barn = box("barn", -30, -20, -20, 20)
+    targets = targets_at([(-45, 0, 9), (-18.5, 0, 9)])
+    request = request_for(targets, 300, start=place(25 - from_wall_m, 0), end=HOME, home=HOME)
+    request = replace(request, mission=replace(request.mission, airborne=True))
+    plan = make_plan(replace(request, zones=Zones(no_fly=(WALL, barn))))
+    assert [visit.index for visit in plan.route] == [0]
+    assert line(plan.path).distance(shape(barn)) >= 3
+    assert not line(plan.predicted_track).intersects(shape(WALL))
+
+
+def test_a_plane_finds_a_way_to_arrive_that_keeps_inside_a_near_boundary():
+    zones = Zones(boundary=(box("range", -100, -900, 1500, 900),))
+    field = targets_at([(600, 300, 5), (900, -200, 5), (400, -400, 5)])
+    plan = make_plan(request_for(field, 4000, aircraft=PLANE, zones=zones))
+    assert plan.reward == 15
+    assert shape(zones.boundary[0]).contains(line(plan.predicted_track))
+
+
+def test_a_return_through_a_zone_is_an_alert_and_so_is_resuming_through_it(tmp_path):
+    plan = make_plan(request_for(BEHIND_THE_WALL, 260, zones=Zones(no_fly=(WALL,))))
+    alerts = set()
+
+    def east_m():
+        status = flight.status()
+        alerts.update(status.alerts)
+        return FRAME.to_local([status.telemetry.position])[0, 0]
+
+    with launched("built-in", plan, tmp_path, speedup=10) as flight:
+        wait_until(lambda: east_m() > 58)
+        flight.simulator.speedup = 3
+        flight.return_home()
+        wait_until(lambda: east_m() < 20)
+        flight.hold()
+        with pytest.raises(OperationError, match="way back to the route goes inside"):
+            flight.resume()
+    assert "return" in alerts

@@ -81,13 +81,14 @@ def upload(folder: Path, **values: Any) -> None:
     plan, folder = open_plan(folder, values)
     with open_link(values) as link:
         allow_armed = values["while_armed"]
-        if link.telemetry().armed and not allow_armed:
+        now = link.telemetry()
+        # In AUTO there is nothing to ask: the upload itself refuses.
+        if now.armed and now.mode != "AUTO" and not allow_armed:
             refusal = "nothing was uploaded: the aircraft is armed. --while-armed confirms that."
             if values["yes"]:
                 raise OperationError(refusal)
             output.require_consent(
-                "The aircraft is ARMED. In AUTO it would fly the new mission at once, from its "
-                "current item number. Replace its mission?",
+                "The aircraft is ARMED. Replace its mission?",
                 refusal,
             )
             allow_armed = True

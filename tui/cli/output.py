@@ -5,6 +5,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -26,7 +27,7 @@ def result_json(document: Any) -> None:
 
 def tell(text: str) -> None:
     progress.clear()
-    click.echo(printable(text), err=True)
+    _aside(printable(text))
 
 
 def warn(*texts: str) -> None:
@@ -45,7 +46,13 @@ def problem(text: str) -> None:
 
 def _labelled(label: str, colour: str, text: str) -> None:
     progress.clear()
-    click.echo(f"{click.style(label + ':', fg=colour, bold=True)} {printable(text)}", err=True)
+    _aside(f"{click.style(label + ':', fg=colour, bold=True)} {printable(text)}")
+
+
+def _aside(text: str, *, end_line: bool = True) -> None:
+    """A closed pipe must not stop the station while an aircraft is in the air."""
+    with suppress(OSError):
+        click.echo(text, err=True, nl=end_line)
 
 
 def pairs(rows: Iterable[tuple[str, str]]) -> None:
@@ -96,17 +103,17 @@ class _ProgressLine:
         now_s = time.monotonic()
         if sys.stderr.isatty():
             width = shutil.get_terminal_size().columns - 1
-            click.echo(f"\r\x1b[K{printable(text)[:width]}", err=True, nl=False)
+            _aside(f"\r\x1b[K{printable(text)[:width]}", end_line=False)
             self._showing = True
         elif self._last_s is None:
             self._last_s = now_s
         elif now_s - self._last_s > _PIPED_PROGRESS_S:
             self._last_s = now_s
-            click.echo(printable(text), err=True)
+            _aside(printable(text))
 
     def clear(self) -> None:
         if self._showing:
-            click.echo("\r\x1b[K", err=True, nl=False)
+            _aside("\r\x1b[K", end_line=False)
         self._showing = False
 
 

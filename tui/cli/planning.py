@@ -53,7 +53,7 @@ def plan(targets: Path, out: Path, **values: Any) -> None:
     "logs",
     type=options.PATH,
     multiple=True,
-    help="A flight of the plan. Repeatable. [its latest flight]",
+    help="A flight of the plan. Repeatable. [all of its flights]",
 )
 @click.option("--out", type=options.PATH, help="The new plan folder. [PLAN-2]")
 @options.planning
@@ -67,9 +67,9 @@ def replan(folder: Path, logs: tuple[Path, ...], out: Path | None, **values: Any
     Missed and unconfirmed targets are tried again. The earlier plan's settings hold, unless an
     option changes them.
     """
-    from groundstation.folder import check_writable, latest_log, load_plan, plan_folder
+    from groundstation.folder import check_writable, load_plan, other_sorties, plan_folder
     from groundstation.replan import next_request
-    from groundstation.report import report_flight
+    from groundstation.report import flights_of_plan, report_flight
     from tui.cli.request import changed_request
 
     flown, folder = load_plan(folder), plan_folder(folder)
@@ -77,13 +77,17 @@ def replan(folder: Path, logs: tuple[Path, ...], out: Path | None, **values: Any
     if out.resolve() == folder.resolve():
         raise InputError("--out must be a new folder: the flown plan is needed for its reports")
     check_writable(out)
-    reports = []
-    for log in logs or [latest_log(folder, rehearsals=False)]:
-        reports.append(report := report_flight(flown, log))
+    flights = [(log, report_flight(flown, log)) for log in logs]
+    flights = flights or list(flights_of_plan(flown, folder, rehearsals=False))
+    for log, report in flights:
         output.tell(f"{log} collected {report.reward:g} of the {flown.reward:g} planned.")
+        output.note(*report.notes)
         if report.simulated:
             output.warn(f"That flight was not real: it was flown by {report.flown_by}.")
-    _plan_into(out, changed_request(next_request(flown, *reports), values), values)
+    if others := other_sorties(folder):
+        output.note(f"Targets on the {len(others)} other sorties are left to them.")
+    request = next_request(flown, *(report for _, report in flights), folder=folder)
+    _plan_into(out, changed_request(request, values), values)
 
 
 def show_draft(draft: "Draft") -> None:

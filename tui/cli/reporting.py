@@ -21,16 +21,19 @@ def report(folder: Path, logs: tuple[Path, ...], csv_path: Path | None, **values
     The log may be another station's, or cut short. Several logs are read as one flight. With none,
     the plan's latest is used.
     """
-    from groundstation.folder import latest_log, load_plan, plan_folder
-    from groundstation.report import export_csv, report_flight
+    from groundstation.folder import load_plan, plan_folder
+    from groundstation.report import export_csv, flights_of_plan, report_flight, with_capture_radius
     from tui.cli.views import present_report
 
-    plan = load_plan(folder)
-    paths = list(logs) or [latest_log(folder)]
-    flown = report_flight(plan, paths, capture_radius_m=values["capture_radius"])
+    plan = with_capture_radius(load_plan(folder), values["capture_radius"])
+    if logs:
+        flown = report_flight(plan, logs)
+    else:
+        log, flown = next(flights_of_plan(plan, folder, rehearsals=True))
+        logs = (log,)
     if csv_path:
         export_csv(flown, csv_path)
-    present_report(plan, flown, plan_folder(folder), paths, values)
+    present_report(plan, flown, plan_folder(folder), list(logs), values)
 
 
 @click.command()

@@ -10,7 +10,7 @@ from groundstation.flight import Flight
 from groundstation.results import FlightStatus, Outcome
 from groundstation.wording import clock, leaving_warning, metres
 from mavlink_io import StatusText
-from missions.errors import GroundStationError
+from missions.errors import GroundStationError, OperationError
 from tui.cli import output, views
 
 _POLL_S = 0.2
@@ -91,6 +91,8 @@ class Watch:
         self._typed: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._if_confirmed: Callable[[], object] | None = None
         self._leaving = False
+        self._job: threading.Thread | None = None
+        self._stop_job = threading.Event()
 
     def run(self, duration_s: float | None = None) -> None:
         if output.has_terminal():
@@ -106,6 +108,9 @@ class Watch:
                     return
                 self._obey()
         finally:
+            self._stop_job.set()
+            if self._job:
+                self._job.join()  # A cut upload must get to say what it left on the aircraft.
             status = self._flight.status()
             if status.telemetry.flying and not (status.ended and status.telemetry.simulated):
                 output.warn(leaving_warning(status.telemetry))
@@ -125,9 +130,9 @@ class Watch:
         orders: dict[str, Callable[[], object]] = {
             "h": flight.hold,
             "c": flight.resume,
-            "r": flight.return_home,
-            "l": lambda: self._ask("Land here?", flight.land),
-            "p": self._replan,
+            "r": lambda: self._abandon_job(flight.return_home),
+            "l": lambda: self._ask("Land here?", lambda: self._abandon_job(flight.land)),
+            "p": lambda: self._start_job(self._replan),
             "q": self._quit,
         }
         pending, self._if_confirmed = self._if_confirmed, None
@@ -140,6 +145,27 @@ class Watch:
                 output.tell(f"Nothing was done. Keys: {_KEYS}.")
         except GroundStationError as error:
             output.problem(str(error))
+
+    def _start_job(self, work: Callable[[], None]) -> None:
+        """Slow work runs beside the keys, so that return and land never wait for it."""
+
+        def run() -> None:
+            try:
+                work()
+            except GroundStationError as error:
+                output.problem(str(error))
+
+        if self._job:
+            self._job.join(_POLL_S)
+            if self._job.is_alive():
+                raise OperationError("a replan is already under way")
+        self._stop_job.clear()
+        self._job = threading.Thread(target=run)
+        self._job.start()
+
+    def _abandon_job(self, order: Callable[[], None]) -> None:
+        self._stop_job.set()
+        order()
 
     def _ask(self, question: str, action: Callable[[], object]) -> None:
         output.tell(f"{question} Type y and Enter.")
@@ -157,7 +183,9 @@ class Watch:
 
     def _replan(self) -> None:
         output.tell("Holding, and planning a new route from here.")
-        plan = self._flight.propose_replan()
+        plan = self._flight.propose_replan(cancel=self._stop_job.is_set, notify=output.tell)
+        if self._stop_job.is_set():
+            return
         output.warn(*plan.warnings)
         names = ", ".join(visit.target.name for visit in plan.route) or "no targets"
         output.tell(f"New route: {names}.")
@@ -165,7 +193,9 @@ class Watch:
             output.tell(f"  {label}: {value}")
 
         def fly() -> None:
-            self._flight.fly_replan(plan, show_transfer)
+            self._flight.fly_replan(plan, show_transfer, self._stop_job.is_set)
             output.tell("The new route is uploaded, verified and flying.")
 
-        self._ask("The aircraft is holding. Upload this route and resume?", fly)
+        self._ask(
+            "The aircraft is holding. Upload this route and resume?", lambda: self._start_job(fly)
+        )
