@@ -33,6 +33,7 @@ class TargetResult:
     planned: bool
     """False for a target that was not on the route, but was passed over all the same."""
     miss_m: float | None = None
+    """From the target, or from the edge of its sensing radius."""
     predicted_miss_m: float | None = None
     nearest: LatLon | None = None
     """Where the track came closest."""

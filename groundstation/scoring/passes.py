@@ -15,9 +15,9 @@ class Passes:
         self._targets, self._frame = plan.targets, frame
         self.xy = frame.to_local(plan.targets)
         request = plan.request
-        self._within_m = np.array(
-            [-1.0 if t.excluded else request.sensing_m(t) + request.capture_m for t in plan.targets]
-        )
+        self._sensing_m = np.array([request.sensing_m(target) for target in plan.targets])
+        counts = np.array([not target.excluded for target in plan.targets])
+        self._within_m = np.where(counts, self._sensing_m + request.capture_m, -1.0)
         self._miss_m = np.full(len(self.xy), np.inf)
         self._nearest = np.zeros_like(self.xy)
         self._nearest_s = np.zeros(len(self.xy))
@@ -47,7 +47,7 @@ class Passes:
             return result
         return replace(
             result,
-            miss_m=float(self._miss_m[index]),
+            miss_m=max(0.0, float(self._miss_m[index] - self._sensing_m[index])),
             nearest=self._frame.place(*self._nearest[index]),
             time_s=float(self._nearest_s[index]),
         )

@@ -7,6 +7,7 @@ from groundstation.results import TrackPoint
 from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
 from groundstation.scoring.track_log import TrackLog
+from missions.frame import distance_m
 from missions.request import Budget
 from tests.fields import request_for, scattered, targets_at
 from tests.groundstation.logs import AUTO, BRAKE, RTL, Recorder
@@ -59,7 +60,8 @@ def test_the_capture_radius_and_the_sensing_radius_add_up():
     plan = make_plan(request)
     report, _ = scored(Recorder(plan).take_off().fly().land())
     assert report.reward == 5
-    assert 2 < report.targets[0].miss_m < 10.1
+    assert report.targets[0].miss_m < 0.05
+    assert distance_m(report.targets[0].nearest, plan.targets[0]) > 2
 
 
 def test_a_target_passed_in_a_gap_is_unconfirmed(plan):

@@ -32,7 +32,7 @@ def tell(text: str) -> None:
 
 def warn(*texts: str) -> None:
     for text in texts:
-        _labelled("Warning", "yellow", text)
+        _labelled("Warning", "yellow", text[:1].upper() + text[1:])
 
 
 def note(*texts: str) -> None:
