@@ -118,6 +118,7 @@ async def test_a_failed_upload_in_the_air_leaves_it_holding_and_says_so(aircraft
 
     async with console(write_plan(), connect=aircraft.url) as operator:
         await fly_past_the_first_target(operator, aircraft)
+        upload = mavlink_io.Link.upload
         monkeypatch.setattr(mavlink_io.Link, "upload", cut_short)
         await operator.press("f9")
         await operator.sees("fly this route from here?")
@@ -127,7 +128,7 @@ async def test_a_failed_upload_in_the_air_leaves_it_holding_and_says_so(aircraft
         await operator.sees("Resume the mission: not done")
         assert aircraft.mode == "BRAKE"
 
-        monkeypatch.undo()
+        monkeypatch.setattr(mavlink_io.Link, "upload", upload)
         await operator.press("escape", "u")
         await operator.sees("Upload while armed?")
         await operator.press("y")
