@@ -78,7 +78,7 @@ class Terminal:
             "LINES": str(rows),
             "GROUNDSTATION_PREFERENCES": f"{folder}/console.json",
         }
-        self._process = subprocess.Popen(
+        self.process = subprocess.Popen(
             [sys.executable, "-m", "tui", "console", *arguments],
             stdin=child,
             stdout=child,
@@ -105,8 +105,8 @@ class Terminal:
         return time.perf_counter() - began
 
     def close(self) -> None:
-        self._process.kill()
-        self._process.wait()
+        self.process.kill()
+        self.process.wait()
         os.close(self._pty)
 
 

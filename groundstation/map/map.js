@@ -11,7 +11,7 @@ const OUTCOMES = {
 };
 // Slow to fast. The lightness falls all the way, so the order holds without colour vision.
 const SPEED_COLOURS = ["#fdea45", "#fdb42f", "#f1844b", "#d6556d", "#ad2793", "#7401a8", "#2a0593"];
-const ARROW_SPACING_PX = 110, MOST_LABELS = 250;
+const ARROW_SPACING_PX = 110, MOST_LABELS = 250, CROWD = 300;
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -90,7 +90,7 @@ function targetLayer(targets) {
     }
     const style = target.order
       ? { className: "visited", color: "#fff", fillColor: colour, fillOpacity: 1 }
-      : { className: "skipped", color: colour, fillColor: "#fff", fillOpacity: 0.75 };
+      : { className: "skipped", color: colour, fillColor: "#fff", fillOpacity: 0.75, weight: targets.length > CROWD ? 1 : 2 };
     if (target.required) Object.assign(style, { color: "#111", weight: 3 });
     if (target.excluded) Object.assign(style, { dashArray: "2 4", fillOpacity: 0.3 });
     L.circleMarker(target.at, { radius: target.size, weight: 2, pane: "targets", ...style })
@@ -246,7 +246,7 @@ function draw(map, backgrounds) {
 
   // A marker's area follows its reward, above a size that can still hold a number.
   const richest = targets.reduce((most, target) => Math.max(most, target.reward), 0) || 1;
-  const crowding = targets.length > 300 ? 0.45 : 1;
+  const crowding = targets.length > CROWD ? 0.45 : 1;
   for (const target of targets) {
     const size = crowding * (4 + 11 * Math.sqrt(target.reward / richest));
     target.size = target.order ? Math.max(size, 8 * crowding) : size;
@@ -255,8 +255,10 @@ function draw(map, backgrounds) {
   const visited = targets.filter((target) => target.order);
 
   const panel = summary(data), zones = zonesLayer(data);
+  // In a crowd, the route is what the page opens on.
+  const framed = crowding < 1 && visited.length ? visited : targets;
   const everything = [data.start, data.end, data.home, ...data.path, ...data.predicted,
-    ...targets.map((target) => target.at), ...(flight?.track ?? []).map((point) => point.slice(0, 2))];
+    ...framed.map((target) => target.at), ...(flight?.track ?? []).map((point) => point.slice(0, 2))];
   // Zones that lie close by belong in the first view; a distant airfield does not.
   const field = L.latLngBounds(everything), around = field.pad(0.5);
   for (const zone of zones.getLayers()) {

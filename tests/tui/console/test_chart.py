@@ -100,6 +100,13 @@ def test_a_crowd_of_targets_does_not_hide_the_route():
     assert (text.count("●"), text.count("○")) == (2, 0)
 
 
+def test_the_scale_moves_out_of_a_targets_way():
+    frame = Ground(start=LatLon(0, 0)).frame
+    corners = frame.to_places([(0, 0), (640, 460)])
+    text = picture(Scene(Ground(tuple(Target("t", at.lat, at.lon) for at in corners))), "none")
+    assert text.count("○") == 2 and "┤100m" in text and "N↑" in text
+
+
 def test_the_track_breaks_at_a_gap_and_is_forgotten_on_a_rewind():
     frame = Ground(start=LatLon(0, 0)).frame
     places = frame.to_places([(-18, 0), (-10, 0), (10, 0), (18, 0)])

@@ -170,6 +170,9 @@ async def test_a_profile_is_saved_and_loaded_by_name():
 
     async with console(Path("saved"), profile="survey hexa") as operator:
         await operator.sees("Speed 9.26 m/s", "Budget 12 min", "STALE")
+    async with console(profile="survey hexa") as operator:
+        await operator.pick("example")
+        await operator.sees("Speed 9.26 m/s", "Water trough")
     async with console(Path("saved"), profile="gone") as operator:
         await operator.sees("no profile 'gone'", "Plan in saved")
 
@@ -193,7 +196,8 @@ async def test_zones_a_time_budget_wind_and_sorties():
     first, second = (load_plan(f"saved-2/sortie-{number}") for number in (1, 2))
     assert first.duration_s <= 63 and first.request.clearance_m == 2
     assert not {visit.index for visit in first.route} & {visit.index for visit in second.route}
-    async with console(Path("saved-2")) as operator:
+    async with console() as operator:
+        await operator.pick("saved-2")
         await operator.sees("Sortie 1 of 2")
 
 

@@ -131,6 +131,8 @@ class Scene:
     asides: tuple[tuple[LatLon, ...], ...] = ()
     """Fainter lines: the way out and home, and other sorties."""
     outcomes: Mapping[int, Outcome] = field(default_factory=dict)
+    close_up: bool = False
+    """The first view is of the route, and may leave out skipped targets."""
 
     @classmethod
     def flown(cls, plan: Plan) -> "Scene":
@@ -155,7 +157,8 @@ class Scene:
 
     @cached_property
     def extent(self) -> Floats:
-        parts: Sequence[Floats] = (self.ground.xy, self.path_xy, self.asides_xy)
+        targets = self.ground.xy[list(self.route)] if self.close_up else self.ground.xy
+        parts: Sequence[Floats] = (targets, self.path_xy, self.asides_xy)
         points = np.vstack([*parts, *self.ground.flags.values()])
         points = _unbroken(points)
         if airspace := self.ground.airspace:

@@ -11,7 +11,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.widgets import Input, OptionList
 
-from groundstation.folder import PLAN_FILE
+from groundstation.folder import PLAN_FILE, sortie_folder
 from missions.examples import EXAMPLE_TARGETS
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import CANCEL, Dialog
@@ -104,6 +104,8 @@ class FilePicker(Dialog[Path]):
             return [Entry(path, name)] * (name == part or path.suffix.lower() in self._suffixes)
         if self._plans and (path / PLAN_FILE).is_file():
             return [Entry(path, f"{name}/", "a saved plan")]
+        if self._plans and sortie_folder(path, 1).is_dir():
+            return [Entry(path, f"{name}/", "saved sorties")]
         return [Entry(path, f"{name}/", browse=True)]
 
     async def action_move(self, action: str) -> None:

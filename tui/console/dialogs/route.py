@@ -26,7 +26,7 @@ class NewRoute(Confirm):
         lines = [labelled(rows, 10), styled(), *(styled((f"! {text}", "caution")) for text in news)]
         super().__init__("Holding: fly this route from here?", stacked(lines), "Upload and resume")
         collected = {i: outcome for i, outcome in status.outcomes.items() if outcome == "collected"}
-        self._scene = replace(Scene.flown(plan), tentative=False, outcomes=collected)
+        self._scene = replace(Scene.flown(plan), tentative=False, close_up=True, outcomes=collected)
 
     def body(self) -> ComposeResult:
         yield from super().body()

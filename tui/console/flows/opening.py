@@ -73,10 +73,12 @@ def _begin(host: Host, inputs: Inputs, source: Path) -> None:
 
 
 def _open_example(host: Host) -> None:
-    request, chosen = example_request(), host.workspace.reading
-    if host.workspace.profile and chosen.aircraft and chosen.budget:
-        request = replace(request, aircraft=chosen.aircraft, budget=chosen.budget)
-    _begin(host, Inputs().with_request(request), EXAMPLE_TARGETS)
+    request = example_request()
+    inputs = Inputs().with_request(request)
+    if host.workspace.profile:
+        field = replace(host.workspace.inputs, targets=request.targets, zones=request.zones)
+        inputs = field.with_texts(start=inputs.text("start"), end="")
+    _begin(host, inputs, EXAMPLE_TARGETS)
 
 
 async def open_plan(host: Host, folder: Path) -> None:

@@ -94,7 +94,9 @@ class FlightView(View):
         home = telemetry.home if telemetry and not plan else None
         if self.differs("plan", plan, str(home)):
             self._planned = self._scene = (
-                Scene.flown(plan) if plan else Scene(Ground(home=home, start=home))
+                replace(Scene.flown(plan), close_up=True)
+                if plan
+                else Scene(Ground(home=home, start=home))
             )
         outcomes = dict(status.outcomes) if status else {}
         if outcomes != self._scene.outcomes:
@@ -205,7 +207,10 @@ class FlightView(View):
             return styled(("No order can reach the aircraft until the link is back.", "caution"))
         if telemetry.failsafe:
             return styled(
-                ("The autopilot has taken over. An order from here overrides it.", "caution")
+                (
+                    "The autopilot has taken over. Any order from here overrules its failsafe.",
+                    "caution",
+                )
             )
         if session.status and session.status.ended:
             return styled("The mission is over, and the aircraft is still in the air.")

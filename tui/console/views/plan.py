@@ -1,6 +1,7 @@
 """The plan view: settings, targets, and the route on the map."""
 
 from collections.abc import Sequence
+from textwrap import wrap
 from typing import Literal, get_args
 
 from textual.app import ComposeResult
@@ -182,11 +183,15 @@ class PlanView(View):
             ),
             styled(" · ".join(facts[name] for name in ("Length", "Time", "Mission"))),
         ]
-        room = self.summary.size.height - len(lines)
-        if len(plan.warnings) > room:
-            lines.append(styled((f"! {count(len(plan.warnings), 'warning')}: press i", "caution")))
-        else:
-            lines += [styled((f"! {warning}", "caution")) for warning in plan.warnings]
+        width, height = self.summary.size
+        warnings = [line for text in plan.warnings for line in wrap(f"! {text}", max(width, 20))]
+        if len(lines) + len(warnings) > height:
+            shown = warnings[: max(height - len(lines) - 1, 0)]
+            warnings = [
+                *shown,
+                f"{'…' if shown else '!'} {count(len(plan.warnings), 'warning')}: press i",
+            ]
+        lines += [styled((line, "caution")) for line in warnings]
         if len(lines) < self.summary.size.height:
             breakdown = ", ".join(" ".join(part) for part in timing_rows(plan))
             if len(breakdown) > self.summary.size.width:
