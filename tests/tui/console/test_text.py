@@ -19,7 +19,7 @@ async def sees_harmlessly(operator, *texts):
 async def test_names_in_every_view_and_dialog():
     folder = write_plan(NAMES).rename("[bold]\x1b[x")
     with BuiltInSimulator(START, speedup=1) as aircraft:
-        async with console(size=(200, 50)) as operator:
+        async with console(size=(140, 36)) as operator:
             await sees_harmlessly(operator, "[bold]\\x1b[x/")
             await operator.pick("bold")
             await sees_harmlessly(operator, *SHOWN, "Plan in [bold]\\x1b[x")

@@ -103,4 +103,4 @@ async def test_rehearsal_on_ardupilot():
         await operator.sees("Nothing real is armed")
         await operator.press("space", "enter")
         await operator.sees("SIMULATED: ArduPilot SITL")
-        await operator.sees("Flown by ArduPilot", "Reward 15 15")
+        await operator.sees("Flown by", "ArduPilot", "Reward 15 15")
