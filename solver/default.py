@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.annealer import nearest_neighbours
 from solver.arrays import Indices
 from solver.errors import BudgetTooShort, RequiredUnreachable, SolverError
 from solver.first_tours import TourMaker, direct_tour, with_required
 from solver.limits import Limits, best_of_threads
+from solver.neighbours import nearest_neighbours
 from solver.problem import Problem
 from solver.search import Search
 from solver.tour import Tour
@@ -26,19 +26,30 @@ def search_default(
         trimmed = TourMaker(problem).trimmed(with_required(problem, warm))
         first = trimmed if trimmed and trimmed.beats(base) else base
         limits.offer(first)
+    solo = _first_solo(problem, limits) if len(first.order) == 2 else None
     neighbours = nearest_neighbours(problem.xy)
 
     def work(thread: int) -> Tour:
-        return Search(problem, neighbours, limits, [seed, thread]).run(base, first)
+        return Search(problem, neighbours, limits, [seed, thread], first).run(base)
 
     best = best_of_threads(work, threads, limits)
-    if len(best.order) == 2:
-        # Whatever `solo_lengths` promises is kept, however narrowly it fits.
-        nearest = 2 + np.argsort(problem.least_solo_lengths()[2:], kind="stable")[:_SOLOS_TRIED]
-        for tour in TourMaker(problem).solos(nearest):
-            if tour.length <= problem.budget and tour.beats(best):
-                best = tour
-    return best
+    return solo if solo and solo.beats(best) else best
+
+
+def _first_solo(problem: Problem, limits: Limits) -> Tour | None:
+    """A tour of one target, so that what `solo_lengths` promises is kept however narrowly."""
+    nearest = 2 + np.argsort(problem.least_solo_lengths()[2:], kind="stable")[:_SOLOS_TRIED]
+    brief = limits.share(0.5, 1)
+    kept = np.union1d([0, 1], nearest)
+    maker = TourMaker(problem.only(np.isin(np.arange(len(problem)), kept)))
+    for tour in maker.solos(np.searchsorted(kept, nearest)):
+        if tour.length <= problem.budget:
+            tour = replace(tour, order=kept[tour.order])
+            limits.offer(tour)
+            return tour
+        if brief.is_over():
+            break
+    return None
 
 
 def base_tour(problem: Problem, warm: Indices | None, limits: Limits, seed: int) -> Tour:
@@ -64,8 +75,8 @@ def _required_tour(problem: Problem, warm: Indices | None, limits: Limits, seed:
     tour = maker.along(with_required(core, hint))
     if tour.length > problem.budget:
         quiet = limits.share(1, 1)
-        search = Search(core, nearest_neighbours(core.xy), quiet, [seed], enough=problem.budget)
-        tour = search.run(tour, tour)
+        search = Search(core, nearest_neighbours(core.xy), quiet, [seed], tour, problem.budget)
+        tour = search.run(tour)
     if tour.length > problem.budget:
         points = range(2, len(core))
         lone = [solo.order[1] for solo in maker.solos(points) if solo.length > problem.budget]

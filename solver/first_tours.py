@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import Floats, Indices
-from solver.fans import even_fans
 from solver.layout import Layout
 from solver.problem import Problem
 from solver.refining import THOROUGH, Refiner
@@ -19,14 +18,20 @@ class TourMaker:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self._layout = Layout(problem, even_fans(problem))
+        self._layout = Layout(problem)
         self._refiner = Refiner(problem)
 
     def along(self, order: Indices, windows: Floats = THOROUGH) -> Tour:
         return self._refiner.tour(order, self._layout.poses_for(order), windows)
 
     def solos(self, points: Iterable[int]) -> Iterator[Tour]:
-        return (self.along(np.array([0, point, 1])) for point in points)
+        for point in points:
+            order = np.array([0, point, 1])
+            tour = self.along(order)
+            if (poses := _on_one_circle(self.problem, point)) is not None:
+                circling = self._refiner.tour(order, poses, THOROUGH)
+                tour = circling if circling.beats(tour) else tour
+            yield tour
 
     def trimmed(self, order: Indices) -> Tour | None:
         """The order less its poorest points, so that it fits. None if that is not enough."""
@@ -56,6 +61,28 @@ def with_required(problem: Problem, order: Indices) -> Indices:
         added = away[:-1] + away[1:] - _apart(places[:-1], places[1:])
         order = np.insert(order, added.argmin() + 1, point)
     return order
+
+
+def _on_one_circle(problem: Problem, point: int) -> Floats | None:
+    """Poses on the circle from the start through a point to the end, if turning is what costs.
+
+    There, the headings that need no extra loop can be too few for a fan to hold one.
+    """
+    places = problem.xy[[0, point, 1]]
+    there, onward = np.diff(places, axis=0) @ [1, 1j]
+    if not 0 < min(abs(there), abs(onward)) < 2 * problem.rho:
+        return None
+    out, back = np.angle(there), np.angle(onward)
+    if problem.is_closed:
+        middle = out + math.asin(abs(there) / (2 * problem.rho))
+    else:
+        middle = out + back - problem.bearing
+    fixed = problem.start_heading, None, problem.end_heading
+    tangents = 2 * out - middle, middle, 2 * back - middle
+    headings = [
+        free if given is None else given for given, free in zip(fixed, tangents, strict=True)
+    ]
+    return np.column_stack([places, headings])
 
 
 def _apart(a: Floats, b: Floats) -> Floats:

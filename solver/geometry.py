@@ -16,7 +16,8 @@ from solver.errors import SolverError
 def leg_lengths(poses: ArrayLike, rho: float) -> Floats:
     """The length from each of k poses to the next, as (k-1,)."""
     path = checked_poses(poses, rho)
-    return lengths_between(path[:-1], path[1:], rho)
+    lengths = _words(path, rho)[1]
+    return lengths[:, 0] + lengths[:, 1] + lengths[:, 2]
 
 
 def sample_path(poses: ArrayLike, rho: float, distances: ArrayLike) -> Floats:
@@ -31,13 +32,13 @@ def sample_path(poses: ArrayLike, rho: float, distances: ArrayLike) -> Floats:
     starts, curvatures, lengths = _pieces(path, rho)
     real = lengths > 1e-9 * min(rho, lengths.sum())  # Rounding leaves slivers of turns.
     if not real.any():
-        return np.tile([*path[0, :2], wrapped(path[0, 2]), 0.0], (len(along), 1))
+        return np.tile([*path[0, :2], _wrapped(path[0, 2]), 0.0], (len(along), 1))
     begins = (np.cumsum(lengths) - lengths)[real]
     starts, curvatures, lengths = starts[real], curvatures[real], lengths[real]
     piece = np.maximum(np.searchsorted(begins, along, side="right") - 1, 0)
     flown = np.clip(along - begins[piece], 0.0, lengths[piece])
     samples = _advance(starts[piece], curvatures[piece], flown)
-    return np.column_stack([samples[:, :2], wrapped(samples[:, 2]), curvatures[piece]])
+    return np.column_stack([samples[:, :2], _wrapped(samples[:, 2]), curvatures[piece]])
 
 
 def polyline(poses: ArrayLike, rho: float, tolerance: float) -> Floats:
@@ -61,22 +62,7 @@ def polyline(poses: ArrayLike, rho: float, tolerance: float) -> Floats:
     return np.vstack([points, path[-1, :2]])
 
 
-def nearest_poses(path: Floats, rho: float, xy: Floats) -> Floats:
-    """For each point, the x, y and heading of the path where it is nearest, and how far along."""
-    from solver.kernels.nearest import fill_nearest_poses
-
-    nearest = np.empty((len(xy), 4))
-    fill_nearest_poses(np.array(xy, order="C"), *_pieces(path, rho), nearest)
-    return nearest
-
-
-def lengths_between(starts: Floats, ends: Floats, rho: float) -> Floats:
-    """The length from each start to its own end."""
-    lengths = _words(starts, ends, rho)[1]
-    return lengths[:, 0] + lengths[:, 1] + lengths[:, 2]
-
-
-def wrapped(angles: Floats) -> Floats:
+def _wrapped(angles: Floats) -> Floats:
     """From -pi to pi. An angle that is already there keeps every bit."""
     return angles - 2 * np.pi * np.round(angles / (2 * np.pi))
 
@@ -92,17 +78,17 @@ def checked_poses(poses: ArrayLike, rho: float) -> Floats:
     return path
 
 
-def _words(starts: Floats, ends: Floats, rho: float) -> tuple[Floats, Floats]:
+def _words(path: Floats, rho: float) -> tuple[Floats, Floats]:
     from solver.kernels.dubins import fill_words
 
-    turns, lengths = np.empty((2, len(starts), 3))
-    fill_words(np.array(starts, order="C"), np.array(ends, order="C"), float(rho), turns, lengths)
+    turns, lengths = np.empty((2, len(path) - 1, 3))
+    fill_words(path, float(rho), turns, lengths)
     return turns, lengths
 
 
 def _pieces(path: Floats, rho: float) -> tuple[Floats, Floats, Floats]:
     """The first pose, the curvature and the length of every piece, three to a leg."""
-    turns, lengths = _words(path[:-1], path[1:], rho)
+    turns, lengths = _words(path, rho)
     curvatures = turns / rho if rho else np.zeros_like(turns)
     starts = np.empty((len(lengths), 3, 3))
     starts[:, 0] = path[:-1]

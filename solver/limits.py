@@ -73,7 +73,8 @@ class Limits:
 
     def report(self, last: bool = False) -> None:
         """Pass on the best tour if it is new, but not so often as to swamp a display."""
-        due = last or self.elapsed() - self._reported_at >= _REPORT_EVERY_S
+        pause = min(_REPORT_EVERY_S, self.elapsed() / 4)
+        due = last or self.elapsed() - self._reported_at >= pause
         if self.progress and self.best and self.best is not self._reported and due:
             self._reported, self._reported_at = self.best, self.elapsed()
             self.progress(self.best)

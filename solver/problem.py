@@ -63,6 +63,17 @@ class Problem:
         return (there + back - 2 * self.radii) * (1 - 1e-12)
 
     @property
+    def turnable(self) -> Flags:
+        """For each point, whether its heading is there to be chosen."""
+        turnable = np.full(len(self), self.rho > 0)
+        turnable[:2] &= [self.start_heading is None, self.end_heading is None]
+        return turnable
+
+    @property
+    def is_closed(self) -> bool:
+        return bool((self.xy[0] == self.xy[1]).all())
+
+    @property
     def bearing(self) -> float:
         """From the start to the end."""
         east, north = self.xy[1] - self.xy[0]
@@ -106,7 +117,7 @@ def checked_problem(
         source=source,
         xy=points[source],
         rewards=prizes[source] * is_target,
-        radii=np.minimum(radii[source], 4 * _LARGEST) * is_target,
+        radii=_safely_inside(radii, points)[source] * is_target,
         required=needed[source] & is_target,
         budget=not_negative("the budget", budget),
         rho=float(rho),
@@ -137,6 +148,12 @@ def not_negative(name: str, value: Any) -> float:
     if number < 0:
         raise SolverError(f"{name} must be zero or more, not {number:g}")
     return number
+
+
+def _safely_inside(radii: Floats, points: Floats) -> Floats:
+    """Radii a hair smaller, so that rounding cannot put a pose on the rim outside the circle."""
+    rounding = 1e-15 * (radii + np.abs(points).sum(axis=1))
+    return np.clip(radii - rounding, 0, 4 * _LARGEST)
 
 
 def _heading(name: str, value: float | None) -> float | None:

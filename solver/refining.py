@@ -23,9 +23,7 @@ class Refiner:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self._work = _workspace(0)
-        turns = np.full(len(problem), float(problem.rho > 0))
-        turns[:2] *= [problem.start_heading is None, problem.end_heading is None]
-        self._freedom = np.column_stack([problem.xy, problem.radii, turns])
+        self._freedom = np.column_stack([problem.xy, problem.radii, problem.turnable])
 
     def tour(
         self, order: Indices, poses: Floats, windows: Floats = QUICK, goal: float = math.inf
@@ -46,7 +44,7 @@ class Refiner:
 
     def _refine(self, path: Floats, freedom: Floats, windows: Floats, goal: float) -> float:
         if freedom[:, RADIUS].any():
-            windows = np.repeat(windows, 3)
+            windows = np.repeat(windows, 1 if windows is QUICK else 4)
         elif not freedom[:, TURNS].any():
             windows = windows[:0]
         if len(self._work.lanes) < len(path):

@@ -2,8 +2,9 @@
 
 import math
 import threading
+from collections import deque
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -12,10 +13,16 @@ from solver.airspace import Airspace
 from solver.arrays import Floats, new_table
 from solver.kernels.gates import RIGHT, SIDE, Roadmap, link_gates
 
-_MOST_GATES = 700
+_MOST_GATES = 600
 """Each is flown both ways. Linking them takes time in proportion to the cube of their number."""
 _MOST_TURNING_PLACES = 40
 _KEPT = 6
+
+
+class _Made(NamedTuple):
+    roadmap: Roadmap
+    centre: Floats
+    reach: float
 
 
 class Roadmaps:
@@ -28,8 +35,9 @@ class Roadmaps:
         self._index = shapely.STRtree(shapely.linestrings(edges))
         self._walls = _box_tree(edges)
         self._span = float(np.ptp(edges, axis=(0, 1)).max())
-        self._rings = rings
-        self._made: dict[tuple[float, ...], Roadmap] = {}
+        self._is_simple = len(_corner_gates(rings, 0.0)) <= _MOST_GATES
+        """Whether one roadmap can hold every corner, and so serve for every path."""
+        self._made: deque[_Made] = deque(maxlen=_KEPT)
         self._lock = threading.Lock()
         self.perimeter = float(airspace.shape.length)
 
@@ -43,23 +51,25 @@ class Roadmaps:
     def covering(self, rho: float, centre: Floats, reach: float) -> Roadmap:
         """A roadmap for paths that stay within `reach` of a centre."""
         with self._lock:
-            whole = (rho,) in self._made or len(_corner_gates(self._rings, 0.0)) <= _MOST_GATES
-            key = (rho,) if whole else (rho, *centre, reach)
-            if key not in self._made:
-                if len(self._made) >= _KEPT:
-                    del self._made[next(iter(self._made))]
-                self._made[key] = self._link(
-                    rho, self._gates(rho, centre, math.inf if whole else reach)
-                )
-            return self._made[key]
+            for made in self._made:
+                covers = math.dist(made.centre, centre) + reach <= made.reach
+                # One that is much wider had to be coarser.
+                if made.roadmap.rho == rho and (
+                    self._is_simple or (covers and made.reach < 4 * reach)
+                ):
+                    return made.roadmap
+            reach = math.inf if self._is_simple else 1.25 * reach
+            roadmap = self._link(rho, self._gates(rho, centre, reach))
+            self._made.append(_Made(roadmap, centre, reach))
+            return roadmap
 
     def widening(self, rho: float, ends: Floats) -> Iterator[Roadmap]:
         """Roadmaps about two points, each wider than the last, until one covers every zone."""
         centre, reach = ends.mean(axis=0), math.dist(*ends) + 8 * rho + 1e-6 * self._span
-        furthest = float(np.hypot(*(self._walls[:, :2] - centre).T).max()) + self._span
+        furthest = math.dist(self._walls[0, :2], centre) + self._span
         while True:
             yield self.covering(rho, centre, reach)
-            if (rho,) in self._made or reach > furthest:
+            if self._is_simple or reach > furthest:
                 return
             reach *= 4
 

@@ -1,179 +1,133 @@
-"""The default search: annealing runs from scratch, each followed by a closer look at its best."""
+"""One thread of the default search: ever longer annealing runs, each in two stages.
+
+The broad stage gives each point a fan of sixteen headings, and settles which targets to take and in
+what order. The close stage goes on from its best tour with freely chosen poses.
+"""
+
+import math
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solver.annealer import Annealer, Cooling, Q
+from solver.annealer import Annealer, Cooling
 from solver.arrays import Indices
-from solver.fans import even_fans, fans_along
 from solver.first_tours import with_required
-from solver.kernels.anneal import NEAR, SURE
-from solver.layout import Layout
+from solver.harvest import Harvest
 from solver.limits import Limits
+from solver.neighbours import Neighbours
 from solver.problem import Problem
-from solver.refining import QUICK, THOROUGH, Refiner
 from solver.sketch import sketch
 from solver.tour import Tour
 
+_ITERATIONS_PER_POINT, _GROWTH = 300, 1.2
+_HOT, _WARM, _COLD, _SOFTNESS = 0.8, 0.45, 0.13, 3.0
+_CLOSE_HEATS, _CLOSE_SOFTNESS = (0.33, 0.13, 0.05), 0.4
+_WARM_CHANCE, _SKETCH_CHANCE = 0.2, 0.85
+_PINNED = 0.12
+"""The share of the broad stage for which the route must keep to its sketch."""
+
 
 class Search:
-    """One thread's search."""
-
     def __init__(
         self,
         problem: Problem,
-        neighbours: NDArray[np.int32],
+        neighbours: Neighbours,
         limits: Limits,
         seed: list[int],
-        enough: float = -1.0,
+        first: Tour,
+        enough: float | None = None,
     ) -> None:
-        self.problem, self.neighbours, self.limits = problem, neighbours, limits
-        self.enough = enough
-        self.random = np.random.default_rng(seed)
-        self.annealer = Annealer(problem, neighbours, limits, int(self.random.integers(1 << 63)))
-        self.refiner = Refiner(problem)
-        self.broad = Layout(problem, even_fans(problem))
-        self.close: Layout | None = None
-        self.gain = 0.0
-        self.hope = 0.25
-        self.improved_at = 0
+        """`first` fits the budget. A tour no longer than `enough` ends the search."""
+        self._problem, self._neighbours, self._limits = problem, neighbours, limits
+        self._enough = enough
+        self._random = np.random.default_rng(seed)
+        self._annealer = Annealer(problem, neighbours, limits, self._random)
+        self._layout = self._annealer.layout
+        self._harvest = Harvest(self._annealer, first)
+        self._best_broad = 0.0
+        """The most reward that a broad stage has fitted in."""
 
-    @property
-    def iterations(self) -> int:
-        return self.annealer.iterations
+    def run(self, base: Tour) -> Tour:
+        """The best tour found. Fresh runs start from `base`, which has just the required points."""
+        harvest, count = self._harvest, len(self._problem)
+        iterations = _ITERATIONS_PER_POINT * count * max(1.0, count / 100)
+        warm, sketched = harvest.best is not base, True
+        while self._annealer.spent() < self._deadline() and not self._is_settled():
+            self._run_once(harvest.best if warm else base, warm, sketched and not warm, iterations)
+            iterations *= _GROWTH
+            warm, sketched = self._random.random(2) < (_WARM_CHANCE, _SKETCH_CHANCE)
+            if harvest.gain > 0.01 and not self._problem.roadmap:  # Detours are dear to redo.
+                self._layout.set_fans(self._random.uniform(0, np.pi))
+        return harvest.best
 
-    def run(self, base: Tour, best: Tour) -> Tour:
-        """Improve on `best`. Each run starts from `base`, which holds the required points."""
-        self.best = best
-        count, annealer = len(self.problem), self.annealer
-        length = Q["run"] * count * max(1.0, count / 100)
-        runs = 0
-        while annealer.spent < 1 and not self._is_settled():
-            before = self.best
-            order, pinned, hot = base.order, base.order[:0], Q["hot"]
-            annealer.expect((runs and self.best.reward) or self.problem.rewards.sum() / 2 or 1.0)
-            if (best is not base and not runs) or (runs > 1 and self.random.random() < Q["reheat"]):
-                order, hot = self.best.order, Q["re_hot"]
-            elif (self.random.random() < Q["sketch"] and self.problem.rewards.any()) and (
-                drawn := sketch(self.problem, self.neighbours, self.limits, self.random)
-            ):
-                order, pinned = with_required(self.problem, drawn.order), drawn.order[1:-1]
-                annealer.expect(drawn.reward * 0.7)
-            if runs and Q["twist"] and self.gain > 0.01 and not self.problem.roadmap:
-                self.broad.set_fans(even_fans(self.problem, self.random.uniform(0, np.pi)))
-            spent = annealer.spent
-            share = min(
-                Q["f_max"],
-                Q["f_share"] + Q["f_gain"] * max(self.gain, 0.05 * self.problem.radii.any()),
-            )
-            cooling = Cooling(
-                hot, Q["cold"], Q["soft"], int(length * (1 - share)), 1 - share * (1 - spent)
-            )
-            found = self._cool(self.broad, order, cooling, pinned)
-            if found and (
-                self.best is not before
-                or found.reward * (1 + self.gain) > self.best.reward
-                or not runs
-            ):
-                self._look_closer(found if self.best is before else self.best, int(length * share))
-            runs, length = runs + 1, length * Q["grow"]
-        return self.best
+    def _has_enough(self) -> bool:
+        return self._enough is not None and self._harvest.best.length <= self._enough
 
     def _is_settled(self) -> bool:
-        count = len(self.problem)
-        patience = 300 * count if len(self.best.order) == count else 30 * count**3
-        return self.iterations - self.improved_at > patience or self.best.length <= self.enough
+        count = len(self._problem)
+        patience = 2000 + 10 * count**3
+        if len(self._harvest.best.order) == count:  # Only the length is left to improve.
+            patience = min(patience, count * (300 if self._enough is None else 3000))
+        idle = self._annealer.iterations - self._harvest.improved_at
+        return idle > patience or self._has_enough()
 
-    def _look_closer(self, tour: Tour, iterations: int) -> None:
-        rounds = int(Q["f_rounds"])
-        temperatures = np.geomspace(Q["f_hot"], Q["f_cold"], rounds + 1)
-        for done in range(rounds):
-            tour = self._polished(tour)
-            if (spent := self.annealer.spent) >= 0.99:
-                return
-            fans = fans_along(self.problem, tour)
-            if self.close is None:
-                self.close = Layout(self.problem, fans)
-            self.close.set_fans(fans)
-            until = spent + (0.99 - spent) / (rounds - done)
-            cooling = Cooling(
-                temperatures[done],
-                temperatures[done + 1],
-                Q["f_soft"],
-                iterations // rounds + 1,
-                until,
-            )
-            before = self.best
-            found = self._cool(self.close, tour.order, cooling, tour.order[:0])
-            found = found if self.best is before else self.best
-            if (
-                found
-                and found.length <= self.problem.budget
-                and (found.beats(tour) or tour.length > self.problem.budget)
-            ):
-                tour = found
-        self._polished(tour)
+    def _deadline(self) -> float:
+        """The share of the allowance after which there is only time to refine the last route."""
+        return max(0.5, 1 - 1.5 * self._harvest.refining_s / (self._limits.seconds or math.inf))
 
-    def _polished(self, tour: Tour) -> Tour:
-        polished = self.refiner.tour(
-            tour.order, tour.poses[tour.stops], THOROUGH if len(tour.order) < 200 else QUICK
+    def _run_once(self, start: Tour, warm: bool, sketched: bool, iterations: float) -> None:
+        problem, annealer, harvest = self._problem, self._annealer, self._harvest
+        drawn = sketch(problem, self._neighbours, self._limits, self._random) if sketched else None
+        if drawn:
+            self._layout.lay(with_required(problem, drawn.order))
+            annealer.expect(0.7 * drawn.reward)
+        else:
+            self._layout.lay(start.order)
+            annealer.expect(self._best_broad or problem.rewards.sum() / 2)
+        # The worse the fans fit this field, the more of the run goes to the close stage.
+        misfit = max(harvest.gain, 0.06 * problem.radii.any())
+        close = min(0.8, 0.28 + 18 * misfit)
+        until, before = 1 - close * (1 - annealer.spent()), harvest.best
+        cooling = Cooling(
+            _WARM if warm else _HOT, _COLD, _SOFTNESS, iterations * (1 - close), until
         )
-        self._offer(polished)
-        return polished if polished.beats(tour) else tour
+        found = self._cool(cooling, drawn.order if drawn else None) or start
+        if harvest.best is not before or (warm and start.beats(found)):
+            found = harvest.best
+        if found.reward * (1 + 3 * misfit) >= self._best_broad:
+            self._best_broad = max(self._best_broad, annealer.sure["reward"])
+            self._look_closer(found, iterations * close / 2)  # Its iterations take twice as long.
 
-    def _cool(
-        self, layout: Layout, order: Indices, cooling: Cooling, pinned: Indices
-    ) -> Tour | None:
-        annealer, links = self.annealer, layout.route.links
-        links["required"][pinned] = True
-        harvested, self._seen = self.iterations, -1
-        stretch = Q["stretch"] * self.gain * (layout is self.broad)
-        for done in annealer.cool(layout, order, cooling, stretch):
-            if len(pinned) and done > Q["pin"]:
-                links["required"], pinned = self.problem.required, pinned[:0]
-            size = layout.route.totals["size"]
-            if self.iterations - harvested >= 10 * size or len(self.best.order) == 2:
-                self._harvest(layout)
-                harvested = self.iterations
-                if layout is self.broad:
-                    annealer.state["budget"] = annealer.budget * (1 + Q["stretch"] * self.gain)
-            if self.best.length <= self.enough:
+    def _look_closer(self, tour: Tour, iterations: float) -> None:
+        problem, harvest, rounds = self._problem, self._harvest, len(_CLOSE_HEATS) - 1
+        for done in range(rounds):
+            spent, before = self._annealer.spent(), harvest.best
+            if spent >= self._deadline() or self._has_enough():
                 break
-        links["required"] = self.problem.required
-        return self._harvest(layout, last=True)
+            if problem.rho or problem.radii.any():
+                self._layout.lay_stances(tour)
+            else:
+                self._layout.lay(tour.order)
+            hot, cold = _CLOSE_HEATS[done : done + 2]
+            until = spent + (self._deadline() - spent) / (rounds - done)
+            found = self._cool(Cooling(hot, cold, _CLOSE_SOFTNESS, iterations / rounds, until))
+            if harvest.best is not before:
+                tour = harvest.best
+            elif found and (found.beats(tour) or tour.length > problem.budget):
+                tour = found
+        if not self._limits.stopped:
+            harvest.polish(tour)
 
-    def _harvest(self, layout: Layout, last: bool = False) -> Tour | None:
-        """Refine what the annealing has set aside, and keep what fits."""
-        annealer, tour = self.annealer, None
-        sure, near = annealer.sure, annealer.near
-        if near["size"] and near["reward"] > self.best.reward:
-            self._refined(layout, NEAR)
-        if sure["size"] and (
-            last
-            or (sure["reward"] >= self.best.reward * (1 - 1e-11) and sure["mark"] != self._seen)
-        ):
-            self._seen = sure["mark"]
-            tour = self._refined(layout, SURE)
-        near["limit"] = self.best.reward
-        near["length"], near["size"] = annealer.budget * (1 + self.hope), 0
-        return tour if tour and tour.length < np.inf else None
-
-    def _refined(self, layout: Layout, kind: int) -> Tour:
-        find, order = self.annealer.finds.best[kind], self.annealer.order_of(kind)
-        tour = self.refiner.tour(order, layout.poses_for(order), goal=self.problem.budget)
-        if layout is self.broad and 0 < tour.length < np.inf:
-            gain = max(find["length"] / tour.length - 1, 0)
-            self.gain += (0.2 if self.gain else 1) * (gain - self.gain)
-            self.hope = max(0.9 * self.hope, 1.3 * gain)
-        self._offer(tour)
-        if tour.length > self.problem.budget:
-            tried = self.annealer.finds.tried
-            tried[find["mark"] % len(tried)] = find["mark"]
-        return tour
-
-    def _offer(self, tour: Tour) -> None:
-        if tour.length <= self.problem.budget and tour.beats(self.best):
-            if tour.reward > self.best.reward or tour.length < self.best.length * (1 - 1e-3):
-                self.improved_at = self.iterations
-            self.best = tour
-            self.limits.offer(tour)
+    def _cool(self, cooling: Cooling, pinned: Indices | None = None) -> Tour | None:
+        """Anneal the route as laid, and return the best that seemed to fit."""
+        annealer, harvest, links = self._annealer, self._harvest, self._layout.route.links
+        if pinned is not None:
+            links["required"][pinned] = True
+        harvest.begin()
+        for done in annealer.cool(cooling):
+            if pinned is not None and done > _PINNED:
+                links["required"], pinned = self._problem.required, None
+            harvest.gather_if_due()
+            if self._has_enough():
+                break
+        links["required"] = self._problem.required
+        return harvest.finish()

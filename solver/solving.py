@@ -17,6 +17,7 @@ from solver.tour import Tour
 from solver.vns import VnsSettings, search_vns
 
 ALGORITHMS = ("default", "vns", "two-stage")
+_MOST_THREADS = 1024
 
 
 def solve(
@@ -51,15 +52,17 @@ def solve(
     not count towards the time.
 
     The path passes within `radius` of each point that it visits: one number, or one for each point.
-    `warm_start` is an earlier order, which need not fit. `progress` is given better tours, up to
-    twenty a second, and the search returns its best so far once `cancel` returns true. Either may
-    be called from any of the threads, but never from two at once.
+    `warm_start` is an earlier order, which need not fit. `progress` is given better tours, at a
+    pace that a display can follow, and the search returns its best so far once `cancel` returns
+    true. Either may be called from any of the threads, but never from two at once.
 
     `headings`, `levels` and `patience` are the settings of `algorithm="vns"`.
     """
     ends = {"start_heading": start_heading, "end_heading": end_heading}
     whole = checked_problem(xy, rewards, budget, rho, start, end, radius, required, **ends)
     seed, threads = whole_number("the seed", seed, 0), whole_number("threads", threads, 1)
+    if threads > _MOST_THREADS:
+        raise SolverError(f"threads must be at most {_MOST_THREADS}, not {threads}")
     vns = VnsSettings(headings, levels, patience)
     if algorithm not in ALGORITHMS:
         raise SolverError(f"the algorithm must be {', '.join(ALGORITHMS)}; not {algorithm!r}")

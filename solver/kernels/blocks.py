@@ -95,6 +95,31 @@ def _opposite_sense(x: Lanes, y: Lanes, start: float, end: Lanes) -> tuple[Lanes
     return if_less(squared, _DOUBT, _NO_WORD, length), magnitude(squared)
 
 
+@inline
+def lengths_from(
+    start: float,
+    sin: float,
+    cos: float,
+    x: Lanes,
+    y: Lanes,
+    end: Lanes,
+    sin_b: Lanes,
+    cos_b: Lanes,
+    rho: float,
+) -> tuple[Lanes, Lanes]:
+    """From one pose at the origin to sixteen others, and how far each is from doubt."""
+    x, y = x * (1 / rho), y * (1 / rho)
+    length = certainty = splat(_NO_WORD)
+    for mirror in (1.0, -1.0):  # Mirrored, the words that begin left are those that begin right.
+        first, last = mirror * start, mirror * end
+        u, v = x + mirror * sin, mirror * y - cos
+        same, sure = _same_sense(u - mirror * sin_b, v + cos_b, first, last)
+        opposite, also_sure = _opposite_sense(u + mirror * sin_b, v - cos_b, first, last)
+        length = lesser(length, lesser(same, opposite))
+        certainty = lesser(certainty, lesser(sure, also_sure))
+    return lesser(length, magnitude(x) + magnitude(y) + 3 * TAU) * rho, certainty
+
+
 @helper
 def fill_block(
     blocks: Table, slot: int, fans: Table, poses: Floats, a: int, b: int, rho: float, settle: bool
@@ -113,19 +138,8 @@ def fill_block(
         if straight:
             store(blocks, slot, h, sqrt(x * x + y * y))
             continue
-        x, y = x * (1 / rho), y * (1 / rho)
-        length = certainty = splat(_NO_WORD)
-        for mirror in (
-            1.0,
-            -1.0,
-        ):  # Mirrored, the words that begin left are those that begin right.
-            start, finish = mirror * fans[a, HEADING, h], mirror * end
-            u, v = x + mirror * fans[a, SIN, h], mirror * y - fans[a, COS, h]
-            same, sure = _same_sense(u - mirror * sin_b, v + cos_b, start, finish)
-            opposite, also_sure = _opposite_sense(u + mirror * sin_b, v - cos_b, start, finish)
-            length = lesser(length, lesser(same, opposite))
-            certainty = lesser(certainty, lesser(sure, also_sure))
-        length = lesser(length, magnitude(x) + magnitude(y) + 3 * TAU) * rho
+        start, sin, cos = fans[a, HEADING, h], fans[a, SIN, h], fans[a, COS, h]
+        length, certainty = lengths_from(start, sin, cos, x, y, end, sin_b, cos_b, rho)
         if settle and least(certainty) < _DOUBT:
             store(blocks, slot, h, if_less(certainty, _DOUBT, -_NO_WORD, length))
             for k in range(WIDTH):

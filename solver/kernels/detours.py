@@ -56,7 +56,7 @@ def _find_exits(legs: Legs, roadmap: Roadmap, exits: Exits, point: int) -> None:
     if exits.counts[point] != EMPTY:
         return
     rho, walls, gates = roadmap.rho, roadmap.walls, roadmap.gates
-    place, reach = _centre(legs, point), 2 * rho + legs.places[point].spread
+    place, reach = _centre(legs, point), 2 * rho
     count = 0
     for gate in range(len(gates)):
         if not suits(gates, gate, place, reach):
@@ -103,8 +103,7 @@ def _add_ways_round(legs: Legs, roadmap: Roadmap, exits: Exits, a: int, b: int, 
 def _correct(legs: Legs, roadmap: Roadmap, exits: Exits, a: int, b: int) -> int:
     """The slot in `legs.detours` of the true block from a to b, or EMPTY if nothing is blocked."""
     settings, walls, rho = legs.settings, roadmap.walls, roadmap.rho
-    spread = legs.places[a].spread + legs.places[b].spread
-    if not may_be_blocked(walls, _centre(legs, a), _centre(legs, b), rho, spread):
+    if not may_be_blocked(walls, _centre(legs, a), _centre(legs, b), rho, 0.0):
         return EMPTY
     for point in (a, b):
         _find_turns(legs, roadmap, exits, point)
@@ -112,7 +111,7 @@ def _correct(legs: Legs, roadmap: Roadmap, exits: Exits, a: int, b: int) -> int:
     length = math.inf
     for h in range(WIDTH):
         for k in range(WIDTH):
-            if rho > 0 or spread > 0 or h + k == 0:
+            if rho > 0 or h + k == 0:
                 back = _port(legs, exits, b, k ^ HALF)
                 length = clear_word(walls, _port(legs, exits, a, h), back, rho)[0]
             blocked |= length > legs.blocks[free, h, k] * 1.001

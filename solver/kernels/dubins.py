@@ -36,6 +36,11 @@ def pose_at(poses: Floats, row: int) -> Pose:
 
 
 @inline
+def put_pose(poses: Floats, row: int, pose: Pose) -> None:
+    poses[row, 0], poses[row, 1], poses[row, 2] = pose
+
+
+@inline
 def turns_of(word: int) -> Triple:
     """Each piece's sense: 1 is left, -1 right and 0 straight."""
     first = 1.0 - 2.0 * (word & 1)
@@ -121,9 +126,9 @@ def advance(pose: Pose, turn: float, length: float, rho: float) -> Pose:
 
 
 @kernel
-def fill_words(starts: Floats, ends: Floats, rho: float, turns: Floats, lengths: Floats) -> None:
-    """The sense and the length of the three pieces from each start to its end."""
-    for leg in range(len(starts)):
-        word, pieces = shortest_word(pose_at(starts, leg), pose_at(ends, leg), rho)
+def fill_words(path: Floats, rho: float, turns: Floats, lengths: Floats) -> None:
+    """The sense and the length of each leg's three pieces."""
+    for leg in range(len(path) - 1):
+        word, pieces = shortest_word(pose_at(path, leg), pose_at(path, leg + 1), rho)
         turns[leg, 0], turns[leg, 1], turns[leg, 2] = turns_of(word)
         lengths[leg, 0], lengths[leg, 1], lengths[leg, 2] = pieces

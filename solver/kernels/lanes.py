@@ -13,6 +13,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from solver.kernels.jit import inline
+
 WIDTH = 16
 HALF = WIDTH // 2
 
@@ -142,6 +144,23 @@ def least(_: Any, a: Any) -> Any:
         return builder.fpext(builder.extract_element(vector, _INT(0)), ir.DoubleType())
 
     return _emit(types.float64, (a,), build)
+
+
+@intrinsic
+def lane(_: Any, a: Any, index: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.fpext(builder.extract_element(*values), ir.DoubleType())
+
+    return types.float64(a, types.intp), lower
+
+
+@inline
+def first_least(a: Lanes) -> int:
+    smallest = least(a)
+    for index in range(WIDTH):
+        if lane(a, index) == smallest:
+            return index
+    return 0
 
 
 def _is_table(kind: Any) -> bool:

@@ -3,8 +3,8 @@
 A full table would grow with the square of the points. Blocks are cheap to make, so a cache whose
 size grows only with their number does as well.
 
-A block starts out as if there were no zones, which can only be too short. The search has it
-checked before accepting a route that uses it, so only promising legs pay for their detours.
+A leg starts out as if there were no zones, which can only be too short. The search has it checked
+before accepting a route that uses it, so only promising legs pay for their detours.
 """
 
 import math
@@ -20,22 +20,29 @@ from solver.kernels.lanes import HALF, WIDTH, Lanes, min_plus
 START, END = 0, 1
 EMPTY = -1
 
+FANS, FLAT, STANCES = range(3)
+"""The three ways to pass a point: in the best of its sixteen poses; with no turning radius; or in
+one pose that is chosen freely, as `solver.kernels.stances` describes."""
+
 PLACE = record_type(
     x=np.float64,
     y=np.float64,
-    spread=np.float64,  # How far the point's poses lie from x, y.
-    dwell=np.float64,  # Added to each flat leg that begins or ends here.
-    clearance=np.float64,  # How far they lie from any zone, less the room that turns need.
+    radius=np.float64,  # Only STANCES use it.
+    dwell=np.float64,  # Added to each FLAT leg that begins or ends here.
+    clearance=np.float64,  # The distance to the nearest zone, less the room that turns need.
 )
 SETTINGS = record_type(
+    mode=np.int64,
     rho=np.float64,
     never=np.float64,  # Stands in for an infinite length, which would spoil running totals.
-    flat=np.bool_,  # There is no turning radius and no sensing radius, so no need of blocks.
-    zoned=np.bool_,
+    zoned=np.bool_,  # Legs must be checked.
+    start_turns=np.bool_,
+    end_turns=np.bool_,
     stride=np.int64,
     fills=np.int64,
     checked=np.int64,
     detoured=np.int64,
+    swing=np.int64,
 )
 
 
@@ -52,6 +59,9 @@ class Legs(NamedTuple):
     checks: Indices
     """A hash table of the pairs checked against zones: key, then slot in `detours` or EMPTY."""
     detours: Table
+    swings: Table
+    """Fans of turns about zero, which STANCES take in rotation."""
+    walls: Floats
 
 
 @inline
@@ -91,7 +101,7 @@ def _way_round(legs: Legs, a: int, b: int) -> float:
 
 @inline
 def flat_length(legs: Legs, a: int, b: int) -> float:
-    """A leg's length where there is just one pose to a point."""
+    """A leg's length where there is no turning radius."""
     length = distance(legs.places, a, b)
     if legs.settings.zoned and legs.places[a].clearance + legs.places[b].clearance <= length:
         length = _way_round(legs, a, b)

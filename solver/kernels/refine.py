@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from solver.arrays import Floats, Indices, Table
 from solver.kernels.blocks import fan_pose, fill_block, fill_fan
-from solver.kernels.dubins import Pose, leg_length, pose_at
+from solver.kernels.dubins import Pose, leg_length, pose_at, put_pose
 from solver.kernels.jit import helper, inline, kernel
-from solver.kernels.lanes import WIDTH, least, min_plus, splat, store
+from solver.kernels.lanes import WIDTH, first_least, least, load, min_plus, splat, store
 from solver.kernels.walls import clear_length, may_be_blocked
 
 CENTRE_X, CENTRE_Y, RADIUS, TURNS = range(4)
@@ -106,10 +106,7 @@ def _choose(walls: Floats | None, freedom: Floats, rho: float, work: Workspace) 
                 _heed_walls(walls, work, leg, rho)
         label = min_plus(labels, leg, 0, blocks, leg)
         store(labels, leg + 1, 0, label - least(label))
-    work.lanes[last] = 0
-    for lane in range(WIDTH):
-        if labels[last, 0, lane] < labels[last, 0, work.lanes[last]]:
-            work.lanes[last] = lane
+    work.lanes[last] = first_least(load(labels, last, 0))
     for leg in range(last - 1, -1, -1):
         work.lanes[leg] = _best_source(work, leg, work.lanes[leg + 1])
 
@@ -149,7 +146,7 @@ def refine(
         if gain > 1e-12 * proposed:
             length = proposed
             for row in range(count):
-                path[row, 0], path[row, 1], path[row, 2] = fan_pose(work.poses, row, lanes[row])
+                put_pose(path, row, fan_pose(work.poses, row, lanes[row]))
                 work.lengths[0, row] = work.lengths[1, row]
         if length - (2 * gain if gain > 0 else 0) > goal and turn > 0:
             break

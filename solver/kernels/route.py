@@ -1,30 +1,53 @@
 """A route that can be edited and priced in time that does not grow with its length.
 
-It is a linked list. Each point holds two labels: the cost of reaching each of its poses from the
-start, and from the end flying backwards. Labels are kept relative to their own least lane. After
-an edit they settle to their old values within a few points, and the update stops there.
+It is a linked list. With FANS, each point holds two labels: the cost of reaching each of its poses
+from the start, and from the end flying backwards. Labels are kept relative to their own least lane.
+After an edit they settle to their old values within a few points, and the update stops there.
 
 Every edit is journalled, so that it can be kept or undone.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Indices, Record, Table, record_type
+from solver.arrays import Floats, Indices, Record, Table, record_type
 from solver.kernels.jit import helper, inline, kernel
-from solver.kernels.lanes import WIDTH, flipped, least, load, magnitude, store
-from solver.kernels.legs import END, START, Legs, block_slot, extend, flat_length
+from solver.kernels.lanes import first_least, flipped, least, load, magnitude, store
+from solver.kernels.legs import (
+    END,
+    FANS,
+    FLAT,
+    STANCES,
+    START,
+    Legs,
+    block_slot,
+    distance,
+    extend,
+    flat_length,
+)
+from solver.kernels.stances import (
+    KEPT,
+    NOW,
+    copy_stance,
+    least_length,
+    offer_stance,
+    set_stance,
+    settle_leg,
+    stance,
+    stance_length,
+)
 
 OFF = -1
-FORWARD, BACKWARD, KEPT = 0, 1, 2
+FORWARD, BACKWARD = 0, 1
 LABEL_ROWS = 4
-"""FORWARD and BACKWARD, then the same as last kept."""
+"""FORWARD and BACKWARD, then the same two as last kept."""
 
 LINK = record_type(
-    before=np.int32,  # OFF when the point is not on the route. The start and the end are their
-    after=np.int32,  # own outer neighbours.
-    step=np.float64,  # The leg that ends here. With the others, it sums to the length.
+    before=np.int32,  # Both are OFF when the point is not on the route. The start and the end are
+    after=np.int32,  # their own outer neighbours.
+    step=np.float64,  # For the leg that ends here. The steps sum to the length.
     kept_before=np.int32,
     kept_after=np.int32,
     kept_step=np.float64,
@@ -49,6 +72,7 @@ class Route(NamedTuple):
     totals: Record
     links: Record
     labels: Table
+    stances: Floats
     journal: Indices
 
 
@@ -66,10 +90,10 @@ def _touch(route: Route, point: int) -> None:
 
 
 @helper
-def conclude(route: Route, flat: bool, keep: bool) -> None:
+def conclude(route: Route, mode: int, keep: bool) -> None:
     """Keep all the edits in the journal, or undo them."""
-    totals = route.totals
-    source, target = (0, KEPT) if keep else (KEPT, 0)
+    totals, labels = route.totals, route.labels
+    source, target = (NOW, KEPT) if keep else (KEPT, NOW)
     for entry in range(totals.touched):
         point = route.journal[entry]
         link = route.links[point]
@@ -78,9 +102,11 @@ def conclude(route: Route, flat: bool, keep: bool) -> None:
             link.kept_before, link.kept_after, link.kept_step = link.before, link.after, link.step
         else:
             link.before, link.after, link.step = link.kept_before, link.kept_after, link.kept_step
-        if not flat:
-            for row in range(KEPT):
-                store(route.labels, point, target + row, load(route.labels, point, source + row))
+        if mode == STANCES:
+            copy_stance(route.stances, point, source, target)
+        elif mode == FANS:
+            for row in (FORWARD, BACKWARD):
+                store(labels, point, 2 * target + row, load(labels, point, 2 * source + row))
     totals.touched = 0
     if keep:
         totals.kept_length, totals.kept_reward = totals.length, totals.reward
@@ -96,37 +122,44 @@ def _set_step(route: Route, point: int, step: float) -> None:
     route.links[point].step = step
 
 
+@inline
+def _spread_labels(legs: Legs, route: Route, row: int, source: int, through: int) -> None:
+    """Carry labels on from a point, past `through` and until they no longer change."""
+    links, labels, passed = route.links, route.labels, False
+    while source != (END if row == FORWARD else START):
+        point = links[source].after if row == FORWARD else links[source].before
+        label = extend(legs, labels, row, source, point)
+        step = least(label)
+        label = label - step
+        change = -least(0.0 - magnitude(label - load(labels, point, row)))
+        _touch(route, point)
+        store(labels, point, row, label)
+        if row == FORWARD:
+            _set_step(route, point, step)
+        passed = passed or point == through
+        if passed and change <= 1e-4 * legs.settings.rho:
+            return
+        source = point
+
+
 @helper
 def relabel(legs: Legs, route: Route, first: int, last: int) -> None:
     """Update the labels and the length, where the legs from first to last have changed."""
-    links, labels = route.links, route.labels
-    if legs.settings.flat:
-        while first != last:
-            point = links[first].after
-            _set_step(route, point, flat_length(legs, first, point))
-            first = point
+    if legs.settings.mode == FANS:
+        _spread_labels(legs, route, FORWARD, first, last)
+        _spread_labels(legs, route, BACKWARD, last, first)
         return
-    for row in range(KEPT):
-        source, through, terminus = (first, last, END) if row == FORWARD else (last, first, START)
-        passed = False
-        while source != terminus:
-            point = links[source].after if row == FORWARD else links[source].before
-            label = extend(legs, labels, row, source, point)
-            step = least(label)
-            label = label - step
-            change = -least(0.0 - magnitude(label - load(labels, point, row)))
-            _touch(route, point)
-            store(labels, point, row, label)
-            if row == FORWARD:
-                _set_step(route, point, step)
-            passed = passed or point == through
-            if passed and change <= 1e-4 * step:
-                break
-            source = point
+    while first != last:
+        point = route.links[first].after
+        if legs.settings.mode == FLAT:
+            _set_step(route, point, flat_length(legs, first, point))
+        else:
+            _set_step(route, point, settle_leg(legs, route.stances, first, point))
+        first = point
 
 
 @inline
-def join(route: Route, a: int, b: int) -> None:
+def _join(route: Route, a: int, b: int) -> None:
     _touch(route, a)
     _touch(route, b)
     route.links[a].after, route.links[b].before = b, a
@@ -134,19 +167,19 @@ def join(route: Route, a: int, b: int) -> None:
 
 @inline
 def link_in(route: Route, point: int, a: int) -> None:
-    """Put a point after a. The labels are stale until `relabel`."""
-    join(route, point, route.links[a].after)
-    join(route, a, point)
+    """Put a point after a. The labels and the length are stale until `relabel`."""
+    _join(route, point, route.links[a].after)
+    _join(route, a, point)
     route.totals.reward += route.links[point].reward
     route.totals.size += 1
 
 
 @inline
 def link_out(route: Route, point: int) -> None:
-    """Take a point off. The labels are stale until `relabel`."""
+    """Take a point off. The labels and the length are stale until `relabel`."""
     link = route.links[point]
     _touch(route, point)
-    join(route, link.before, link.after)
+    _join(route, link.before, link.after)
     _set_step(route, point, 0.0)
     link.before = link.after = OFF
     route.totals.reward -= link.reward
@@ -157,7 +190,7 @@ def link_out(route: Route, point: int) -> None:
 def leg_cost(legs: Legs, route: Route, b: int) -> float:
     """What the leg that ends at b adds to the best ways up to it and on from it."""
     step: float = route.links[b].step
-    if legs.settings.flat:
+    if legs.settings.mode != FANS:
         return step
     return step + least(load(route.labels, b, FORWARD) + flipped(load(route.labels, b, BACKWARD)))
 
@@ -165,10 +198,22 @@ def leg_cost(legs: Legs, route: Route, b: int) -> float:
 @inline
 def cost_via(legs: Legs, route: Route, a: int, point: int, b: int) -> float:
     """The same measure for flying from a to b by way of a point."""
-    if legs.settings.flat:
+    if legs.settings.mode == FLAT:
         return flat_length(legs, a, point) + flat_length(legs, point, b)
+    if legs.settings.mode == STANCES:
+        return offer_stance(legs, route.stances, a, point, b, route.links[b].step)
     ahead = extend(legs, route.labels, FORWARD, a, point)
     return least(ahead + flipped(extend(legs, route.labels, BACKWARD, b, point)))
+
+
+@inline
+def least_via(legs: Legs, route: Route, a: int, point: int, b: int) -> float:
+    """A cheap lower bound on `cost_via`."""
+    if legs.settings.mode != STANCES:
+        return distance(legs.places, a, point) + distance(legs.places, point, b)
+    place, rho = legs.places[point], legs.settings.rho
+    there = least_length(route.stances, a, 1.0, place, rho)
+    return there + least_length(route.stances, b, -1.0, place, rho)
 
 
 @inline
@@ -176,18 +221,21 @@ def saving(legs: Legs, route: Route, point: int) -> float:
     """How much shorter the route would be without a point."""
     a, b = route.links[point].before, route.links[point].after
     now: float = route.links[point].step + leg_cost(legs, route, b)
-    if legs.settings.flat:
+    if legs.settings.mode == FLAT:
         return now - flat_length(legs, a, b)
+    if legs.settings.mode == STANCES:
+        return now - stance_length(legs, route.stances, a, NOW, b, NOW)
     ahead = extend(legs, route.labels, FORWARD, a, b)
     return now - least(ahead + flipped(load(route.labels, b, BACKWARD)))
 
 
 @inline
 def comes_first(route: Route, a: int, b: int) -> bool:
-    x, y = a, b
-    while x != b and y != END and y != a and x != END:
-        x, y = route.links[x].after, route.links[y].after
-    return x == b or (y == END and x != END)
+    """Walks on from both at once, so it takes no longer than the stretch between them."""
+    from_a, from_b = a, b
+    while from_a != b and from_b != END and from_b != a and from_a != END:
+        from_a, from_b = route.links[from_a].after, route.links[from_b].after
+    return from_a == b or from_b == END
 
 
 @helper
@@ -195,33 +243,25 @@ def reverse(legs: Legs, route: Route, a: int, last: int) -> None:
     """Fly the stretch after a, up to and including last, the other way."""
     links = route.links
     first, b = links[a].after, links[last].after
-    previous, point = first, links[first].after
-    while previous != last:
+    previous, point = b, first
+    while point != b:
         following = links[point].after
-        join(route, point, previous)
+        _join(route, point, previous)
+        if legs.settings.mode == STANCES:
+            x, y, heading = stance(route.stances, point, NOW)
+            set_stance(route.stances, point, NOW, (x, y, heading + math.pi))
         previous, point = point, following
-    join(route, a, last)
-    join(route, first, b)
+    _join(route, a, last)
     relabel(legs, route, a, b)
-
-
-@inline
-def write_order(route: Route, order: Indices) -> int:
-    point, size = START, 0
-    while point != END:
-        order[size] = point
-        point, size = route.links[point].after, size + 1
-    order[size] = END
-    return size + 1
 
 
 @kernel
 def lay_route(legs: Legs, route: Route, order: Indices, lanes: Indices) -> None:
-    """Make the route follow an order, and write the best pose of each of its points to `lanes`.
+    """Make the route follow an order. With FANS, write each point's best pose to `lanes`.
 
-    The labels that the start and the end begin with are the caller's.
+    The start's FORWARD label, the end's BACKWARD label and any stances are the caller's to set.
     """
-    links, totals = route.links, route.totals
+    links, totals, labels = route.links, route.totals, route.labels
     for point in range(len(links)):
         _touch(route, point)
         links[point].before = links[point].after = OFF
@@ -229,19 +269,13 @@ def lay_route(legs: Legs, route: Route, order: Indices, lanes: Indices) -> None:
     links[START].before, links[END].after = START, END
     totals.length, totals.reward, totals.size = 0.0, 0.0, len(order)
     for index in range(1, len(order)):
-        join(route, order[index - 1], order[index])
+        _join(route, order[index - 1], order[index])
         totals.reward += links[order[index]].reward
-    relabel(legs, route, order[0], order[-1])
-    conclude(route, legs.settings.flat, True)
-    if legs.settings.flat:
-        return
-    for index in range(len(order)):
-        point, best = order[index], np.inf
-        slot = block_slot(legs, order[index - 1], point) if index else 0
-        for lane in range(WIDTH):
-            here = route.labels[START, FORWARD, lane]
-            if index:
-                here = legs.blocks[slot, lanes[index - 1], lane]
-            cost = here + route.labels[point, BACKWARD, lane ^ (WIDTH // 2)]
-            if cost < best:
-                best, lanes[index] = cost, lane
+    relabel(legs, route, START, END)
+    conclude(route, legs.settings.mode, True)
+    for index in range(len(order) if legs.settings.mode == FANS else 0):
+        point, ways_in = order[index], load(labels, START, FORWARD)
+        if index:
+            slot = block_slot(legs, order[index - 1], point)
+            ways_in = load(legs.blocks, slot, lanes[index - 1])
+        lanes[index] = first_least(ways_in + flipped(load(labels, point, BACKWARD)))

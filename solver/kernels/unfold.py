@@ -3,34 +3,20 @@
 import math
 
 from solver.arrays import Floats, Indices
-from solver.kernels.dubins import Pose, advance, pose_at, shortest_word, turns_of
+from solver.kernels.dubins import Pose, advance, pose_at, put_pose, turns_of
 from solver.kernels.gates import Roadmap, between, gate_port, suits
 from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.walls import (
     Port,
     clear_word,
-    is_clear,
     port_of,
     reversed_pose,
+    shortest_if_clear,
 )
 
 NO_WAY = -1
 CUTS = 5
 """The most poses that `spell_out` adds to a leg."""
-
-
-@inline
-def _put(path: Floats, row: int, pose: Pose) -> None:
-    path[row, 0], path[row, 1], path[row, 2] = pose
-
-
-@helper
-def _shortest_if_clear(walls: Floats, a: Pose, b: Pose, rho: float) -> float:
-    """The length of the shortest word; infinite if that word is blocked."""
-    word, pieces = shortest_word(a, b, rho)
-    ports = port_of(walls, a, rho), port_of(walls, reversed_pose(b), rho)
-    clear = is_clear(walls, ports[0], ports[1], rho, word, pieces)
-    return pieces[0] + pieces[1] + pieces[2] if clear else math.inf
 
 
 @helper
@@ -85,17 +71,17 @@ def add_gates(roadmap: Roadmap, stops: Floats, path: Floats, rows: Indices, cost
     for stop in range(len(stops)):
         b = pose_at(stops, stop)
         a = pose_at(stops, stop - 1) if stop else b
-        if stop and _shortest_if_clear(roadmap.walls, a, b, roadmap.rho) == math.inf:
+        if stop and shortest_if_clear(roadmap.walls, a, b, roadmap.rho) == math.inf:
             length, gate, last = _best_gates(roadmap, a, b, costs)
             if length == math.inf:
                 return NO_WAY
             for _ in range(0 if gate == NO_WAY else len(roadmap.gates)):
-                _put(path, size % len(path), pose_at(roadmap.gates, gate))
+                put_pose(path, size % len(path), pose_at(roadmap.gates, gate))
                 size += 1
                 if gate == last:
                     break
                 gate = _next_gate(roadmap, gate, last)
-        _put(path, size % len(path), b)
+        put_pose(path, size % len(path), b)
         rows[stop], size = size, size + 1
     return size
 
@@ -105,11 +91,11 @@ def _append(walls: Floats, rho: float, path: Floats, size: int, fixed: int, pose
     """Add a pose, first dropping those after row `fixed` that it makes needless."""
     while size - 1 > fixed:
         a, b = pose_at(path, size - 2), pose_at(path, size - 1)
-        by_way = _shortest_if_clear(walls, a, b, rho) + _shortest_if_clear(walls, b, pose, rho)
-        if not _shortest_if_clear(walls, a, pose, rho) < by_way * (1 + 1e-9):
+        by_way = shortest_if_clear(walls, a, b, rho) + shortest_if_clear(walls, b, pose, rho)
+        if not shortest_if_clear(walls, a, pose, rho) < by_way * (1 + 1e-9):
             break
         size -= 1
-    _put(path, size, pose)
+    put_pose(path, size, pose)
     return size + 1
 
 
@@ -120,11 +106,11 @@ def spell_out(walls: Floats, rho: float, rough: Floats, rows: Indices, path: Flo
     A longer word is cut at poses along it: no piece of half a turn or less has a short cut. `rows`
     is updated. This is also the last check of every leg, and the length is infinite if one fails.
     """
-    _put(path, 0, pose_at(rough, 0))
+    put_pose(path, 0, pose_at(rough, 0))
     size, stop = 1, 1
     for row in range(1, len(rough)):
         a, b = pose_at(rough, row - 1), pose_at(rough, row)
-        if rho > 0 and _shortest_if_clear(walls, a, b, rho) == math.inf:
+        if rho > 0 and shortest_if_clear(walls, a, b, rho) == math.inf:
             back = port_of(walls, reversed_pose(b), rho)
             _, word, pieces = clear_word(walls, port_of(walls, a, rho), back, rho)
             for cut in range(CUTS):
@@ -135,5 +121,5 @@ def spell_out(walls: Floats, rho: float, rough: Floats, rows: Indices, path: Flo
             rows[stop], stop = size - 1, stop + 1
     length = 0.0
     for row in range(1, size):
-        length += _shortest_if_clear(walls, pose_at(path, row - 1), pose_at(path, row), rho)
+        length += shortest_if_clear(walls, pose_at(path, row - 1), pose_at(path, row), rho)
     return length

@@ -17,6 +17,7 @@ from solver.kernels.dubins import (
     Triple,
     advance,
     pair_of,
+    shortest_word,
     turns_of,
     word_pieces,
 )
@@ -131,3 +132,12 @@ def clear_word(walls: Floats, a: Port, back: Port, rho: float) -> tuple[float, i
 def clear_length(walls: Floats, a: Pose, b: Pose, rho: float) -> float:
     """The length of the shortest clear word from a to b; infinite if there is none."""
     return clear_word(walls, port_of(walls, a, rho), port_of(walls, reversed_pose(b), rho), rho)[0]
+
+
+@helper
+def shortest_if_clear(walls: Floats, a: Pose, b: Pose, rho: float) -> float:
+    """The length of the shortest word; infinite if that word is blocked."""
+    word, pieces = shortest_word(a, b, rho)
+    ports = port_of(walls, a, rho), port_of(walls, reversed_pose(b), rho)
+    clear = is_clear(walls, ports[0], ports[1], rho, word, pieces)
+    return pieces[0] + pieces[1] + pieces[2] if clear else math.inf

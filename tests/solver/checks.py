@@ -7,13 +7,6 @@ from benchmarks.solver.reference import path_length
 from solver import solve
 
 
-def random_field(seed, count, side=20.0):
-    rng = np.random.default_rng(seed)
-    rewards = rng.integers(1, 10, count).astype(float)
-    rewards[:2] = 0
-    return rng.uniform(0, side, (count, 2)), rewards
-
-
 def checked_solve(xy, rewards, budget, rho, start=0, end=1, iterations=2000, **options):
     tour = solve(xy, rewards, budget, rho, start, end, None, iterations=iterations, **options)
     xy, rewards = np.asarray(xy, float), np.asarray(rewards, float)

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.solver.fields import uniform_field
 from solver import BudgetTooShort, RequiredUnreachable, SolverError, solo_lengths, solve
-from tests.solver.checks import checked_solve, random_field
+from tests.solver.checks import checked_solve
 
 
 @settings(max_examples=40)
@@ -19,7 +20,7 @@ from tests.solver.checks import checked_solve, random_field
     radius=st.sampled_from([0, 0, 0.5, 4]),
 )
 def test_any_tour_is_sound(seed, count, rho, spare, closed, radius):
-    xy, rewards = random_field(seed, count)
+    xy, rewards = uniform_field(seed, count, 20)
     budget = spare + (0 if closed else math.dist(xy[0], xy[1]) + 1e-9)
     checked_solve(xy, rewards, budget, rho, end=int(not closed), iterations=300, radius=radius)
 
@@ -33,14 +34,24 @@ def test_a_budget_short_of_the_end_says_what_is_needed():
 @pytest.mark.parametrize("end", [0, 1])
 @pytest.mark.parametrize("rho", [0, 1, 8])
 def test_the_least_solo_length_is_the_budget_that_first_visits_a_target(rho, end):
-    xy, rewards = random_field(3, 8)
+    xy, rewards = uniform_field(3, 8, 20)
     least = solo_lengths(xy, rho, 0, end)[2:].min()
     assert checked_solve(xy, rewards, least, rho, end=end).reward > 0
     assert checked_solve(xy, rewards, least * 0.995, rho, end=end).reward == 0
 
 
+def test_a_target_within_the_turning_circle_takes_one_lap():
+    assert solo_lengths([(0, 0), (3, 1)], 20, 0, 0)[1] == pytest.approx(40 * math.pi, rel=1e-6)
+
+
+def test_a_target_that_only_a_narrow_band_of_headings_reaches_is_found():
+    angles = np.array([0, 2.3, 0.9])
+    on_a_circle = 5.001 * np.column_stack([np.cos(angles), np.sin(angles)])
+    assert checked_solve(on_a_circle, [0, 0, 1], 2.3 * 5.01, 5).reward == 1
+
+
 def test_required_points_are_visited_though_worth_nothing():
-    xy, rewards = random_field(4, 25)
+    xy, rewards = uniform_field(4, 25, 20)
     free = checked_solve(xy, rewards, 55, 1)
     skipped = [point for point in range(25) if point not in free.order][:2]
     rewards[skipped] = 0
@@ -83,6 +94,9 @@ def test_required_points_that_fit_only_one_at_a_time_are_all_named():
         ({"time_limit": None}, "time limit or an iteration limit"),
         ({"threads": 0}, "threads"),
         ({"seed": -1}, "seed"),
+        ({"iterations": 2.5}, "iteration limit"),
+        ({"time_limit": math.nan}, "time limit"),
+        ({"algorithm": "best"}, "default, vns, two-stage"),
     ],
 )
 def test_bad_input_is_refused_by_cause(change, cause):
