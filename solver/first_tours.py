@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Floats, Indices
 from solver.layout import Layout
 from solver.problem import Problem
-from solver.refining import THOROUGH, Refiner
+from solver.refining import LONG_TOUR, QUICK, THOROUGH, Refiner
 from solver.tour import Tour
 
 
@@ -21,8 +21,14 @@ class TourMaker:
         self._layout = Layout(problem)
         self._refiner = Refiner(problem)
 
-    def along(self, order: Indices, windows: Floats = THOROUGH) -> Tour:
-        return self._refiner.tour(order, self._layout.poses_for(order), windows)
+    def along(self, order: Indices) -> Tour:
+        windows = THOROUGH if len(order) < LONG_TOUR else QUICK
+        tour = self._refiner.tour(order, self._layout.poses_for(order), windows)
+        hints = self.problem.hints
+        if hints is not None and np.isfinite(hints[order]).all():
+            hinted = self._refiner.tour(order, hints[order], windows)
+            tour = hinted if hinted.beats(tour) else tour
+        return tour
 
     def solos(self, points: Iterable[int]) -> Iterator[Tour]:
         for point in points:
@@ -36,7 +42,9 @@ class TourMaker:
     def trimmed(self, order: Indices) -> Tour | None:
         """The order less its poorest points, so that it fits. None if that is not enough."""
         problem = self.problem
+        tries = 0
         while (tour := self.along(order)).length > problem.budget:
+            tries += 1
             optional = 1 + np.flatnonzero(~problem.required[order[1:-1]])
             if not len(optional):
                 return None
@@ -44,7 +52,9 @@ class TourMaker:
             saved = _apart(a, point) + _apart(point, b) - _apart(a, b) + 0.1 * problem.rho
             poorest = np.argsort(-saved / problem.rewards[order[optional]], kind="stable")
             excess = 1 - problem.budget / tour.length
-            order = np.delete(order, optional[poorest[: math.ceil(excess * len(optional) / 3)]])
+            order = np.delete(
+                order, optional[poorest[: math.ceil(excess * len(optional) / 2) + tries**2 // 16]]
+            )
         return tour
 
 

@@ -5,12 +5,11 @@ import time
 
 from solver.annealer import Annealer
 from solver.kernels.anneal import NEAR, ROUNDING, SURE
-from solver.refining import THOROUGH, Refiner
+from solver.refining import LONG_TOUR, THOROUGH, Refiner
 from solver.tour import Tour
 
 _ITERATIONS_PER_STOP = 20
 """Between gatherings, for each point on the route. Refining then takes a tenth of the time."""
-_LONG_TOUR = 200
 _MOST_GAIN = 0.25
 
 
@@ -56,7 +55,7 @@ class Harvest:
 
     def polish(self, tour: Tour) -> None:
         """Refine a tour as far as it will go, unless that would take long."""
-        if len(tour.order) < _LONG_TOUR:
+        if len(tour.order) < LONG_TOUR:
             self._offer(self._refiner.tour(tour.order, tour.poses[tour.stops], THOROUGH))
 
     def _try_near(self) -> None:

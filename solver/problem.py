@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Flags, Floats, Indices
 from solver.errors import SolverError
+from solver.tour import Tour
 
 if TYPE_CHECKING:
     from solver.airspace import Airspace
@@ -37,6 +38,8 @@ class Problem:
     end_heading: float | None
     airspace: "Airspace | None" = None
     roadmap: "Roadmap | None" = None
+    hints: Floats | None = None
+    """For each point, the pose that an earlier tour gave it, or NaN."""
 
     def __len__(self) -> int:
         return len(self.source)
@@ -45,7 +48,21 @@ class Problem:
         """The same problem with the start, the end and these points."""
         kept = kept | (np.arange(len(self)) < 2)
         names = ("source", "xy", "rewards", "radii", "required")
-        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+        hints = None if self.hints is None else self.hints[kept]
+        return replace(self, hints=hints, **{name: getattr(self, name)[kept] for name in names})
+
+    def hinted_by(self, tour: Tour) -> Self:
+        """The same problem, with an earlier tour's poses wherever they are still allowed."""
+        poses = tour.poses[tour.stops]
+        by_source = dict(zip(tour.order.tolist(), poses, strict=True))
+        hints = np.array([by_source.get(index, [np.nan] * 3) for index in self.source.tolist()])
+        hints[:2] = poses[[0, -1]]
+        rounding = _rounding(self.radii, self.xy) * (self.radii > 0)
+        astray = ~(np.hypot(*(hints[:, :2] - self.xy).T) <= self.radii + rounding / 2)
+        hints[astray, :2] = self.xy[astray]
+        for end, fixed in enumerate((self.start_heading, self.end_heading)):
+            hints[end, 2] = hints[end, 2] if fixed is None else fixed
+        return replace(self, hints=hints)
 
     def within(self, airspace: "Airspace | None") -> Self:
         """The same problem among zones."""
@@ -117,7 +134,7 @@ def checked_problem(
         source=source,
         xy=points[source],
         rewards=prizes[source] * is_target,
-        radii=_safely_inside(radii, points)[source] * is_target,
+        radii=np.clip(radii - _rounding(radii, points), 0, 4 * _LARGEST)[source] * is_target,
         required=needed[source] & is_target,
         budget=not_negative("the budget", budget),
         rho=float(rho),
@@ -150,10 +167,9 @@ def not_negative(name: str, value: Any) -> float:
     return number
 
 
-def _safely_inside(radii: Floats, points: Floats) -> Floats:
-    """Radii a hair smaller, so that rounding cannot put a pose on the rim outside the circle."""
-    rounding = 1e-15 * (radii + np.abs(points).sum(axis=1))
-    return np.clip(radii - rounding, 0, 4 * _LARGEST)
+def _rounding(radii: Floats, points: Floats) -> Floats:
+    """Radii are taken this much smaller, so that no pose on a rim is rounded out of its circle."""
+    return 2e-15 * (radii + np.abs(points).sum(axis=1))
 
 
 def _heading(name: str, value: float | None) -> float | None:

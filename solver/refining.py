@@ -15,6 +15,8 @@ from solver.tour import Tour
 QUICK = np.array([0.4, 0.12, 0.04, 0.01])
 THOROUGH = np.array([0.4, 3.0, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01, 0.003, 0.001])
 """The windows of successive rounds, in radians."""
+LONG_TOUR = 200
+"""From this many points, being thorough takes longer than it is worth."""
 
 
 class Refiner:

@@ -37,7 +37,7 @@ def solve(
     end_heading: float | None = None,
     radius: ArrayLike = 0.0,
     airspace: Airspace | None = None,
-    warm_start: Iterable[int] | None = None,
+    warm_start: Tour | Iterable[int] | None = None,
     progress: Callable[[Tour], None] | None = None,
     cancel: Callable[[], bool] | None = None,
     algorithm: str = "default",
@@ -52,9 +52,9 @@ def solve(
     not count towards the time.
 
     The path passes within `radius` of each point that it visits: one number, or one for each point.
-    `warm_start` is an earlier order, which need not fit. `progress` is given better tours, at a
-    pace that a display can follow, and the search returns its best so far once `cancel` returns
-    true. Either may be called from any of the threads, but never from two at once.
+    `warm_start` is an earlier tour or just its order, and need not fit. `progress` is given better
+    tours, at a pace that a display can follow, and the search returns its best so far once `cancel`
+    returns true. Either may be called from any of the threads, but never from two at once.
 
     `headings`, `levels` and `patience` are the settings of `algorithm="vns"`.
     """
@@ -75,6 +75,8 @@ def solve(
     useful = (whole.rewards > 0) & (whole.least_solo_lengths() <= whole.budget)
     problem = _in_free_space(whole.only(whole.required | useful), airspace)
     prizes = np.asarray(rewards, dtype=float)
+    if isinstance(warm_start, Tour):
+        problem, warm_start = problem.hinted_by(warm_start), warm_start.order
     warm = None if warm_start is None else _own_order(problem, warm_start, len(prizes))
     if progress:
         limits.progress = lambda tour: progress(_for_caller(problem, prizes, tour))

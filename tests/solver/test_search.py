@@ -117,6 +117,17 @@ def test_a_warm_start_is_kept_or_trimmed_to_fit(rho):
     assert checked_solve(xy, rewards, 450, rho, warm_start=earlier.order).reward > earlier.reward
 
 
+@pytest.mark.parametrize("end", [0, 1])
+def test_a_whole_tour_as_warm_start_keeps_its_poses_where_they_are_still_allowed(end):
+    problem = (*uniform_field(7, 80, 100), 300, 8, 0, end)
+    earlier = checked_solve(*problem, radius=6)
+    again = checked_solve(*problem, iterations=0, radius=6, warm_start=earlier)
+    assert again.reward == earlier.reward
+    changed = checked_solve(*problem, iterations=0, radius=2, start_heading=1, warm_start=earlier)
+    assert 0 < changed.reward < earlier.reward
+    assert changed.headings[0] == 1
+
+
 @pytest.mark.parametrize("algorithm", ["default", "vns", "two-stage"])
 @pytest.mark.parametrize("ends", [(1.0, None), (None, -2.0), (3.0, 0.1)])
 def test_fixed_headings_are_kept(algorithm, ends):
