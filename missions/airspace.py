@@ -16,7 +16,8 @@ from missions.zones import CircleZone, Ring, Zone, Zones
 # The search pays for each corner, so it is given outlines that are coarse on the safe side.
 _SIMPLIFY_SHARE = 0.15
 _MITRE_LIMIT = 1.5
-_SLACK_SHARE, _SLACK_M = 0.01, 0.02
+_SLACK_M = 0.02
+_LEAST_GROWTH = 0.02
 _CIRCLE_SIDES = (12, 96)
 _FINE_QUARTER_SEGMENTS = 256
 _LONGEST_CHORD_M = 500.0
@@ -75,15 +76,23 @@ class LocalZone:
     def with_clearance(self, clearance_m: float) -> BaseGeometry:
         """Grown, or for a boundary shrunk, by at least the clearance."""
         sign = -1 if self.keep_inside else 1
-        clearance_m += clearance_m * _SLACK_SHARE + _SLACK_M
+        clearance_m += _SLACK_M
         if self._circle:
             centre, radius_m = self._circle
             return self._coarse_circle(centre, radius_m + sign * clearance_m, clearance_m)
-        shape, tolerance_m = self.shape, clearance_m * _SIMPLIFY_SHARE
-        simpler = shape.simplify(tolerance_m)
-        if shapely.get_num_coordinates(simpler) < shapely.get_num_coordinates(shape):
-            shape, clearance_m = simpler, clearance_m + tolerance_m
-        return shape.buffer(sign * clearance_m, join_style="mitre", mitre_limit=_MITRE_LIMIT)
+        shape = self.shape
+        simpler = shape.simplify(clearance_m * _SIMPLIFY_SHARE)
+        reach_m = clearance_m
+        # Simplifying and mitring each cut corners, so measure the result and widen it to suit.
+        while True:
+            outline = simpler.buffer(sign * reach_m, join_style="mitre", mitre_limit=_MITRE_LIMIT)
+            if outline.is_empty:
+                return outline
+            outer, inner = (shape, outline) if self.keep_inside else (outline, shape)
+            kept_m = outline.boundary.distance(shape.boundary) if outer.covers(inner) else 0.0
+            if kept_m >= clearance_m - _SLACK_M / 2:
+                return outline
+            reach_m += max(clearance_m - kept_m, reach_m * _LEAST_GROWTH)
 
     def _coarse_circle(self, centre: Floats, radius_m: float, clearance_m: float) -> BaseGeometry:
         if radius_m <= 0:
