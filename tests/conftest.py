@@ -8,4 +8,6 @@ settings.register_profile(
     database=None,
     suppress_health_check=list(HealthCheck),
 )
+# `pytest -m hypothesis --hypothesis-profile explore` tries other examples on each run.
+settings.register_profile("explore", settings.get_profile("seeded"), derandomize=False)
 settings.load_profile("seeded")

@@ -93,7 +93,8 @@ def _rows(text: str, delimiter: str) -> Iterator[Row]:
     """Rows are numbered by the line on which they start."""
     lines = enumerate(io.StringIO(text, newline=""), 1)
     for number, line in lines:
-        if not line.strip(_RULE_SIGNS):
+        opens_a_quote = line.count('"') % 2
+        if not (line.strip(_RULE_SIGNS) or opens_a_quote):
             continue
         if len(line) > _MAX_LINE:
             raise InputError(f"row {number} is longer than {_MAX_LINE:,} characters, the limit")

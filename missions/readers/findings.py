@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from missions.errors import InputError
 from missions.text import printable
 
+_LONGEST_MESSAGE = 1200
+
 
 @dataclass
 class Findings:
@@ -28,7 +30,11 @@ def located(where: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(printable(f"{where}: {error}")) from None
+        # A library's own complaint may quote a great deal of a damaged file.
+        message = printable(f"{where}: {error}")
+        if len(message) > _LONGEST_MESSAGE:
+            message = f"{message[: _LONGEST_MESSAGE // 2]} … {message[-_LONGEST_MESSAGE // 2 :]}"
+        raise InputError(message) from None
 
 
 def quoted(value: object, limit: int = 50) -> str:

@@ -3,7 +3,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from missions.errors import InputError
@@ -123,6 +123,7 @@ NAMES = st.text("aZ7é塔 ,;|\t\n\"'#/=+-@\x1b", min_size=1, max_size=8) | st.sa
         max_size=4,
     )
 )
+@example(targets=[Target(";\n7", 0.0625, 0.0)])
 def test_saved_targets_read_back_whole(tmp_path, targets):
     write_targets(targets, path := tmp_path / "targets.csv")
     assert read_targets(path).targets == tuple(targets)

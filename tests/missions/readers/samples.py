@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 
 import openpyxl
@@ -34,7 +35,13 @@ def workbook(formats=None, hidden=(), **sheets):
         for cell, number_format in (formats or {}).items():
             sheet[cell].number_format = number_format
     book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
+    # Without the time of saving, so that a seed always damages the same bytes.
+    members = unzipped(buffer.getvalue())
+    dated = rb"\d{4}-\d\d-\d\dT[\d:]{8}"
+    members["docProps/core.xml"] = re.sub(
+        dated, b"2020-01-01T00:00:00", members["docProps/core.xml"]
+    )
+    return zipped(members)
 
 
 def zipped(members):
