@@ -13,7 +13,8 @@ _NO_3D_FIX = (0, 1, 2)
 _WARNING_SEVERITY = 4
 # These are raised here, since they matter also when no plan is open.
 _FROM_TELEMETRY = ("link", "position", "failsafe", "fence")
-_NAMES = {"mission": "ANOTHER MISSION", "shortfall": WILL_NOT_FIT}
+_NAMES = {"mission": "ANOTHER MISSION", "shortfall": WILL_NOT_FIT, "return": "ZONE AHEAD"}
+_GRAVE = ("zone", "return")
 
 
 class Alarm(NamedTuple):
@@ -56,4 +57,4 @@ def alarms(session: Session) -> Iterator[Alarm]:
     for kind, text in status.alerts.items() if status else ():
         # A failsafe has already given up the route.
         if kind not in _FROM_TELEMETRY and not (kind == "shortfall" and telemetry.failsafe):
-            yield Alarm(_NAMES.get(kind, kind.upper()), text, False)
+            yield Alarm(_NAMES.get(kind, kind.upper()), text, kind in _GRAVE)

@@ -131,7 +131,7 @@ class Console(Host):
         if not (self._showing and self.is_running and self.view.is_attached):
             return
         session, source = self.state.session, self.workspace.source
-        raised = list(alarms(session)) if session else []
+        raised = sorted(alarms(session), key=lambda alarm: not alarm.grave) if session else []
         self.banner.raise_alarms(raised)
         self.orders.display = self.state.armed
         short = any(alarm.name == WILL_NOT_FIT for alarm in raised)

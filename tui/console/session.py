@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Callable
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, ParamSpec, TypeVar
+from typing import TYPE_CHECKING
 
 from groundstation.results import FlightStatus, TrackPoint
 from missions.plan import Plan
@@ -15,11 +13,6 @@ if TYPE_CHECKING:
     from groundstation.flight import Flight
     from groundstation.preflight import Checklist
     from mavlink_io import Link
-
-P = ParamSpec("P")
-T = TypeVar("T")
-
-_TRANSFER_ENDS_WITHIN_S = 20.0
 
 
 class Session:
@@ -40,7 +33,6 @@ class Session:
         self.checked: Plan | None = None
         self.uploaded: Plan | None = None
         self.upload_failed = False
-        self.transferring = threading.Lock()
         self.reviewed = self.settling = self.unrecordable = False
         self.reboots_seen = self.telemetry.reboots
 
@@ -56,10 +48,6 @@ class Session:
             return "SIMULATED: ArduPilot SITL"
         return "SIMULATED" if self.simulator else f"REAL AIRCRAFT: {self.name}"
 
-    def transfer(self, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        with self.transferring:
-            return work(*args, **kwargs)
-
     def poll(self) -> None:
         if flight := self.flight:
             self.status, self.track = flight.status(), flight.track()
@@ -71,9 +59,9 @@ class Session:
         """The flight of this plan. Its log begins now, unless it is under way."""
         from groundstation.flight import Flight
 
-        if self.flight is None or self.flight.plan is not sortie.plan:
-            flight = Flight(*sortie, self.link, simulator=self.simulator).__enter__()
+        if not (self.flight and self.sortie and self.sortie.plan is sortie.plan):
             self.end_flight()
+            flight = Flight(*sortie, self.link, simulator=self.simulator).__enter__()
             self.flight, self.sortie = flight, sortie
         return self.flight
 
@@ -85,8 +73,5 @@ class Session:
             flight.__exit__()
 
     def close(self) -> None:
-        """A transfer that was told to stop is given time to clear what it has written."""
-        if self.transferring.acquire(timeout=_TRANSFER_ENDS_WITHIN_S):
-            self.transferring.release()
         with self._cleanup:
             self.end_flight()

@@ -1,4 +1,4 @@
-"""Dark for a tent, and black on white for sunshine. Both survive 256 colours."""
+"""Dark for a tent, and black on white for sunshine. Neutral greys survive 256 colours."""
 
 from textual.theme import Theme
 
@@ -10,11 +10,11 @@ DARK = Theme(
     success="#5fd787",
     warning="#ffd75f",
     error="#ff6b6b",
-    foreground="#e6e9ee",
-    background="#101317",
-    surface="#1c2128",
-    panel="#2b323c",
-    variables={"muted": "#939daa", "edge": "#48515e", "field": "#262d36"},
+    foreground="#e4e4e4",
+    background="#121212",
+    surface="#202020",
+    panel="#363636",
+    variables={"muted": "#9e9e9e", "edge": "#585858", "field": "#2c2c2c"},
 )
 LIGHT = Theme(
     "sunshine",
@@ -26,8 +26,8 @@ LIGHT = Theme(
     error="#c00000",
     foreground="#000000",
     background="#ffffff",
-    surface="#eceff2",
-    panel="#d8dde3",
+    surface="#eaeaea",
+    panel="#d6d6d6",
     dark=False,
-    variables={"muted": "#4a515a", "edge": "#7d858f", "field": "#dfe4e9"},
+    variables={"muted": "#4e4e4e", "edge": "#808080", "field": "#dedede"},
 )

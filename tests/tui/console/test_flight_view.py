@@ -98,6 +98,9 @@ async def test_a_short_battery_warns_and_a_new_route_is_flown(aircraft):
         await operator.press("y")
         await operator.sees("the aircraft is flying it", "Mode AUTO")
         assert len(aircraft.mission) < len(field_plan().items)
+        await operator.press("u")
+        await operator.sees("Hold it first")
+        await operator.press("escape")
 
         aircraft.set_parameter("BATT_LOW_MAH", 20_000)
         aircraft.set_parameter("BATT_FS_LOW_ACT", 2)

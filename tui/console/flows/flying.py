@@ -53,6 +53,8 @@ async def check(host: Host) -> None:
 async def upload(host: Host) -> None:
     session, sortie = _ready(host)
     armed, fence = session.telemetry.armed, False
+    if armed and session.telemetry.mode == "AUTO":
+        raise OperationError("the aircraft is flying its mission. Hold it first (F5)")
     if armed and not await host.agreed(
         "Upload while armed?",
         f"The aircraft is armed, in {session.telemetry.mode}. An upload replaces its mission item "
@@ -81,10 +83,14 @@ async def _upload(
     host.go(host.flight_view)
     with host.job("link", "Uploading", stoppable=True) as job:
         flight = await in_thread(session.follow, sortie)
+        if flight.plan.items != sortie.plan.items:
+            raise OperationError(
+                "this flight has been given a new route in the air, which the first plan cannot "
+                "replace. Press F9 for another route from here, or land first"
+            )
         session.uploaded = None
         try:
             result = await in_thread(
-                session.transfer,
                 flight.upload,
                 allow_armed=allow_armed,
                 fence=fence,
@@ -189,16 +195,14 @@ async def replan(host: Host) -> None:
         return
     host.go(host.flight_view)
     with host.job("link", "Holding, and planning a route from here", stoppable=True) as job:
-        plan = await in_thread(flight.propose_replan, cancel=job.stop.is_set)
+        plan = await in_thread(flight.propose_replan, cancel=job.stop.is_set, notify=job.say)
         stopped = job.stop.is_set()
     if stopped or not await host.ask(NewRoute(plan, flight.plan, flight.status())):
         host.say(f"The old route stands. The aircraft is in {session.telemetry.mode}.", "caution")
         return
     with host.job("link", "Uploading the new route", stoppable=True) as job:
         try:
-            await in_thread(
-                session.transfer, flight.fly_replan, plan, job.transferring, job.stop.is_set
-            )
+            await in_thread(flight.fly_replan, plan, job.transferring, job.stop.is_set)
         finally:
             session.upload_failed = flight.mission_in_doubt
     host.say("The new route is verified, and the aircraft is flying it.")

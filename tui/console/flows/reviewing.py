@@ -134,7 +134,7 @@ async def next_battery(host: Host) -> None:
     def what_is_left() -> PlanRequest:
         from groundstation.replan import next_request
 
-        return next_request(review.plan, review.report)
+        return next_request(review.plan, review.report, folder=review.folder)
 
     request = await in_thread(what_is_left)
     if (

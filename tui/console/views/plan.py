@@ -201,6 +201,11 @@ class PlanView(View):
             lines.insert(2, styled((breakdown, "muted")))
         return stacked(lines)
 
+    @property
+    def _on_its_way(self) -> bool:
+        session, sortie = self.state.session, self.workspace.sortie
+        return self.state.armed or bool(session and sortie and session.uploaded is sortie.plan)
+
     def hints(self) -> Sequence[Hint]:
         workspace = self.workspace
         if self.settings.editing:
@@ -224,7 +229,9 @@ class PlanView(View):
         if not workspace.ready:
             return [*planning, opening, *rest]
         flying = [key("r", "Rehearse", "rehearse", not self.state.session)]
-        if self.state.session:
+        if self._on_its_way:
+            flying = [key("2", "Flight", "view_flight", True)]
+        elif self.state.session:
             flying.append(key("u", "Upload", "upload", True))
         else:
             flying.append(key("c", "Connect", "connect"))
@@ -250,6 +257,8 @@ class PlanView(View):
             return styled("The plan no longer matches what is on screen, and cannot be uploaded.")
         if not workspace.sortie:
             return styled("Check the settings against your aircraft (s), then plan (p).")
+        if self._on_its_way:
+            return styled("Press 2 for the flight view.")
         if self.state.session:
             return styled("Press u to upload this plan.")
         return styled("Rehearse it on a simulator (r), or connect to the aircraft (c).")
