@@ -36,14 +36,14 @@ def sweep_speeds(request: PlanRequest, speeds_mps: Iterable[float]) -> Iterator[
 
 
 def _sweep(requests: Iterable[PlanRequest]) -> Iterator[SweepRow]:
-    order = None
+    tour = None
     for request in requests:
         row = SweepRow(request.budget, request.aircraft.speed_mps, request.rho_m)
         problem = Problem(request)
         try:
             check_request(request)
             if request.budget.time_s is None:
-                tour = problem.solve(request.budget.usable, warm_start=order)
+                tour = problem.solve(request.budget.usable, warm_start=tour)
             else:
                 tour = fit_budget(problem).tour
         except NoTargetFits:
@@ -51,5 +51,5 @@ def _sweep(requests: Iterable[PlanRequest]) -> Iterator[SweepRow]:
         except InputError as error:
             yield replace(row, note=str(error))
         else:
-            order = list(tour.order)
-            yield replace(row, reward=tour.reward, targets=len(order) - 2, length_m=tour.length)
+            visits = len(tour.order) - 2
+            yield replace(row, reward=tour.reward, targets=visits, length_m=tour.length)

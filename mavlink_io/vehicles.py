@@ -52,7 +52,7 @@ def vehicle_kind(heartbeat: Message) -> str:
 
 def mode_name(vehicle: str, number: int) -> str:
     name = enum_name(_MODE_ENUMS[vehicle], number) if vehicle in _MODE_ENUMS else str(number)
-    return f"MODE_{name}" if name.isdigit() else name
+    return f"MODE_{name}" if name == str(number) else name
 
 
 def mode_number(vehicle: str, name: str) -> int:

@@ -40,7 +40,7 @@ class LocalFrame:
 
     def place(self, east_m: float, north_m: float) -> LatLon:
         lon, lat = self._projection(east_m, north_m, inverse=True)
-        return LatLon(lat, lon)
+        return _on_earth(lat, lon)
 
     def to_local(self, places: Iterable[Located]) -> Floats:
         """An (n, 2) array of east and north."""
@@ -53,7 +53,7 @@ class LocalFrame:
     def to_places(self, xy: ArrayLike) -> tuple[LatLon, ...]:
         east, north = np.asarray(xy, dtype=float).reshape(-1, 2).T
         lons, lats = self._projection(east.tolist(), north.tolist(), inverse=True)
-        return tuple(map(LatLon, lats, lons))
+        return tuple(map(_on_earth, lats, lons))
 
     def compass_deg(self, heading_rad: float, east_m: float = 0.0, north_m: float = 0.0) -> float:
         """The true bearing of a solver heading. Away from the origin, north is not quite up."""
@@ -67,6 +67,11 @@ class LocalFrame:
         lon, lat, _ = _WGS84.fwd(at.lon, at.lat, compass_deg, 1.0)
         (x0, y0), (x1, y1) = self.point(at.lat, at.lon), self.point(lat, lon)
         return math.atan2(y1 - y0, x1 - x0) % math.tau
+
+
+def _on_earth(lat: float, lon: float) -> LatLon:
+    """PROJ leaves a longitude unwrapped when it is only a hair beyond the antimeridian."""
+    return LatLon(lat, min(max(lon, -180.0), 180.0))
 
 
 def distance_m(a: Located, b: Located) -> float:

@@ -65,13 +65,13 @@ def _fit_time(problem: Problem, progress: Progress, cancel: Cancel) -> Fit:
     # Start too long rather than too short: an overrun shows how far to cut, a short route nothing.
     timing = least.mission.timing
     length_m = max(least.tour.length, (allowed_s - timing.takeoff_s - timing.landing_s) * speed_mps)
-    order, fits_m, too_long_m = None, least.tour.length, math.inf
+    tour, fits_m, too_long_m = None, least.tour.length, math.inf
     for round_number in range(1, _MOST_ROUNDS + 1):
-        effort = _FIRST_EFFORT if order is None else _LATER_EFFORT
+        effort = _FIRST_EFFORT if tour is None else _LATER_EFFORT
         tour = problem.solve(
-            length_m, effort=effort, warm_start=order, progress=progress, cancel=cancel
+            length_m, effort=effort, warm_start=tour, progress=progress, cancel=cancel
         )
-        fit, order = Fit(problem, tour), list(tour.order)
+        fit = Fit(problem, tour)
         spare_s = _spare_s(fit, least, allowed_s)
         if spare_s < 0:
             too_long_m = tour.length
@@ -83,7 +83,7 @@ def _fit_time(problem: Problem, progress: Progress, cancel: Cancel) -> Fit:
         next_m = tour.length + spare_s * speed_mps
         room_m = too_long_m - fits_m
         if spare_s >= 0:
-            is_full = spare_s < allowed_s * _CLOSE_ENOUGH or len(order) == len(problem.xy)
+            is_full = spare_s < allowed_s * _CLOSE_ENOUGH or len(tour.order) == len(problem.xy)
             is_settled = next_m < fits_m * (1 + _CLOSE_ENOUGH) and room_m == math.inf
             if is_full or is_settled or room_m < fits_m * _CLOSE_ENOUGH:
                 break

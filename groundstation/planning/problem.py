@@ -1,7 +1,7 @@
 """A request as the solver sees it: arrays in the local frame."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -62,7 +62,7 @@ class Problem:
         length_m: float,
         *,
         effort: float = 1.0,
-        warm_start: Sequence[int] | None = None,
+        warm_start: solver.Tour | None = None,
         progress: Callable[[solver.Tour], None] | None = None,
         cancel: Callable[[], bool] | None = None,
     ) -> solver.Tour:

@@ -115,7 +115,7 @@ def predict(trial: Trial, visit_distances: Floats) -> Mission:
         route_items=(first if course.entry else trial.point_items[0], last),
         visit_items=tuple(_items_at(trial, track, visit_times)),
         visit_miss_m=tuple(np.abs(errors[at_visits]).tolist()),
-        visit_times_s=tuple(visit_times.tolist()),
+        visit_times_s=tuple(np.maximum.accumulate(visit_times).tolist()),
         timing=Timing(*parts.tolist()),
         entry_m=float(flown[0]) if course.entry else 0.0,
         exit_m=float(exit_m),
