@@ -51,7 +51,7 @@ IN_FLIGHT = (
     ("type a setting", "7", "19.6 m"),
     ("type a setting", "\x15", "= –"),
     ("", "5 m/s", "Plan in"),
-    ("enter or leave the settings", ESCAPE, "Rehearse"),
+    ("enter or leave the settings", ESCAPE, "Details"),
     ("change view", "2", "Off track"),
     ("zoom or pan", "+", SCALE_BAR),
     ("zoom or pan", "\x1b[1;2C", SCALE_BAR),
