@@ -80,6 +80,25 @@ def test_a_connection_joins_its_ends_and_stays_clear(seed, rho, bounded):
         assert_clear(path, rho, zones, boundary)
 
 
+def taut_length(a, b, zones):
+    """The shortest way between two points, by the graph of the corners that see each other."""
+    corners = np.vstack([a, b, shapely.get_coordinates(zones)])
+    ends = np.stack(np.broadcast_arrays(corners[:, None], corners[None]), axis=2)
+    lines = shapely.linestrings(ends)
+    ways = np.where(shapely.intersects(zones.buffer(-1e-7), lines), np.inf, shapely.length(lines))
+    for via in range(len(corners)):
+        ways = np.minimum(ways, ways[:, via, None] + ways[via])
+    return ways[0, 1]
+
+
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10_000), rho=st.sampled_from([0, 0.01]))
+def test_with_room_to_turn_a_connection_is_the_shortest_there_is(seed, rho):
+    zones, a, b = random_zones(seed, 6, 100, 30), (-31, 40, 0), (131, 60, 0)
+    length = leg_lengths(connect(a, b, rho, airspace_of(zones)), rho).sum()
+    assert length == pytest.approx(taut_length(a[:2], b[:2], zones), rel=1e-3)
+
+
 @pytest.mark.parametrize("rho", [0, 2])
 def test_a_wall_is_flown_round_when_the_budget_allows(rho):
     xy, rewards = [(0, 0), (-5, 0), (20, 0), (20, 6), (25, -3)], [0, 1, 10, 10, 10]
