@@ -15,6 +15,7 @@ from solver.neighbours import Neighbours
 from solver.problem import Problem
 
 _SINGLE_PRECISION = 1e-6
+_MANY_LEGS = 100
 _STRIDE = 512
 """Iterations between two looks at the clock."""
 
@@ -59,7 +60,7 @@ class Annealer:
             unchecked=np.zeros((count, 2), np.int64),
         )
         self.sure, self.near = self.finds.best[SURE], self.finds.best[NEAR]
-        self.sure["limit"] = self.budget * (1 + _SINGLE_PRECISION)
+        self._sure_within = self.budget * (1 + _SINGLE_PRECISION)
 
     @property
     def iterations(self) -> int:
@@ -78,9 +79,8 @@ class Annealer:
 
     def doubt_sure(self) -> None:
         """The SURE route did not fit after all, and must not hide the next best."""
-        strict = self.budget * (1 - _SINGLE_PRECISION)
-        if self.sure["length"] > strict:
-            self.sure["limit"] = strict
+        if abs(self.sure["length"] / self.budget - 1) <= _SINGLE_PRECISION:
+            self._sure_within = self.budget * (1 - _SINGLE_PRECISION)
         self._forget_sure()
 
     def cool(self, cooling: Cooling) -> Iterator[float]:
@@ -107,6 +107,8 @@ class Annealer:
         state["temperature"] = leg * cooling.hot * (cooling.cold / cooling.hot) ** done
         state["softness"] = leg * cooling.softness * (30 / totals["size"]) ** 0.3
         state["budget"] = self.budget * (1 + self.stretch)
+        # Over many legs, what refinement will take off is all but certain.
+        self.sure["limit"] = self._sure_within * (1 + self.stretch * (totals["size"] > _MANY_LEGS))
 
     def _advance(self, iterations: int) -> None:
         layout, until = self.layout, self.iterations + iterations

@@ -36,7 +36,8 @@ class Harvest:
     def gather_if_due(self) -> None:
         """Refine the finds that might be the best yet."""
         annealer, sure = self._annealer, self._annealer.sure
-        wait = _ITERATIONS_PER_STOP * self._layout.route.totals["size"] * (self.improved_at > 0)
+        # Sooner at first, when there is nothing good to show yet.
+        wait = min(_ITERATIONS_PER_STOP * self._layout.route.totals["size"], 2 * self._gathered_at)
         if annealer.iterations - self._gathered_at < wait or annealer.limits.is_over():
             return
         self._gathered_at = annealer.iterations
