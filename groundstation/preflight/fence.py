@@ -9,9 +9,10 @@ import shapely
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.forecast import Retuning
 from groundstation.preflight.survey import Survey
+from mavlink_io import differences
 from missions.airspace import LocalZone
 from missions.errors import InputError
-from missions.formats.fence import zones_from_fence
+from missions.formats.fence import fence_items, zones_from_fence
 from missions.frame import Floats, LocalFrame
 from missions.items import Frame
 from missions.plan import Plan
@@ -44,7 +45,7 @@ def fence(
         or survey.parameter("FENCE_AUTOENABLE")
         or survey.telemetry.fence_enabled
     )
-    has_shapes = replacing or survey.fence != ()
+    has_shapes = replacing or (bool(zones) and _holds_zones(survey, zones))
     if zones and not (is_on and kinds & _SHAPES and has_shapes):
         steps = {
             "upload the zones with --fence": not has_shapes,
@@ -74,6 +75,16 @@ def fence(
         except InputError as error:
             yield Finding("fail", f"The fence cannot be checked: {error}.", "Draw it again.")
     yield from _verdicts(rooms, survey.parameter("FENCE_MARGIN"))
+
+
+def _holds_zones(survey: Survey, zones: Zones) -> bool:
+    """Another field's fence does not count. One that could not be read is dealt with apart."""
+    if survey.fence is None:
+        return True
+    try:
+        return not differences(fence_items(zones), survey.fence)
+    except InputError:
+        return False
 
 
 def _verdicts(rooms: list[_Room], margin_m: float) -> Iterator[Finding]:

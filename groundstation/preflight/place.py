@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.survey import Survey
-from missions.frame import bearing_deg, distance_m
+from missions.frame import LocalFrame, Located, bearing_deg, distance_m
 from missions.plan import Plan
+from missions.target import LatLon
 
 # The first of each pair is about what GPS and a compass can tell; the second, a different flight.
 _HOME_LIMITS_M = {"copter": (5.0, 30.0), "plane": (30.0, 150.0)}
@@ -21,14 +22,15 @@ def home(survey: Survey, plan: Plan) -> Iterator[Finding]:
         return
     near_m, far_m = _HOME_LIMITS_M[request.aircraft.vehicle]
     off_m = distance_m(here, request.home_point)
-    if off_m <= near_m:
+    advice = "Carry the aircraft there, or plan again from here with `plan --connect`."
+    if request.zones and off_m <= far_m and (wrong_side := _zone_in_the_way(here, plan)):
+        detail = f"The plan's start is {_length(off_m)} away, and the way goes {wrong_side}."
+        yield Finding("fail", detail, advice)
+    elif off_m <= near_m:
         yield Finding("pass", f"{_length(off_m)} from the plan's start.")
     else:
         way_deg = bearing_deg(here, request.home_point)
         detail = f"The plan's start is {_length(off_m)} away, on a bearing of {way_deg:03.0f}°."
-        if request.zones:
-            detail += " The way there and back was not checked against the zones."
-        advice = "Carry the aircraft there, or plan again from here with `plan --connect`."
         yield Finding("fail" if off_m > far_m else "warn", detail, advice)
     if (stale_m := distance_m(here, survey.telemetry.home)) > far_m:
         yield Finding(
@@ -59,6 +61,20 @@ def heading(survey: Survey, plan: Plan) -> Iterator[Finding]:
         # With no zones and no stated runway, the wrong way costs only a longer entry.
         matters = bool(request.zones) or request.mission.runway_deg is not None
         yield Finding("fail" if off_deg > far_deg and matters else "warn", detail, advice)
+
+
+def _zone_in_the_way(here: LatLon, plan: Plan) -> str | None:
+    """From here to the start, and on a return from the mission's last point back to here."""
+    from missions.airspace import LocalZones
+
+    request, frame = plan.request, LocalFrame(here)
+    ends: list[Located] = [] if request.mission.airborne else [request.start]
+    if request.finish == "return":
+        ends += [item for item in plan.items[plan.route_items[0] :] if item.has_position][-1:]
+    zones, origin = LocalZones(request.zones, frame), frame.to_local([here])[0]
+    return next(
+        filter(None, (zones.broken_between(origin, xy) for xy in frame.to_local(ends))), None
+    )
 
 
 def _length(length_m: float) -> str:

@@ -93,6 +93,8 @@ def test_zones_about_to_be_uploaded_replace_the_stored_shapes():
     in_the_way = Zones(no_fly=(circle("", 80, 0, 5),))
     expect(check(plan, stored=in_the_way, replacing=True), "pass", "'mast'")
     expect(check(plan), "warn", "will not enforce", "--fence")
+    expect(check(plan, stored=Zones(no_fly=(circle("", 700, 0, 5),))), "warn", "will not enforce")
+    expect(check(plan, stored=plan.request.zones), "pass")
     expect(check(plan, {"FENCE_ENABLE": 0, "FENCE_TYPE": 3}, replacing=True), "warn", "TYPE to 7")
 
 

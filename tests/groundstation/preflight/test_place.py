@@ -3,7 +3,8 @@ import pytest
 from groundstation.preflight.place import heading, home
 from missions.request import MissionOptions
 from missions.shaping import takeoff_heading_deg
-from tests.fields import HOME, place
+from missions.zones import Zones
+from tests.fields import HOME, box, place
 from tests.groundstation.preflight.surveys import (
     copter_plan,
     expect,
@@ -27,6 +28,13 @@ from tests.groundstation.preflight.surveys import (
 def test_the_distance_from_the_plans_start(make_plan, east_m, status, words):
     plan, here = make_plan(), place(east_m, 0)
     expect(home(survey(plan, position=here, home=here), plan), status, words)
+
+
+@pytest.mark.parametrize(("east_m", "status"), [(-8, "warn"), (-16, "fail"), (-27, "fail")])
+def test_standing_in_or_beyond_a_zone_fails(east_m, status):
+    plan = with_request(copter_plan(), zones=Zones(no_fly=(box("barn", -20, -30, -12, 30),)))
+    here = place(east_m, 0)
+    expect(home(survey(plan, position=here, home=here), plan), status)
 
 
 def test_what_counts_is_where_it_will_be_armed():
