@@ -52,6 +52,7 @@ class Flight:
         self._scorecard = Scorecard(plan)
         self._lock = threading.Lock()
         self._launched = False
+        self._latest_order = object()
         self._proposal_lapses_s = math.inf
         self._verified = False
         self.mission_in_doubt = False
@@ -115,11 +116,13 @@ class Flight:
         """Arm and start, provided that the checks pass and the aircraft holds this very mission.
 
         Both are looked at afresh: while the operator was deciding, another station may have
-        changed the mission, or the aircraft its state.
+        changed the mission, or the aircraft its state. Hold, return or land calls it off.
         """
+        cancel = self._give_order(cancel)
         if self.link.telemetry().flying:
             raise OperationError("not launched: the aircraft is already armed and may be flying")
-        if failed := [check for check in self.preflight().checks if check.status == "fail"]:
+        checks = run_preflight(self.link, self.plan, cancel=cancel).checks
+        if failed := [check for check in checks if check.status == "fail"]:
             causes = " ".join(f"{check.name}: {check.detail} {check.advice}" for check in failed)
             raise OperationError(f"not launched: the preflight check failed. {causes}")
         if found := mission_differences(self.link, self.plan, progress=progress, cancel=cancel):
@@ -128,10 +131,11 @@ class Flight:
                 "Upload it first."
             )
         self._verified = True
-        self.link.launch()
+        self.link.launch(cancel)
         self._launched = True
 
     def hold(self) -> None:
+        self._give_order()
         self.link.hold()
 
     def resume(self) -> None:
@@ -140,15 +144,18 @@ class Flight:
                 "not resumed: an upload failed, so the mission on the aircraft is not to be "
                 "trusted. Replan again, return or land."
             )
+        overruled = self._give_order()
         if self._verified:
-            resume_verified(self.link, self.plan)
+            resume_verified(self.link, self.plan, overruled)
         else:
-            resume_plan(self.link, self.plan, self.folder)
+            resume_plan(self.link, self.plan, self.folder, overruled)
 
     def return_home(self) -> None:
+        self._give_order()
         self.link.return_home()
 
     def land(self) -> None:
+        self._give_order()
         self.link.land()
 
     def propose_replan(
@@ -165,6 +172,7 @@ class Flight:
             raise OperationError("only a copter can be replanned in flight, as it must hover")
         if not self.status().airborne:
             raise OperationError("the aircraft is not in the air; plan the next battery instead")
+        self._give_order()
         hover.come_to_hover(self.link, cancel)
         if budget is None and not self._scorecard.flight.use_is_known:
             raise OperationError(
@@ -189,7 +197,7 @@ class Flight:
                 "nothing was uploaded: the aircraft has hovered so long that the new route no "
                 "longer fits. Replan again."
             )
-        holding = status.telemetry.mode
+        holding, overruled = status.telemetry.mode, self._give_order(cancel)
         was_in_doubt, self.mission_in_doubt = self.mission_in_doubt, True
         try:
             result = upload_plan(
@@ -211,8 +219,15 @@ class Flight:
             raise OperationError(
                 f"the new route is on the aircraft, but {changed} {warned}".strip()
             )
-        self.link.resume()
+        if overruled():
+            raise OperationError(f"the new route is on the aircraft, which is still in {mode}")
+        self.link.resume(overruled)
         return result
+
+    def _give_order(self, cancel: Cancel = None) -> Callable[[], bool]:
+        """A test of whether it has been called off, so that a slow order yields to a later one."""
+        order = self._latest_order = object()
+        return lambda: self._latest_order is not order or bool(cancel and cancel())
 
     def _switch_to(self, plan: Plan) -> None:
         now_s = time.time()

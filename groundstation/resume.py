@@ -7,17 +7,18 @@ from pathlib import Path
 from groundstation.flight_record import read_replans
 from groundstation.folder import flight_logs
 from mavlink_io import Link, differences
+from mavlink_io.exchange import Cancel
 from missions.errors import InputError, OperationError
 from missions.frame import LocalFrame
 from missions.plan import Plan
 
 
-def resume_plan(link: Link, plan: Plan, folder: Path | str) -> None:
+def resume_plan(link: Link, plan: Plan, folder: Path | str, cancel: Cancel | None = None) -> None:
     """Read the mission first: an upload that was cut short leaves a new head on an old tail."""
-    held, vehicle = link.download(), link.telemetry().vehicle
+    held, vehicle = link.download(cancel=cancel), link.telemetry().vehicle
     for route in _routes(plan, folder):
         if not differences(route.items, held, vehicle):
-            resume_verified(link, route)
+            resume_verified(link, route, cancel)
             return
     difference = differences(plan.items, held, vehicle)[0]
     raise OperationError(
@@ -26,7 +27,7 @@ def resume_plan(link: Link, plan: Plan, folder: Path | str) -> None:
     )
 
 
-def resume_verified(link: Link, plan: Plan) -> None:
+def resume_verified(link: Link, plan: Plan, cancel: Cancel | None = None) -> None:
     """The aircraft makes straight for its current item, from wherever it was taken meanwhile."""
     telemetry = link.telemetry()
     if plan.request.zones and telemetry.position and telemetry.mode != "AUTO":
@@ -42,7 +43,7 @@ def resume_verified(link: Link, plan: Plan) -> None:
                 f"not resumed: the way back to the route goes {wrong_side}. Replan from here, or "
                 "take control."
             )
-    link.resume()
+    link.resume(cancel)
 
 
 def _routes(plan: Plan, folder: Path | str) -> Iterator[Plan]:

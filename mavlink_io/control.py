@@ -94,8 +94,8 @@ class Control:
             self.set_current(1)
         except Refused as error:
             raise Refused(f"{error}. Does it hold a mission?") from error
-        self.arm()
         try:
+            self.arm()
             self.start_mission()
         except OperationError as error:
             if self.telemetry().armed:

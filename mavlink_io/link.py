@@ -40,6 +40,7 @@ class Link:
         self._transfer_lock = threading.RLock()
         self._parameter_lock = threading.Lock()
         self._control_lock = threading.Lock()
+        self._turn_lock = threading.Lock()
         self._latest_command = object()
 
     def __enter__(self) -> Self:
@@ -182,9 +183,9 @@ class Link:
         """From the current item. The aircraft must be armed."""
         self._control(Control.start_mission)
 
-    def launch(self) -> None:
+    def launch(self, cancel: Cancel | None = None) -> None:
         """Go to the first item, arm and start."""
-        self._control(Control.launch)
+        self._control(Control.launch, cancel)
 
     def set_mode(self, name: str) -> None:
         self._control(lambda control: control.set_mode(name))
@@ -196,9 +197,9 @@ class Link:
         """A copter stops in BRAKE, whatever its throttle stick. A plane circles in LOITER."""
         self._control(Control.hold)
 
-    def resume(self) -> None:
+    def resume(self, cancel: Cancel | None = None) -> None:
         """Go on at the mission's speed. Raises PilotInControl if someone else chose the mode."""
-        self._control(Control.resume)
+        self._control(Control.resume, cancel)
 
     def return_home(self) -> None:
         self._control(Control.return_home)
@@ -207,10 +208,14 @@ class Link:
         """A copter lands where it is. A plane needs a landing sequence in its mission."""
         self._control(Control.land)
 
-    def _control(self, action: Callable[[Control], None]) -> None:
+    def _control(self, action: Callable[[Control], None], cancel: Cancel | None = None) -> None:
         """The operator's latest word wins: it cancels a command that is still being retried."""
-        turn = self._latest_command = object()
-        stop = self._stopper(lambda: self._latest_command is not turn)
+        with self._turn_lock:
+            # One that is called off must not take the turn from the order that called it off.
+            if cancel and cancel():
+                raise Cancelled("the order was called off before it was sent")
+            turn = self._latest_command = object()
+        stop = self._stopper(lambda: self._latest_command is not turn or bool(cancel and cancel()))
         with self._control_lock, self._session.wire(commands.MESSAGE_TYPES) as wire:
             action(Control(wire, self.telemetry, lambda: self._read_now(stop), self._memory, stop))
 

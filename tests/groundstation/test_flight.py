@@ -131,3 +131,34 @@ def test_a_restarted_station_carries_on_the_same_log_score_and_route(plan, tmp_p
         report.reward >= before.reward + second_route.reward - second_route.route[0].target.reward
     )
     assert report_flight(plan, again.log_path).reward == report.reward
+
+
+def test_a_slow_resume_does_not_undo_a_later_return(plan, tmp_path, monkeypatch):
+    with launched("built-in", plan, tmp_path, speedup=5) as first:
+        wait_until(lambda: first.status().along_m > 30)
+        first.hold()
+        joined, link = Flight(plan, tmp_path, first.link), first.link
+        download = link.download
+
+        def download_while_the_operator_returns(**_):
+            joined.return_home()
+            return download()
+
+        monkeypatch.setattr(link, "download", download_while_the_operator_returns)
+        with pytest.raises(OperationError, match="called off"):
+            joined.resume()
+        assert first.simulator.mode == "RTL"
+
+
+def test_hold_calls_off_a_launch_that_has_not_armed_yet(plan, tmp_path):
+    with rehearsal(plan, tmp_path) as flight:
+        flight.upload()
+
+        def hold_at_the_last_item(stage, done, total):
+            if done == total:
+                with pytest.raises(OperationError, match="not armed"):
+                    flight.hold()
+
+        with pytest.raises(OperationError, match=r"called off|cancelled"):
+            flight.launch(hold_at_the_last_item)
+        assert not flight.simulator.armed
