@@ -9,10 +9,16 @@ from hypothesis import strategies as st
 from benchmarks.solver.reference import dubins_length
 from solver import SolverError, leg_lengths, polyline, sample_path
 
-coordinates = st.one_of(st.floats(-20, 20), st.integers(-4, 4).map(float))
-headings = st.one_of(st.floats(-7, 7), st.integers(-8, 8).map(lambda k: k * math.pi / 4))
+
+def fine(low, high):
+    """Steps of a thousandth. Gaps near the rounding tolerance have tests of their own."""
+    return st.integers(round(low * 1000), round(high * 1000)).map(lambda steps: steps / 1000)
+
+
+coordinates = st.one_of(fine(-20, 20), st.integers(-4, 4).map(float))
+headings = st.one_of(fine(-7, 7), st.integers(-8, 8).map(lambda k: k * math.pi / 4))
 poses = st.tuples(coordinates, coordinates, headings)
-radii = st.one_of(st.floats(0.05, 30), st.sampled_from([0.5, 1.0, 2.0]))
+radii = st.one_of(fine(0.05, 30), st.sampled_from([0.5, 1.0, 2.0]))
 
 
 def length(a, b, rho):
