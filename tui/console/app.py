@@ -18,7 +18,7 @@ from textual.widgets import Input
 from missions.readers import ReadOptions
 from tui.console.alarms import WILL_NOT_FIT, alarms
 from tui.console.background import in_thread
-from tui.console.commands import COMMANDS, ORDERS
+from tui.console.commands import COMMANDS, GROUPS, ORDERS
 from tui.console.dialogs.help import key_names
 from tui.console.flows import aircraft, connecting, opening
 from tui.console.flows.connecting import Connection
@@ -38,6 +38,7 @@ _DIALOG_OPENS_WITHIN_S = 1.0
 
 # These reach the console even from a dialog or a text field.
 _URGENT_KEYS = {"f5", "f6", "f7", "f8", "f9", "ctrl+q", "ctrl+c"}
+_LETTER_ORDERS = {command.name for command in GROUPS["In flight"]}
 _ALWAYS_HINTED = (key("?", "Help", "help"), key("q", "Quit", "quit"))
 _ORDER_HINTS = [key(key_names(c.keys.split()[0]), c.name.title(), c.name) for c in ORDERS]
 
@@ -48,17 +49,19 @@ class Console(Host):
     ALLOW_SELECT = False
     HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (130, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (36, "-tall")]  # noqa: RUF012
-    # With priority, a key that moves the focus has done so before the next key is delivered.
+    # With priority, a key has taken effect before the next is delivered, so all of them have it,
+    # as do the table's. A text field gets its keys first, and passes on those it has no use for.
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding(
             each,
-            f"key({command.name!r}, {each!r})",
+            f"{action}({command.name!r}, {each!r})",
             command.title,
             show=False,
-            priority=each in _URGENT_KEYS or len(each) == 1,
+            priority=action == "key",
         )
         for command in COMMANDS.values()
         for each in command.keys.split()
+        for action in ("key", "passed_key")
     ]
 
     def __init__(
@@ -145,11 +148,10 @@ class Console(Host):
         self.top_bar.show(str(self.view.id), source.name if source else "", vehicle, kind)
         self.view.show()
         self.status_line.show(self._status())
-        editing = self.view is self.plan_view and self.plan_view.settings.editing
-        self.keys.show([*self.view.hints(), *(() if editing else _ALWAYS_HINTED)])
+        self.keys.show([*self.view.hints(), *(() if self.editing else _ALWAYS_HINTED)])
 
     def _status(self) -> Content:
-        if self.view is self.plan_view and self.plan_view.settings.editing:
+        if self.editing:
             return self.said if self.state.armed and self.said else self.plan_view.settings.advice()
         if said := self.said:
             return said
@@ -159,16 +161,28 @@ class Console(Host):
         return self.view.advice()
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action != "key":
+        if action not in ("key", "passed_key"):
             return True
         name, pressed = map(str, parameters)
         if pressed in _URGENT_KEYS:
             return True
-        is_typing = len(pressed) == 1 and isinstance(self.focused, Input)
-        return not (self.in_dialog or is_typing) and str(self.view.id) in COMMANDS[name].views
+        if self.in_dialog or str(self.view.id) not in COMMANDS[name].views:
+            return False
+        if action == "passed_key":
+            return len(pressed) > 1
+        return not isinstance(self.focused, Input)
+
+    async def action_passed_key(self, name: str, pressed: str) -> None:
+        await self.action_key(name, pressed)
 
     async def action_key(self, name: str, pressed: str) -> None:
         """If the key opens a dialog, what is typed straight after it must go there."""
+        if name in _LETTER_ORDERS and len(pressed) == 1 and self.just_led:
+            again = key_names(COMMANDS[name].keys.split()[0])
+            self.say(
+                f"{pressed} was ignored, as the view had just changed. Use {again}.", "caution"
+            )
+            return
         before = self.screen
         self.action_run(name)
         for _ in range(_TURNS_TO_START):

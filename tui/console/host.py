@@ -1,5 +1,6 @@
 """What the commands need from the application: dialogs, jobs, views and the status line."""
 
+import math
 import time
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -19,6 +20,8 @@ from tui.console.views.review import ReviewView
 from tui.console.widgets.tones import Tone, styled
 
 T = TypeVar("T")
+
+LETTERS_WAIT_S = 1.0
 
 _SAID_FOR_S = 6.0
 
@@ -40,6 +43,7 @@ class Host(App[None]):
         self.faults: list[Exception] = []
         """Errors in our own code. They are shown, but never end the watch over an aircraft."""
         self._said: tuple[Content, float] = (Content(), 0.0)
+        self._led_at_s = -math.inf
 
     @property
     def views(self) -> tuple[View, ...]:
@@ -48,6 +52,15 @@ class Host(App[None]):
     @property
     def in_dialog(self) -> bool:
         return len(self.screen_stack) > 1
+
+    @property
+    def editing(self) -> bool:
+        return self.view is self.plan_view and self.plan_view.settings.editing
+
+    @property
+    def just_led(self) -> bool:
+        """The view has changed by itself, so a letter may have been meant for the last one."""
+        return time.monotonic() - self._led_at_s < LETTERS_WAIT_S
 
     @property
     def said(self) -> Content | None:
@@ -63,6 +76,19 @@ class Host(App[None]):
         view.screen.set_focus(view.home, scroll_visible=False)
         self.show_all()
 
+    def lead_to(self, view: View) -> None:
+        """`go`, for work that ends in its own time. It never takes the keyboard from a typist."""
+        if self.editing or self.in_dialog:
+            return
+        if view is not self.view:
+            self._led_at_s = time.monotonic()
+        self.go(view)
+
+    def offer_setting(self, name: str) -> None:
+        """Unless the operator is elsewhere, or typing in another."""
+        if self.view is self.plan_view and not self.editing:
+            self.plan_view.edit_setting(name)
+
     def say(self, text: str, tone: Tone = "good") -> None:
         self._said = styled((text, tone)), time.monotonic() + _SAID_FOR_S
 
@@ -74,15 +100,17 @@ class Host(App[None]):
         return await self.push_screen_wait(dialog)
 
     async def agreed(
-        self, heading: str, text: str | Content, verb: str, grave: bool = False
+        self, heading: str, text: str | Content, verb: str, grave: bool = False, late: bool = False
     ) -> bool:
-        return bool(await self.ask(Confirm(heading, text, verb, grave)))
+        return bool(await self.ask(Confirm(heading, text, verb, grave, late)))
 
     @contextmanager
-    def job(self, lane: Lane, label: str, stoppable: bool = False) -> Iterator[Job]:
+    def job(
+        self, lane: Lane, label: str, stoppable: bool = False, launching: bool = False
+    ) -> Iterator[Job]:
         if running := self.state.jobs.get(lane):
             raise Busy(running.label)
-        job = self.state.jobs[lane] = Job(label, stoppable)
+        job = self.state.jobs[lane] = Job(label, stoppable or launching, launching)
         self.hush()
         self.show_all()
         try:

@@ -33,6 +33,10 @@ class Session:
         self.checked: Plan | None = None
         self.uploaded: Plan | None = None
         self.upload_failed = False
+        self.sent_mission = False
+        """If not, the flight was joined in the air, and its plan may be the wrong one."""
+        self.compared: Sortie | None = None
+        """The last that was opened in the air, and compared with the aircraft's mission."""
         self.reviewed = self.settling = self.unrecordable = False
         self.reboots_seen = self.telemetry.reboots
 
@@ -55,11 +59,16 @@ class Session:
         else:
             self.status, self.track, self.telemetry = None, (), self.link.telemetry()
 
+    def follows(self, sortie: Sortie) -> bool:
+        """Also if its folder has been opened anew."""
+        own = self.sortie if self.flight else None
+        return bool(own and (own.plan is sortie.plan or (self.telemetry.flying and own == sortie)))
+
     def follow(self, sortie: Sortie) -> Flight:
         """The flight of this plan. Its log begins now, unless it is under way."""
         from groundstation.flight import Flight
 
-        if not (self.flight and self.sortie and self.sortie.plan is sortie.plan):
+        if not (self.flight and self.follows(sortie)):
             self.end_flight()
             flight = Flight(*sortie, self.link, simulator=self.simulator).__enter__()
             self.flight, self.sortie = flight, sortie
@@ -67,8 +76,8 @@ class Session:
 
     def end_flight(self) -> None:
         flight, self.flight = self.flight, None
-        self.checklist = self.checked = self.uploaded = None
-        self.reviewed = False
+        self.checklist = self.checked = self.uploaded = self.compared = None
+        self.reviewed = self.sent_mission = False
         if flight:
             flight.__exit__()
 

@@ -24,6 +24,8 @@ class Job:
 
     label: str
     stoppable: bool = False
+    launching: bool = False
+    """It leads to a take-off, unless it is stopped."""
     fraction: float | None = None
     stop: threading.Event = field(default_factory=threading.Event)
 
@@ -66,3 +68,10 @@ class State:
     @property
     def armed(self) -> bool:
         return bool(self.session and self.session.telemetry.armed)
+
+    def call_off_launch(self) -> bool:
+        """Whether one was under way."""
+        if (job := self.jobs.get("link")) and job.launching:
+            job.stop.set()
+            return True
+        return False

@@ -7,3 +7,10 @@ def own_folders(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("GROUNDSTATION_PREFERENCES", str(tmp_path / ".console.json"))
     monkeypatch.setenv("GROUNDSTATION_PROFILES", str(tmp_path / ".profiles"))
+
+
+@pytest.fixture(autouse=True)
+def no_waiting(monkeypatch):
+    """A test answers faster than a person. Those of the guards against stray keys set their own."""
+    monkeypatch.setattr("tui.console.dialogs.basic.DEAF_S", 0)
+    monkeypatch.setattr("tui.console.host.LETTERS_WAIT_S", 0)

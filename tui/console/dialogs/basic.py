@@ -1,8 +1,10 @@
 """The dialogs that serve everywhere: a notice, a confirmation, a menu and a form."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import ClassVar, Generic, TypeVar
 
+from textual import events
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Vertical, VerticalScroll
@@ -16,6 +18,8 @@ from tui.console.widgets.keybar import Hint, KeyBar
 from tui.console.widgets.tones import Readout, paragraphs, styled
 
 T = TypeVar("T")
+
+DEAF_S = 0.5
 
 CANCEL = Hint("Esc", "Cancel", "screen.cancel")
 CLOSE = Hint("Esc", "Close", "screen.cancel")
@@ -60,19 +64,34 @@ class Notice(Dialog[bool]):
 
 
 class Confirm(Notice, inherit_bindings=False):
-    """Only Y agrees, so that an Enter meant for something else launches nothing."""
+    """Only Y agrees, so that an Enter meant for something else launches nothing.
+
+    One that opens `late`, after some work, may interrupt typing. It takes no Y until it has been
+    up for a moment in which nothing else was typed.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("y,Y", "agree"),
         Binding("n,N,escape", "cancel"),
     ]
 
-    def __init__(self, heading: str, text: str | Content, agree: str, grave: bool = False):
+    def __init__(
+        self, heading: str, text: str | Content, agree: str, grave: bool = False, late: bool = False
+    ):
         yes, no = Hint("y", agree, "screen.agree"), Hint("n", "No", "screen.cancel")
         super().__init__(heading, text, yes, no, grave=grave)
+        self._late, self._quiet_since_s = late, time.monotonic()
+
+    def on_mount(self) -> None:
+        self._quiet_since_s = time.monotonic()
+
+    def on_key(self, event: events.Key) -> None:
+        if event.is_printable and event.key not in ("y", "Y"):
+            self._quiet_since_s = time.monotonic()
 
     def action_agree(self) -> None:
-        self.answer(True)
+        if not self._late or time.monotonic() - self._quiet_since_s >= DEAF_S:
+            self.answer(True)
 
 
 class Menu(Dialog[T]):

@@ -24,7 +24,9 @@ class NewRoute(Confirm):
         ]
         news = [text for text in plan.warnings if text not in old.warnings]
         lines = [labelled(rows, 10), styled(), *(styled((f"! {text}", "caution")) for text in news)]
-        super().__init__("Holding: fly this route from here?", stacked(lines), "Upload and resume")
+        super().__init__(
+            "Holding: fly this route from here?", stacked(lines), "Upload and resume", late=True
+        )
         collected = {i: outcome for i, outcome in status.outcomes.items() if outcome == "collected"}
         self._scene = replace(Scene.flown(plan), tentative=False, close_up=True, outcomes=collected)
 

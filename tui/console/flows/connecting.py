@@ -18,6 +18,8 @@ from tui.console.widgets.fields import Field
 from tui.console.widgets.tones import remarked, styled
 from tui.console.workspace import Sortie
 
+UPLOAD_FAILED = "The last upload failed: the mission on the aircraft must not be flown."
+
 _USUAL_LINKS = {
     "udpin:127.0.0.1:14550": "from MAVProxy or a router on this machine",
     "tcp:127.0.0.1:5760": "SITL on this machine",
@@ -112,14 +114,15 @@ async def connect(host: Host, to: Connection) -> None:
     )
     host.say(f"Connected to a {session.telemetry.vehicle} on {to.url}.")
     if session.telemetry.armed or host.workspace.ready:
-        host.go(host.flight_view)
+        host.lead_to(host.flight_view)
         if not session.telemetry.armed:
-            await flying.check(host)
+            await flying.run_checks(host, session)
     elif await host.agreed(
         "Connected",
         "The aircraft can give its own position as the start, and its navigation settings for "
         "the plan to assume. Nothing on it is changed.",
         "Take them",
+        late=True,
     ):
         await take_from_aircraft(host)
 
@@ -128,12 +131,16 @@ async def take_from_aircraft(host: Host) -> None:
     from groundstation.preflight import aircraft_setup
 
     session, workspace = flying.current_session(host), host.workspace
+    host.go(host.plan_view)
     with host.job("link", "Reading the aircraft's position and settings"):
         setup = await in_thread(aircraft_setup, session.link)
     inputs = workspace.inputs.with_vehicle(setup.vehicle).with_texts(start=place_text(setup.start))
+    taken = "The start and the tuning"
+    if setup.vehicle == "plane" and setup.heading_deg is not None and not inputs.text("runway"):
+        inputs = inputs.with_texts(runway=f"{round(setup.heading_deg) % 360}°")
+        taken = "The start, the runway heading and the tuning"
     workspace.edit(replace(inputs, tunings={setup.vehicle: setup.tuning}))
-    host.go(host.plan_view)
-    host.say("The start and the tuning are now the aircraft's own.")
+    host.say(f"{taken} are now the aircraft's own.")
 
 
 async def rehearse(host: Host) -> None:
@@ -155,12 +162,12 @@ async def rehearse(host: Host) -> None:
     speedup = float(chosen["pace"].partition("×")[0]) if "×" in chosen["pace"] else 1.0
     with host.job("link", f"Starting {chosen['simulator']}"):
         ardupilot = chosen["simulator"] == _SIMULATORS[1]
-        host.state.session = await in_thread(_simulate, sortie, ardupilot, speedup)
-    host.go(host.flight_view)
+        session = host.state.session = await in_thread(_simulate, sortie, ardupilot, speedup)
+    host.lead_to(host.flight_view)
     if chosen["steps"] == _STEPS[0]:
         await flying.upload_and_launch_simulator(host)
     else:
-        await flying.check(host)
+        await flying.run_checks(host, session)
 
 
 def _simulate(sortie: Sortie, ardupilot: bool, speedup: float) -> Session:
@@ -178,16 +185,20 @@ async def _make_room(host: Host) -> bool:
     if session.telemetry.armed and not session.simulator:
         raise OperationError("the aircraft is armed. Land it first, or disconnect (d)")
     text = f"The console follows one vehicle at a time, and is linked to {session.name}."
-    if agreed := await host.agreed("Already connected", text, "Disconnect"):
+    if session.upload_failed:
+        text += f"\n\n{UPLOAD_FAILED}"
+    if agreed := await host.agreed("Already connected", text, "Disconnect", session.upload_failed):
         await close(host, session)
     return agreed
 
 
 async def disconnect(host: Host) -> None:
     session = flying.current_session(host)
-    if session.telemetry.armed and not await host.agreed(
-        "Disconnect while armed?", leaving(session, "Disconnecting"), "Disconnect", grave=True
-    ):
+    armed = session.telemetry.armed
+    reasons = [leaving(session, "Disconnecting")] if armed else []
+    reasons += [UPLOAD_FAILED] * session.upload_failed
+    heading = "Disconnect while armed?" if armed else "Disconnect?"
+    if reasons and not await host.agreed(heading, "\n\n".join(reasons), "Disconnect", grave=True):
         return
     await close(host, session)
     host.say("The simulator has stopped." if session.simulator else "Disconnected.", "plain")
@@ -232,6 +243,44 @@ def watch(host: Host, session: Session) -> None:
     ):
         session.settling = True
         host.start("Record the flight", lambda _: _settle(host, session))
+    elif (sortie := host.workspace.sortie) and _may_be_flying(session, sortie):
+        session.compared = sortie
+        host.start("Compare the mission", lambda _: _attach_anew(host, session, sortie))
+
+
+def _may_be_flying(session: Session, sortie: Sortie) -> bool:
+    """A flight joined in the air is scored against whichever plan happened to be open."""
+    joined = session.flight and session.telemetry.flying and not session.sent_mission
+    is_new = sortie is not session.compared and not session.follows(sortie)
+    return bool(joined and is_new and not session.telemetry.link_lost)
+
+
+async def _attach_anew(host: Host, session: Session, sortie: Sortie) -> None:
+    """Only to the plan that the aircraft holds, so that looking at another loses nothing."""
+
+    def is_aboard() -> bool:
+        from groundstation.rejoin import flight_under_way
+        from groundstation.upload import mission_differences
+
+        # Its log knows of any new route in the air.
+        earlier = flight_under_way(*sortie, session.link.telemetry())
+        plan = earlier[1].route.plan if earlier else sortie.plan
+        return not mission_differences(session.link, plan, cancel=job.stop.is_set)
+
+    with host.job("link", "Comparing the aircraft's mission with this plan") as job:
+        try:
+            aboard = await in_thread(is_aboard)
+        except OperationError:
+            if not job.stop.is_set():
+                raise
+            session.compared = None
+            return
+        if aboard:
+            await in_thread(session.follow, sortie)
+    if aboard:
+        host.say(f"The aircraft holds this plan. Now recording in {sortie.folder}.")
+    else:
+        host.say("The aircraft does not hold this plan.", "caution")
 
 
 async def _settle(host: Host, session: Session) -> None:
@@ -260,5 +309,5 @@ async def _finish(host: Host, session: Session) -> None:
     else:
         await in_thread(session.end_flight)
     if host.view is host.flight_view:
-        host.go(host.review_view)
+        host.lead_to(host.review_view)
     host.say("The flight has ended, and its review is ready.")

@@ -16,6 +16,7 @@ from tui.console.workspace import Sortie
 Order = Literal["hold", "resume", "return_home", "land"]
 
 _SIMULATOR_BOOT_S = 90.0
+_CALLED_OFF = "The launch was called off."
 _ORDER_NAMES = {"hold": "Hold", "resume": "Resume", "return_home": "Return", "land": "Land"}
 
 
@@ -34,10 +35,19 @@ def _ready(host: Host) -> tuple[Session, Sortie]:
 
 async def check(host: Host) -> None:
     session = current_session(host)
+    if not (session.flight and session.telemetry.armed):
+        _ready(host)
+    host.go(host.flight_view)
+    await run_checks(host, session)
+    if session.checklist and session.telemetry.armed:
+        await host.ask(Notice("Checks, while armed", check_lines(session.checklist)))
+
+
+async def run_checks(host: Host, session: Session, launching: bool = False) -> bool:
+    """False if the operator asked meanwhile for a stop."""
     flight = session.flight if session.telemetry.armed else None
     sortie = None if flight else _ready(host)[1]
-    host.go(host.flight_view)
-    with host.job("link", "Checking the aircraft"):
+    with host.job("link", "Checking the aircraft", launching=launching) as job:
         if sortie:
             flight = await in_thread(session.follow, sortie)
         assert flight
@@ -46,15 +56,13 @@ async def check(host: Host) -> None:
         wait_s = _SIMULATOR_BOOT_S if session.simulator and not session.checklist else 0.0
         session.checklist = await in_thread(flight.preflight, wait_s=wait_s)
         session.checked = flight.plan
-    if session.telemetry.armed:
-        await host.ask(Notice("Checks, while armed", check_lines(session.checklist)))
+        return not job.stop.is_set()
 
 
 async def upload(host: Host) -> None:
     session, sortie = _ready(host)
     armed, fence = session.telemetry.armed, False
-    if armed and session.telemetry.mode == "AUTO":
-        raise OperationError("the aircraft is flying its mission. Hold it first (F5)")
+    _require_uploadable(session, sortie)
     if armed and not await host.agreed(
         "Upload while armed?",
         f"The aircraft is armed, in {session.telemetry.mode}. An upload replaces its mission item "
@@ -72,7 +80,21 @@ async def upload(host: Host) -> None:
         if (chosen := await host.ask(Menu("Upload", options, intro))) is None:
             return
         fence = chosen
+    _require_uploadable(session, sortie)
+    host.go(host.flight_view)
     await _upload(host, session, sortie, allow_armed=armed, fence=fence)
+
+
+def _require_uploadable(session: Session, sortie: Sortie) -> None:
+    """In the air, only the mission that we sent: another would count on a full battery."""
+    telemetry = session.telemetry
+    if telemetry.armed and telemetry.mode == "AUTO":
+        raise OperationError("the aircraft is flying its mission. Hold it first (F5)")
+    if telemetry.flying and not (session.sent_mission and session.follows(sortie)):
+        raise OperationError(
+            "the aircraft is in the air, and this plan starts on the ground with a full battery. "
+            "Press F9 for a new route from here, or land first"
+        )
 
 
 async def _upload(
@@ -80,7 +102,6 @@ async def _upload(
 ) -> None:
     from mavlink_io import UploadFailed
 
-    host.go(host.flight_view)
     with host.job("link", "Uploading", stoppable=True) as job:
         flight = await in_thread(session.follow, sortie)
         if flight.plan.items != sortie.plan.items:
@@ -88,7 +109,7 @@ async def _upload(
                 "this flight has been given a new route in the air, which the first plan cannot "
                 "replace. Press F9 for another route from here, or land first"
             )
-        session.uploaded = None
+        session.uploaded, session.sent_mission = None, True
         try:
             result = await in_thread(
                 flight.upload,
@@ -102,7 +123,7 @@ async def _upload(
             raise
         session.uploaded, session.upload_failed = sortie.plan, False
     if not allow_armed and host.workspace.ready is sortie:
-        await check(host)
+        await run_checks(host, session)
     also = " and the fence" * bool(result.fence_items)
     host.say(f"Uploaded {count(result.items, 'item')}{also}: read back, and identical.")
     if result.warnings:
@@ -115,12 +136,18 @@ async def launch(host: Host) -> None:
         raise OperationError("the aircraft is already armed, and may be flying")
     if session.uploaded is not sortie.plan:
         raise InputError("this plan has not been uploaded: press u")
-    await _require_checks(host, session)
+    if not await _pass_checks(host, session):
+        return
+    if host.in_dialog or host.view is not host.flight_view:
+        host.say("Not launched, as you had turned to something else.", "caution")
+        return
+    _require_unchanged(host, sortie)
     assert session.checklist
     plan, aircraft = sortie.plan, sortie.plan.request.aircraft
     cautions = [f"{c.name}: {c.detail}" for c in session.checklist.checks if c.status == "warn"]
     lines = [
         styled((session.title, "chosen")),
+        styled((_sortie_name(host, sortie), "strong")),
         styled(
             f"The {aircraft.vehicle} will arm, take off to {metres(aircraft.altitude_m)} and fly "
             f"{metres(plan.length_m)} over {count(len(plan.route), 'target')}, taking "
@@ -129,30 +156,57 @@ async def launch(host: Host) -> None:
         *[styled(("Keep everyone clear of the propellers.", "strong"))] * (not session.simulated),
         *(styled((f"! {caution}", "caution")) for caution in (*cautions, *plan.warnings)),
     ]
-    if await host.agreed("Launch?", stacked(lines), "Arm and launch", not session.simulated):
+    grave = not session.simulated
+    if await host.agreed("Launch?", stacked(lines), "Arm and launch", grave, late=True):
+        _require_unchanged(host, sortie)
         await _launch(host, session)
+
+
+def _sortie_name(host: Host, sortie: Sortie) -> str:
+    number, total = host.workspace.number + 1, len(host.workspace.sorties)
+    which = f"Sortie {number} of {total}" if total > 1 else "The plan"
+    return f"{which}, in {sortie.folder}"
+
+
+def _require_unchanged(host: Host, sortie: Sortie) -> None:
+    if _ready(host)[1] is not sortie:
+        raise InputError("not launched: the plan on screen is no longer the one that was checked")
 
 
 async def upload_and_launch_simulator(host: Host) -> None:
     session, sortie = _ready(host)
     assert session.simulator
     await _upload(host, session, sortie, allow_armed=False, fence=False)
-    await _require_checks(host, session)
-    await _launch(host, session)
+    if await _pass_checks(host, session):
+        _require_unchanged(host, sortie)
+        await _launch(host, session)
 
 
-async def _require_checks(host: Host, session: Session) -> None:
-    await check(host)
+async def _pass_checks(host: Host, session: Session) -> bool:
+    """False if the launch was called off meanwhile."""
+    if not await run_checks(host, session, launching=True):
+        host.say(_CALLED_OFF, "caution")
+        return False
     assert session.checklist
     if failed := [check for check in session.checklist.checks if check.status == "fail"]:
         causes = (f"{check.name}: {check.detail}\n→ {check.advice}" for check in failed)
         raise OperationError("\n".join(["the preflight check failed.", *causes]))
+    return True
 
 
 async def _launch(host: Host, session: Session) -> None:
     assert session.flight
-    with host.job("link", "Checking once more, then arming", stoppable=True) as job:
-        await in_thread(session.flight.launch, job.transferring, job.stop.is_set)
+    with host.job("link", "Checking once more, then arming", launching=True) as job:
+        try:
+            await in_thread(session.flight.launch, job.transferring, job.stop.is_set)
+        except OperationError as error:
+            if not job.stop.is_set():
+                raise
+            # The order to arm may have been on its way.
+            if (await in_thread(session.link.refresh)).armed:
+                raise OperationError("the launch was stopped, but the aircraft is ARMED") from error
+            host.say(_CALLED_OFF, "caution")
+            return
     host.say("Launched.")
 
 
@@ -160,10 +214,12 @@ async def order(host: Host, what: Order) -> None:
     """An order waits for no job, and ends any transfer that would resume the mission after it."""
     session, name = current_session(host), _ORDER_NAMES[what]
     running = host.state.jobs.get("link")
+    launching = what != "resume" and host.state.call_off_launch()
     if not session.link.telemetry().armed:
         if running and what != "resume":
             running.stop.set()
-        host.say(f"{name} was not sent: the aircraft is not armed.", "caution")
+        unsent = f"{name} was not sent: the aircraft is not armed."
+        host.say(f"{name}: calling off the launch" if launching else unsent, "caution")
         return
     if what == "resume" and (session.upload_failed or (running and running.stoppable)):
         raise OperationError("the mission on the aircraft is not verified. Return or land")
@@ -193,7 +249,7 @@ async def replan(host: Host) -> None:
         raise InputError("no plan is being flown")
     if any(isinstance(screen, NewRoute) for screen in host.screen_stack):
         return
-    host.go(host.flight_view)
+    host.lead_to(host.flight_view)
     with host.job("link", "Holding, and planning a route from here", stoppable=True) as job:
         plan = await in_thread(flight.propose_replan, cancel=job.stop.is_set, notify=job.say)
         stopped = job.stop.is_set()
@@ -201,6 +257,7 @@ async def replan(host: Host) -> None:
         host.say(f"The old route stands. The aircraft is in {session.telemetry.mode}.", "caution")
         return
     with host.job("link", "Uploading the new route", stoppable=True) as job:
+        session.sent_mission = True
         try:
             await in_thread(flight.fly_replan, plan, job.transferring, job.stop.is_set)
         finally:

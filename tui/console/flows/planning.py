@@ -17,15 +17,19 @@ _SEARCHING = "Searching for a better route"
 
 
 async def plan(host: Host) -> None:
-    workspace = host.workspace
     if running := host.state.jobs.get("plan"):
         running.stop.set()
         return
     host.go(host.plan_view)
+    await search(host)
+
+
+async def search(host: Host) -> None:
+    workspace = host.workspace
     if not workspace.targets:
         raise InputError("there are no targets: open a file (o) or add one (a)")
     if wrong := workspace.reading.first_error:
-        host.plan_view.edit_setting(wrong)
+        host.offer_setting(wrong)
         host.bell()
         return
     inputs, source, wanted = workspace.inputs, workspace.source, workspace.reading.sorties

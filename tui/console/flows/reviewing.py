@@ -14,7 +14,7 @@ from missions.request import PlanRequest
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Notice
 from tui.console.dialogs.files import Entry, FilePicker
-from tui.console.flows.planning import plan
+from tui.console.flows.planning import search
 from tui.console.host import Host
 from tui.console.state import REPLAY_SPEEDS, Playback, Review
 from tui.console.widgets.tones import labelled, stacked, styled
@@ -61,7 +61,7 @@ async def review_log(host: Host, log: Path) -> None:
     with host.job("files", f"Reading {log.name}"):
         sortie, report = await in_thread(score)
     host.state.review = Review(*sortie, log, report)
-    host.go(host.review_view)
+    host.lead_to(host.review_view)
 
 
 async def replay(host: Host) -> None:
@@ -154,7 +154,8 @@ async def next_battery(host: Host) -> None:
         inputs = workspace.inputs.with_request(request)
     workspace.edit(inputs.with_texts(sorties=""))
     workspace.source = workspace.source or review.folder
-    await plan(host)
+    host.lead_to(host.plan_view)
+    await search(host)
 
 
 async def details(host: Host) -> None:

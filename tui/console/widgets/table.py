@@ -32,13 +32,14 @@ class Column(NamedTuple):
 class Table(ScrollView, Inked, can_focus=True):
     """Columns that do not fit are dropped from the right."""
 
+    # Without priority, the console's own keys would overtake these and act on the wrong row.
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("up", "move(-1)"),
-        Binding("down", "move(1)"),
-        Binding("pageup", "page(-1)"),
-        Binding("pagedown", "page(1)"),
-        Binding("home", "jump(False)"),
-        Binding("end", "jump(True)"),
+        Binding("up", "move(-1)", priority=True),
+        Binding("down", "move(1)", priority=True),
+        Binding("pageup", "page(-1)", priority=True),
+        Binding("pagedown", "page(1)", priority=True),
+        Binding("home", "jump(False)", priority=True),
+        Binding("end", "jump(True)", priority=True),
     ]
 
     class Moved(Message):
