@@ -3,7 +3,7 @@
 import os
 import re
 from collections import deque
-from dataclasses import replace
+from dataclasses import fields, replace
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -44,7 +44,7 @@ class Workspace:
         self._draft: tuple[Draft, Inputs] | None = None
         self._planned_from: Inputs | None = None
         self._own_folder: Path | None = None
-        self._history: deque[Inputs] = deque(maxlen=_UNDO_STEPS)
+        self._history: deque[tuple[Inputs, Inputs]] = deque(maxlen=_UNDO_STEPS)
 
     @property
     def targets(self) -> tuple[Target, ...]:
@@ -95,7 +95,7 @@ class Workspace:
 
     def edit(self, inputs: Inputs, *, undoable: bool = True) -> None:
         if undoable and inputs != self.inputs:
-            self._history.append(self.inputs)
+            self._history.append((self.inputs, inputs))
         self.inputs, self.reading = inputs, Reading(inputs)
 
     def edit_targets(self, first: int, last: int, *new: Target) -> None:
@@ -105,7 +105,7 @@ class Workspace:
 
     def undo(self) -> bool:
         if undone := bool(self._history):
-            self.edit(self._history.pop(), undoable=False)
+            self.edit(_reverted(self.inputs, *self._history.pop()), undoable=False)
         return undone
 
     def keep(self, sorties: tuple[Sortie, ...], inputs: Inputs, made_in: Path | None) -> None:
@@ -118,16 +118,37 @@ class Workspace:
         A log makes sense only beside the plan that it flew.
         """
         source = self.source or Path("field")
+        if source.is_dir() and re.fullmatch(r"sortie-\d+", source.name):
+            # Beside the set: inside, it would pass for one of its sorties.
+            source = source.parent if source.parent.name else source.resolve().parent
         usual = re.sub(r"-\d\d?$", "", str(source)) if source.is_dir() else f"{source.stem}-plan"
         named = self.inputs.text("folder").strip()
         first = Path(os.path.expanduser(named) or usual)  # noqa: PTH111
         folders = [sortie.folder for sortie in self.sorties]
         flown = in_use in folders or any(map(flight_logs, folders))
         alone = folders == [self._own_folder] and self.reading.sorties == 1
-        return next(
-            folder
-            for folder in (first if n == 1 else Path(f"{first}-{n}") for n in count(1))
-            if not folder.exists()
-            or (folder.is_dir() and not any(folder.iterdir()))
-            or (folder == self._own_folder and alone and not flown)
-        )
+        try:
+            return next(
+                folder
+                for folder in (first if n == 1 else Path(f"{first}-{n}") for n in count(1))
+                if not folder.exists()
+                or (folder.is_dir() and not any(folder.iterdir()))
+                or (folder == self._own_folder and alone and not flown)
+            )
+        except OSError as error:
+            raise InputError(f"the folder in Save in cannot be used: {error.strerror}") from error
+
+
+def _reverted(now: Inputs, before: Inputs, after: Inputs) -> Inputs:
+    """Take back one step. What has been typed since is kept, even in a field that it set."""
+    parts = {
+        part.name: getattr(before, part.name)
+        for part in fields(Inputs)
+        if part.name != "texts" and getattr(before, part.name) != getattr(after, part.name)
+    }
+    texts = {
+        key: before.text(key)
+        for key in (*before.texts, *after.texts)
+        if before.text(key) != after.text(key) == now.text(key)
+    }
+    return replace(now, **parts).with_texts(**texts)

@@ -1,6 +1,7 @@
 """Opening targets, a saved plan, the example or a log."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,10 @@ from groundstation.folder import PLAN_FILE, edited_copies, load_plan, plan_folde
 from missions import readers
 from missions.errors import InputError
 from missions.examples import EXAMPLE_TARGETS, example_request
+from missions.frame import MAX_RANGE_M, distance_m
 from missions.readers import ReadOptions, TargetList
+from missions.target import Target
+from missions.zones import CircleZone, Zones
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form, Notice
 from tui.console.dialogs.files import Entry, FilePicker, nearby
@@ -20,6 +24,9 @@ from tui.console.widgets.fields import YES_NO, Field
 from tui.console.widgets.tones import count, labelled, stacked, styled
 from tui.console.workspace import Sortie
 
+_ZONES_REMOVED = (
+    "the zones were removed, as they lie far from these targets. Press z to load others"
+)
 _COLUMN = "The column's heading, or its number from 1"
 _OPTION_HINTS = {
     "position_column": "The column that holds both coordinates",
@@ -67,7 +74,7 @@ def _begin(host: Host, inputs: Inputs, source: Path) -> None:
     if "plan" in host.state.jobs:
         host.state.jobs["plan"].stop.set()
     host.workspace.open(inputs, source)
-    host.go(host.plan_view)
+    host.lead_to(host.plan_view)
     host.plan_view.table.action_jump(last=False)
     host.plan_view.chart.fit()
 
@@ -121,8 +128,11 @@ async def _open_targets(host: Host, path: Path, options: ReadOptions) -> None:
                 return
             options = settled
 
-    _begin(host, _for_new_field(host.workspace.inputs, found, options), path)
     workspace = host.workspace
+    inputs = _for_new_field(workspace.inputs, found, options)
+    if workspace.inputs.zones and not inputs.zones:
+        found = replace(found, notes=(_ZONES_REMOVED, *found.notes))
+    _begin(host, inputs, path)
     workspace.notes, workspace.understood = found.notes, found.understood
     workspace.read_options = options
     if found.notes:
@@ -130,7 +140,7 @@ async def _open_targets(host: Host, path: Path, options: ReadOptions) -> None:
         text = stacked([*notes, styled(), labelled(found.understood)])
         await host.ask(Notice(f"Read {count(len(found.targets), 'target')}", text))
     if workspace.reading.start is None:
-        host.plan_view.edit_setting("start")
+        host.offer_setting("start")
 
 
 def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inputs:
@@ -142,7 +152,19 @@ def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inpu
                 return inputs
         except InputError:
             pass
-    return replace(inputs, zones=Inputs().zones).with_texts(start="", end="")
+    zones = old.zones if _within_reach(old.zones, found.targets) else Zones()
+    return replace(inputs, zones=zones).with_texts(start="", end="")
+
+
+def _within_reach(zones: Zones, targets: Sequence[Target]) -> bool:
+    """No two places of one field are further apart than twice the range."""
+    wanted = [target for target in targets if not target.excluded] or targets
+    return any(
+        distance_m(corner, target.position) <= 2 * MAX_RANGE_M
+        for target in wanted[:1]
+        for zone in (*zones.no_fly, *zones.boundary)
+        for corner in ((zone.centre,) if isinstance(zone, CircleZone) else zone.outline)
+    )
 
 
 async def read_again(host: Host) -> None:

@@ -26,7 +26,12 @@ async def save_targets(host: Host) -> None:
     folder = Path() if source == EXAMPLE_TARGETS else source.parent
     offered = workspace.saved_as or folder / f"{source.stem.removesuffix('-edited')}-edited.csv"
     if path := await _save(
-        host, "Save the targets", offered, [".csv"], lambda to: write_targets(targets, to)
+        host,
+        "Save the targets",
+        offered,
+        [".csv"],
+        lambda to: write_targets(targets, to),
+        own=workspace.saved_as,
     ):
         workspace.saved_targets, workspace.saved_as = targets, path
 
@@ -57,7 +62,9 @@ async def _save(
     offered: Path,
     suffixes: Sequence[str],
     write: Callable[[Path], object],
+    own: Path | None = None,
 ) -> Path | None:
+    """Only `own`, an earlier copy of the same thing, is replaced without asking."""
     endings = f"The name must end in {' or '.join(suffixes)}"
 
     offered = nearby(offered)
@@ -74,7 +81,7 @@ async def _save(
     form = Form(heading, [Field("file", "File", endings)], texts, accept, verb="Save")
     if not (path := await host.ask(form)):
         return None
-    replaces = os.path.lexists(path) and path != host.workspace.saved_as
+    replaces = os.path.lexists(path) and path != own
     if replaces and not await host.agreed(heading, f"{path} already exists.", "Replace it"):
         return None
     with host.job("files", f"Writing {path.name}"):
