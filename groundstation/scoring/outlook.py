@@ -12,7 +12,7 @@ LEAST_BATTERY_RESERVE = 0.1
 _LATE_SHARE = 0.02
 _DRAIN_WINDOW = 12
 _LEAST_DROPS = 3
-_LEAST_PACE_SAMPLE_S = 15.0
+_LEAST_PRIOR_S, _PRIOR_SHARE = 30.0, 0.5
 
 
 class BatteryDrain:
@@ -45,7 +45,9 @@ def seconds_needed(route: RouteProgress, elapsed_s: float) -> float:
     if not route.started:
         return max(0.0, timing.takeoff_s + timing.entry_s - elapsed_s) + timing.route_s + after_s
     done_s = route.predicted_s()
-    pace = max(1.0, route.flown_s / done_s) if done_s > _LEAST_PACE_SAMPLE_S else 1.0
+    # A few slow seconds say little of the rest, so the plan's own pace has a weight too.
+    prior_s = max(_LEAST_PRIOR_S, timing.route_s * _PRIOR_SHARE)
+    pace = max(1.0, (route.flown_s + prior_s) / (done_s + prior_s))
     return (timing.route_s - done_s) * pace + after_s
 
 
