@@ -1,5 +1,6 @@
 """The `groundstation` command. Each command imports its workflow only when it runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -17,6 +18,7 @@ __all__ = ["main"]
 
 DEBUG_VARIABLE = "GROUNDSTATION_DEBUG"
 _INTERRUPTED = 130
+_COLLECT_EVERY = 20_000
 
 
 class _InWorkingOrder(click.Group):
@@ -66,7 +68,9 @@ for _command in (
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     _prepare_process()
-    sys.exit(run(arguments))
+    status = run(arguments)
+    gc.freeze()  # Spares a last, pointless collection of everything that numba made.
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
@@ -99,6 +103,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def _prepare_process() -> None:
     # We multiply no large matrices, and starting BLAS's threads costs every command time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba makes many objects and no garbage, so collect less eagerly.
+    gc.set_threshold(_COLLECT_EVERY)
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
