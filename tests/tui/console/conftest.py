@@ -1,5 +1,8 @@
 import pytest
 
+from sitl import BuiltInSimulator
+from tests.tui.console.driver import START
+
 
 @pytest.fixture(autouse=True)
 def own_folders(tmp_path, monkeypatch):
@@ -14,3 +17,9 @@ def no_waiting(monkeypatch):
     """A test answers faster than a person. Those of the guards against stray keys set their own."""
     monkeypatch.setattr("tui.console.dialogs.basic.DEAF_S", 0)
     monkeypatch.setattr("tui.console.host.LETTERS_WAIT_S", 0)
+
+
+@pytest.fixture
+def aircraft():
+    with BuiltInSimulator(START, speedup=1) as simulator:
+        yield simulator

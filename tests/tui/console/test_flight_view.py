@@ -4,8 +4,6 @@ import socket
 from dataclasses import replace
 from pathlib import Path
 
-import pytest
-
 import mavlink_io
 from groundstation.flight import Flight
 from groundstation.folder import flight_logs
@@ -20,12 +18,6 @@ from tests.tui.console.driver import (
     write_field,
     write_plan,
 )
-
-
-@pytest.fixture
-def aircraft():
-    with BuiltInSimulator(START, speedup=1) as simulator:
-        yield simulator
 
 
 async def fly_past_the_first_target(operator, aircraft):

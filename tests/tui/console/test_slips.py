@@ -23,12 +23,6 @@ from tests.tui.console.driver import (
 
 
 @pytest.fixture
-def aircraft():
-    with BuiltInSimulator(START, speedup=1) as simulator:
-        yield simulator
-
-
-@pytest.fixture
 def pause(monkeypatch):
     """Makes the next call of a function wait, until the test sets the event that it is given."""
     gates = []
