@@ -46,7 +46,7 @@ def cache_folder() -> Path | None:
 
 def fingerprint(sources: Path) -> str:
     """Changes whenever a kernel does, or numba itself."""
-    files = sorted(sources.glob("*.py"))
+    files = [*sorted(sources.glob("*.py")), Path(__file__).with_name("jit.py")]
     numba = importlib.util.find_spec("numba")
     if numba and numba.origin:
         files.append(Path(numba.origin).with_name("_version.py"))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from groundstation.scoring.outlook import BatteryDrain, seconds_needed
+from groundstation.scoring.endurance import BatteryDrain, seconds_needed
 from groundstation.scoring.progress import RouteProgress
 from groundstation.scoring.steps import Step
 from mavlink_io import Telemetry

@@ -8,7 +8,7 @@ import numpy as np
 from groundstation.results import FlightStatus, Outcome, TrackPoint
 from groundstation.scoring.airtime import Airtime
 from groundstation.scoring.alerts import Alerts
-from groundstation.scoring.outlook import shortfall
+from groundstation.scoring.endurance import shortfall
 from groundstation.scoring.passes import Passes
 from groundstation.scoring.progress import RouteProgress
 from groundstation.scoring.steps import Step, Stepper, is_airborne

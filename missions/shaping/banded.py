@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from missions.frame import Floats
-from solver.kernels.jit import kernel
+from solver.jit import kernel
 
 
 class Columns(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from missions.frame import Floats
 from missions.shaping.course import Course
 from missions.tracking.legs import Records
-from solver.kernels.jit import kernel
+from solver.jit import kernel
 
 GATE = np.dtype([("point", "c16"), ("direction", "c16"), ("first_leg", "i8"), ("last_leg", "i8")])
 """A gate counts only during its own legs, since a course may cross itself."""

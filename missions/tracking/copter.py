@@ -16,7 +16,7 @@ from missions.tracking.copter_state import STEP_S, Constants
 from missions.tracking.jit import flight_kernel
 from missions.tracking.legs import LAND, LINE, RISE, SPLINE, STOP, TAKEOFF, Records
 from missions.tracking.vectors import norm
-from solver.kernels.jit import helper
+from solver.jit import helper
 
 
 @flight_kernel

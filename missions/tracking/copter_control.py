@@ -10,7 +10,7 @@ from typing import Any
 from missions.tracking.copter_state import STEP_S, Constants
 from missions.tracking.legs import LAND
 from missions.tracking.vectors import norm, unit
-from solver.kernels.jit import helper
+from solver.jit import helper
 
 
 @helper

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from solver.cache import fingerprint
-from solver.kernels.jit import Function, kernel
+from solver.jit import Function, kernel
 
 
 def flight_kernel(function: Function) -> Function:

@@ -14,7 +14,7 @@ from missions.aircraft import GRAVITY_MPS2
 from missions.tracking.jit import flight_kernel
 from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records
 from missions.tracking.vectors import angle, norm, unit
-from solver.kernels.jit import helper
+from solver.jit import helper
 
 STEP_S = 0.05
 

@@ -2,7 +2,7 @@
 
 import math
 
-from solver.kernels.jit import helper
+from solver.jit import helper
 
 
 @helper

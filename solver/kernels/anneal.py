@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Indices, Record, record_type
+from solver.jit import helper, inline, kernel
 from solver.kernels.chance import below, scramble, uniform
 from solver.kernels.dubins import put_pose
-from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.legs import END, START, Legs, is_checked, pair_key
 from solver.kernels.recreate import insert_best, recreate
 from solver.kernels.route import Route, conclude, is_on

@@ -7,8 +7,8 @@ Blocks are in single precision: they guide the search, and never decide whether 
 import math
 
 from solver.arrays import Floats, Table
+from solver.jit import helper, inline
 from solver.kernels.dubins import TAU, Pose, leg_length
-from solver.kernels.jit import helper, inline
 from solver.kernels.lanes import (
     WIDTH,
     Lanes,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Record
-from solver.kernels.jit import inline
+from solver.jit import inline
 
 
 @inline

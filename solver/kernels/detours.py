@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Indices, Table
+from solver.jit import helper, inline, kernel
 from solver.kernels.blocks import fan_pose
 from solver.kernels.dubins import pose_at
 from solver.kernels.gates import Roadmap, between, gate_port, suits
-from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.lanes import HALF, WIDTH, flipped, lesser, load, splat, store
 from solver.kernels.legs import EMPTY, Legs, block_slot, check_row, home_slot, pair_key
 from solver.kernels.walls import Port, clear_word, may_be_blocked, port_of

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from solver.arrays import Floats
-from solver.kernels.jit import helper, inline, kernel
+from solver.jit import helper, inline, kernel
 
 Pose = tuple[float, float, float]
 Triple = tuple[float, float, float]

@@ -7,8 +7,8 @@ import math
 from typing import NamedTuple
 
 from solver.arrays import Floats, Table
+from solver.jit import helper, inline, kernel
 from solver.kernels.dubins import TAU, Pose, pose_at
-from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.lanes import WIDTH, lesser, load, store
 from solver.kernels.walls import Port, clear_word, port_of
 

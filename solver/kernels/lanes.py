@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from solver.kernels.jit import inline
+from solver.jit import inline
 
 WIDTH = 16
 HALF = WIDTH // 2

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Indices, Record, Table, record_type
+from solver.jit import helper, inline, kernel
 from solver.kernels.blocks import fill_block, fill_fan
-from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.lanes import HALF, WIDTH, Lanes, min_plus
 
 START, END = 0, 1

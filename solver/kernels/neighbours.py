@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Indices
-from solver.kernels.jit import kernel
+from solver.jit import kernel
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 import math
 
+from solver.jit import helper, inline
 from solver.kernels.chance import uniform
-from solver.kernels.jit import helper, inline
 from solver.kernels.legs import END, STANCES, START, Legs, distance
 from solver.kernels.route import (
     OFF,

@@ -10,9 +10,9 @@ import math
 from typing import NamedTuple
 
 from solver.arrays import Floats, Indices, Table
+from solver.jit import helper, inline, kernel
 from solver.kernels.blocks import fan_pose, fill_block, fill_fan
 from solver.kernels.dubins import Pose, leg_length, pose_at, put_pose
-from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.lanes import WIDTH, first_least, least, load, min_plus, splat, store
 from solver.kernels.walls import clear_length, may_be_blocked
 

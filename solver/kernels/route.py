@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Indices, Record, Table, record_type
-from solver.kernels.jit import helper, inline, kernel
+from solver.jit import helper, inline, kernel
 from solver.kernels.lanes import first_least, flipped, least, load, magnitude, store
 from solver.kernels.legs import (
     END,

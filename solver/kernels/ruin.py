@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver.arrays import Floats, Indices, Record
+from solver.jit import helper, inline
 from solver.kernels.chance import below, uniform
-from solver.kernels.jit import helper, inline
 from solver.kernels.legs import END, Legs, distance
 from solver.kernels.route import Route, comes_first, is_on, link_out, relabel, reverse
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from solver.arrays import Record, record_type
-from solver.kernels.jit import inline
+from solver.jit import inline
 
 STATE = record_type(
     seed=np.uint64,

@@ -10,9 +10,9 @@ A leg that meets a zone is simply barred here. Detours that the route came with 
 import math
 
 from solver.arrays import Floats, Record
+from solver.jit import helper, inline
 from solver.kernels.blocks import COS, HEADING, SIN, lengths_from
 from solver.kernels.dubins import TAU, Pose, advance, leg_length, shortest_word, turns_of
-from solver.kernels.jit import helper, inline
 from solver.kernels.lanes import Lanes, first_least, lane, least, load, splat, sqrt
 from solver.kernels.legs import END, START, Legs
 from solver.kernels.walls import shortest_if_clear

@@ -3,9 +3,9 @@
 import math
 
 from solver.arrays import Floats, Indices
+from solver.jit import helper, inline, kernel
 from solver.kernels.dubins import Pose, advance, pose_at, put_pose, turns_of
 from solver.kernels.gates import Roadmap, between, gate_port, suits
-from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.walls import (
     Port,
     clear_word,

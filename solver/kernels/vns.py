@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Indices, Record, record_type
+from solver.jit import helper, inline, kernel
 from solver.kernels.chance import below
 from solver.kernels.dubins import leg_length
-from solver.kernels.jit import helper, inline, kernel
 from solver.kernels.legs import END
 
 STATE = record_type(

@@ -10,6 +10,7 @@ and the row that follows its subtree. A leaf's half extent is signed: it runs al
 import math
 
 from solver.arrays import Floats
+from solver.jit import helper, inline
 from solver.kernels.dubins import (
     TAU,
     WORDS,
@@ -21,7 +22,6 @@ from solver.kernels.dubins import (
     turns_of,
     word_pieces,
 )
-from solver.kernels.jit import helper, inline
 
 Port = tuple[Pose, float, float]
 """A pose, and the angles through which it can turn left and right before it meets an edge."""

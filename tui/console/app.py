@@ -22,7 +22,7 @@ from tui.console.commands import COMMANDS, GROUPS, ORDERS
 from tui.console.dialogs.help import key_names
 from tui.console.flows import aircraft, connecting, opening
 from tui.console.flows.connecting import Connection
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.themes import DARK, LIGHT
 from tui.console.views.base import key
 from tui.console.widgets.bars import AlarmBanner, TopBar
@@ -43,7 +43,7 @@ _ALWAYS_HINTED = (key("?", "Help", "help"), key("q", "Quit", "quit"))
 _ORDER_HINTS = [key(key_names(c.keys.split()[0]), c.name.title(), c.name) for c in ORDERS]
 
 
-class Console(Host):
+class Console(Shell):
     TITLE = "groundstation"
     CSS_PATH = "console.tcss"
     ALLOW_SELECT = False
@@ -223,7 +223,7 @@ class Console(Host):
 
 
 async def _open(
-    host: Host,
+    shell: Shell,
     path: Path | None,
     profile: str | Path | None,
     connection: Connection | None,
@@ -231,10 +231,10 @@ async def _open(
 ) -> None:
     """What the command line asked for. A profile comes after a plan, whose aircraft it replaces."""
     if path:
-        await opening.open_path(host, path, options)
+        await opening.open_path(shell, path, options)
     if profile:
-        await aircraft.load(host, profile)
+        await aircraft.load(shell, profile)
     if connection:
-        await connecting.connect(host, connection)
+        await connecting.connect(shell, connection)
     elif not path:
-        await opening.choose(host)
+        await opening.choose(shell)

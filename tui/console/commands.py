@@ -20,7 +20,7 @@ from tui.console.flows import (
     targets,
     zones,
 )
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.themes import DARK, LIGHT
 
 
@@ -29,37 +29,37 @@ class Command(NamedTuple):
     keys: str
     """Separated by spaces. A command with none is in the palette only."""
     title: str
-    run: Callable[[Host], Awaitable[None] | None]
+    run: Callable[[Shell], Awaitable[None] | None]
     views: str = "plan flight review"
     """Where its keys work. The palette goes to the first of these if need be."""
 
 
-def _switch_theme(host: Host) -> None:
-    host.theme = LIGHT.name if host.current_theme.dark else DARK.name
+def _switch_theme(shell: Shell) -> None:
+    shell.theme = LIGHT.name if shell.current_theme.dark else DARK.name
 
 
-def _big_map(host: Host) -> None:
-    view = host.view.toggle_class("-map-only")
+def _big_map(shell: Shell) -> None:
+    view = shell.view.toggle_class("-map-only")
     view.screen.set_focus(view.chart if view.has_class("-map-only") else view.home)
 
 
-def _next_labels(host: Host) -> None:
-    host.view.chart.next_labels()
-    host.say(f"Labels on the map: {host.view.chart.labels}", "plain")
+def _next_labels(shell: Shell) -> None:
+    shell.view.chart.next_labels()
+    shell.say(f"Labels on the map: {shell.view.chart.labels}", "plain")
 
 
-def _details(host: Host) -> Awaitable[None]:
+def _details(shell: Shell) -> Awaitable[None]:
     flows = {"plan": planning.details, "flight": flying.details, "review": reviewing.details}
-    return flows[str(host.view.id)](host)
+    return flows[str(shell.view.id)](shell)
 
 
-def _help(host: Host) -> None:
+def _help(shell: Shell) -> None:
     groups = {name: [(c.keys, c.title) for c in group] for name, group in GROUPS.items()}
-    host.push_screen(Help(groups))
+    shell.push_screen(Help(groups))
 
 
-def _pan(host: Host, right: int, down: int) -> None:
-    host.view.chart.action_pan(right, down)
+def _pan(shell: Shell, right: int, down: int) -> None:
+    shell.view.chart.action_pan(right, down)
 
 
 # fmt: off

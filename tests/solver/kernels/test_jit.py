@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from solver.kernels.jit import helper
+from solver.jit import helper
 
 
 def test_a_kernel_that_allocates_does_not_compile():

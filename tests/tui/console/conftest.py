@@ -16,7 +16,7 @@ def own_folders(tmp_path, monkeypatch):
 def no_waiting(monkeypatch):
     """A test answers faster than a person. Those of the guards against stray keys set their own."""
     monkeypatch.setattr("tui.console.dialogs.basic.DEAF_S", 0)
-    monkeypatch.setattr("tui.console.host.LETTERS_WAIT_S", 0)
+    monkeypatch.setattr("tui.console.shell.LETTERS_WAIT_S", 0)
 
 
 @pytest.fixture

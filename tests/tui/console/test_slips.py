@@ -121,7 +121,7 @@ async def test_an_order_or_quitting_calls_off_a_launch(aircraft, pause):
 
 @in_event_loop
 async def test_what_is_typed_in_a_field_never_becomes_an_order(aircraft, pause, monkeypatch):
-    monkeypatch.setattr("tui.console.host.LETTERS_WAIT_S", 3600)
+    monkeypatch.setattr("tui.console.shell.LETTERS_WAIT_S", 3600)
     hold_in_the_air(aircraft)
     reached, gate = pause(mavlink_io, "connect")
     async with console(write_plan(), connect=aircraft.url) as operator:

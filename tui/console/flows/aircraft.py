@@ -15,7 +15,7 @@ from tui.console.dialogs.files import FilePicker
 from tui.console.flows.connecting import take_from_aircraft
 from tui.console.flows.opening import browse_from
 from tui.console.form import LABELS, quantity
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
 from tui.console.widgets.tones import remarked, styled
 
@@ -32,38 +32,38 @@ _IN_A_PROFILE = (
 )
 
 
-async def choose(host: Host) -> None:
-    options: list[tuple[Content, Callable[[Host], Awaitable[None]]]] = [
+async def choose(shell: Shell) -> None:
+    options: list[tuple[Content, Callable[[Shell], Awaitable[None]]]] = [
         (remarked(name, "saved profile"), partial(load, name=name))
         for name in await in_thread(profiles.list_profiles)
     ]
-    if host.state.session:
+    if shell.state.session:
         options.append((styled("Take the start and tuning from the aircraft"), take_from_aircraft))
     options += [(styled("Save these settings as a profile…"), save)]
     options += [(styled("Load a profile from a file…"), _browse)]
-    if chosen := await host.ask(Menu("Aircraft", options)):
-        await chosen(host)
+    if chosen := await shell.ask(Menu("Aircraft", options)):
+        await chosen(shell)
 
 
-async def _browse(host: Host) -> None:
-    if path := await host.ask(FilePicker("Load a profile", browse_from(host), [".toml"])):
-        await load(host, path)
+async def _browse(shell: Shell) -> None:
+    if path := await shell.ask(FilePicker("Load a profile", browse_from(shell), [".toml"])):
+        await load(shell, path)
 
 
-async def load(host: Host, name: str | Path) -> None:
+async def load(shell: Shell, name: str | Path) -> None:
     profile = await in_thread(profiles.load_profile, name)
-    inputs = host.workspace.inputs.with_aircraft(profile.aircraft).with_texts(
+    inputs = shell.workspace.inputs.with_aircraft(profile.aircraft).with_texts(
         max_items=quantity(profile.max_items),
         capture=quantity(profile.capture_radius_m, " m"),
         clearance=quantity(profile.clearance_m, " m"),
     )
-    host.workspace.edit(inputs.with_budget(profile.budget) if profile.budget else inputs)
-    host.workspace.profile = profiles.profile_path(name).stem
-    host.say(f"Loaded the profile {host.workspace.profile}.")
+    shell.workspace.edit(inputs.with_budget(profile.budget) if profile.budget else inputs)
+    shell.workspace.profile = profiles.profile_path(name).stem
+    shell.say(f"Loaded the profile {shell.workspace.profile}.")
 
 
-async def save(host: Host) -> None:
-    workspace, reading = host.workspace, host.workspace.reading
+async def save(shell: Shell) -> None:
+    workspace, reading = shell.workspace, shell.workspace.reading
     if wrong := [LABELS[key] for key in _IN_A_PROFILE if key in reading.errors]:
         raise InputError(f"set {', '.join(wrong)} first")
     request = reading.so_far
@@ -82,12 +82,12 @@ async def save(host: Host) -> None:
         lambda texts: profiles.profile_path(texts["name"]),
         verb="Save",
     )
-    if not (path := await host.ask(form)):
+    if not (path := await shell.ask(form)):
         return
-    if os.path.lexists(path) and not await host.agreed(
+    if os.path.lexists(path) and not await shell.agreed(
         "Save the profile", f"There is already a profile called {path.stem}.", "Replace it"
     ):
         return
     await in_thread(profiles.save_profile, path, profile)
     workspace.profile = path.stem
-    host.say(f"Saved {path}")
+    shell.say(f"Saved {path}")

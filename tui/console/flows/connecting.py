@@ -12,8 +12,8 @@ from tui.console.dialogs.basic import Form, Menu
 from tui.console.flows import flying
 from tui.console.flows.reviewing import keep_review
 from tui.console.form import place_text
-from tui.console.host import Host
 from tui.console.session import Session
+from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
 from tui.console.widgets.tones import remarked, styled
 from tui.console.workspace import Sortie
@@ -53,29 +53,29 @@ class Connection:
     signing_key_file: Path | None = None
 
 
-async def choose(host: Host) -> None:
+async def choose(shell: Shell) -> None:
     def serial_ports() -> dict[str, str]:
         from mavlink_io import likely_ports
 
         return {port.device: port.description for port in likely_ports()}
 
-    if not await _make_room(host):
+    if not await _make_room(shell):
         return
-    with host.job("link", "Looking for serial ports"):
+    with shell.job("link", "Looking for serial ports"):
         offers = await in_thread(serial_ports)
     intro = "" if offers else "No serial port was found. Is the radio plugged in?"
-    if last := host.preferences.get("url"):
+    if last := shell.preferences.get("url"):
         offers = {last: "used last"} | {url: text for url, text in offers.items() if url != last}
     offers |= {url: text for url, text in _USUAL_LINKS.items() if url not in offers}
     options = [(remarked(url, text), url) for url, text in offers.items()]
-    url = await host.ask(Menu("Connect", [*options, (styled("Another link…"), "")], intro))
+    url = await shell.ask(Menu("Connect", [*options, (styled("Another link…"), "")], intro))
     if url is None:
         return
-    texts = {entry.key: host.preferences.get(entry.key) for entry in _LINK_FIELDS} | {"url": url}
-    if connection := await host.ask(
+    texts = {entry.key: shell.preferences.get(entry.key) for entry in _LINK_FIELDS} | {"url": url}
+    if connection := await shell.ask(
         Form("Connect", _LINK_FIELDS, texts, _connection, verb="Connect")
     ):
-        await connect(host, connection)
+        await connect(shell, connection)
 
 
 def _connection(texts: dict[str, str]) -> Connection:
@@ -87,7 +87,7 @@ def _connection(texts: dict[str, str]) -> Connection:
     return Connection(texts["url"], int(baud), tuple(texts["forward"].split()), key)
 
 
-async def connect(host: Host, to: Connection) -> None:
+async def connect(shell: Shell, to: Connection) -> None:
     def link_up() -> Session:
         import mavlink_io
 
@@ -101,38 +101,38 @@ async def connect(host: Host, to: Connection) -> None:
             )
             return Session(to.url, cleanup.enter_context(link), cleanup.pop_all())
 
-    with host.job("link", f"Waiting for a heartbeat on {to.url}", stoppable=True) as job:
+    with shell.job("link", f"Waiting for a heartbeat on {to.url}", stoppable=True) as job:
         try:
-            session = host.state.session = await in_thread(link_up)
+            session = shell.state.session = await in_thread(link_up)
         except OperationError:
             if not job.stop.is_set():
                 raise
             return
     key, forward = str(to.signing_key_file or ""), " ".join(to.forward)
     await in_thread(
-        host.preferences.remember, url=to.url, baud=str(to.baud), forward=forward, key=key
+        shell.preferences.remember, url=to.url, baud=str(to.baud), forward=forward, key=key
     )
-    host.say(f"Connected to a {session.telemetry.vehicle} on {to.url}.")
-    if session.telemetry.armed or host.workspace.ready:
-        host.lead_to(host.flight_view)
+    shell.say(f"Connected to a {session.telemetry.vehicle} on {to.url}.")
+    if session.telemetry.armed or shell.workspace.ready:
+        shell.lead_to(shell.flight_view)
         if not session.telemetry.armed:
-            await flying.run_checks(host, session)
-    elif await host.agreed(
+            await flying.run_checks(shell, session)
+    elif await shell.agreed(
         "Connected",
         "The aircraft can give its own position as the start, and its navigation settings for "
         "the plan to assume. Nothing on it is changed.",
         "Take them",
         late=True,
     ):
-        await take_from_aircraft(host)
+        await take_from_aircraft(shell)
 
 
-async def take_from_aircraft(host: Host) -> None:
+async def take_from_aircraft(shell: Shell) -> None:
     from groundstation.preflight import aircraft_setup
 
-    session, workspace = flying.current_session(host), host.workspace
-    host.go(host.plan_view)
-    with host.job("link", "Reading the aircraft's position and settings"):
+    session, workspace = flying.current_session(shell), shell.workspace
+    shell.go(shell.plan_view)
+    with shell.job("link", "Reading the aircraft's position and settings"):
         setup = await in_thread(aircraft_setup, session.link)
     inputs = workspace.inputs.with_vehicle(setup.vehicle).with_texts(start=place_text(setup.start))
     taken = "The start and the tuning"
@@ -140,34 +140,34 @@ async def take_from_aircraft(host: Host) -> None:
         inputs = inputs.with_texts(runway=f"{round(setup.heading_deg) % 360}°")
         taken = "The start, the runway heading and the tuning"
     workspace.edit(replace(inputs, tunings={setup.vehicle: setup.tuning}))
-    host.say(f"{taken} are now the aircraft's own.")
+    shell.say(f"{taken} are now the aircraft's own.")
 
 
-async def rehearse(host: Host) -> None:
-    sortie = host.workspace.require_ready()
-    if not await _make_room(host):
+async def rehearse(shell: Shell) -> None:
+    sortie = shell.workspace.require_ready()
+    if not await _make_room(shell):
         return
     texts = {
         entry.key: text
         for entry in _REHEARSAL_FIELDS
-        if (text := host.preferences.get(entry.key)) in entry.choices
+        if (text := shell.preferences.get(entry.key)) in entry.choices
     }
     intro = "A simulated aircraft flies the plan. Nothing real is armed."
-    chosen = await host.ask(
+    chosen = await shell.ask(
         Form("Rehearse", _REHEARSAL_FIELDS, texts, dict, intro=intro, verb="Start")
     )
     if not chosen:
         return
-    await in_thread(host.preferences.remember, **chosen)
+    await in_thread(shell.preferences.remember, **chosen)
     speedup = float(chosen["pace"].partition("×")[0]) if "×" in chosen["pace"] else 1.0
-    with host.job("link", f"Starting {chosen['simulator']}"):
+    with shell.job("link", f"Starting {chosen['simulator']}"):
         ardupilot = chosen["simulator"] == _SIMULATORS[1]
-        session = host.state.session = await in_thread(_simulate, sortie, ardupilot, speedup)
-    host.lead_to(host.flight_view)
+        session = shell.state.session = await in_thread(_simulate, sortie, ardupilot, speedup)
+    shell.lead_to(shell.flight_view)
     if chosen["steps"] == _STEPS[0]:
-        await flying.upload_and_launch_simulator(host)
+        await flying.upload_and_launch_simulator(shell)
     else:
-        await flying.run_checks(host, session)
+        await flying.run_checks(shell, session)
 
 
 def _simulate(sortie: Sortie, ardupilot: bool, speedup: float) -> Session:
@@ -178,30 +178,30 @@ def _simulate(sortie: Sortie, ardupilot: bool, speedup: float) -> Session:
         return Session("the simulator", flight.link, cleanup.pop_all(), flight)
 
 
-async def _make_room(host: Host) -> bool:
+async def _make_room(shell: Shell) -> bool:
     """There is one vehicle at a time, so that no key can reach the wrong one."""
-    if not (session := host.state.session):
+    if not (session := shell.state.session):
         return True
     if session.telemetry.armed and not session.simulator:
         raise OperationError("the aircraft is armed. Land it first, or disconnect (d)")
     text = f"The console follows one vehicle at a time, and is linked to {session.name}."
     if session.upload_failed:
         text += f"\n\n{UPLOAD_FAILED}"
-    if agreed := await host.agreed("Already connected", text, "Disconnect", session.upload_failed):
-        await close(host, session)
+    if agreed := await shell.agreed("Already connected", text, "Disconnect", session.upload_failed):
+        await close(shell, session)
     return agreed
 
 
-async def disconnect(host: Host) -> None:
-    session = flying.current_session(host)
+async def disconnect(shell: Shell) -> None:
+    session = flying.current_session(shell)
     armed = session.telemetry.armed
     reasons = [leaving(session, "Disconnecting")] if armed else []
     reasons += [UPLOAD_FAILED] * session.upload_failed
     heading = "Disconnect while armed?" if armed else "Disconnect?"
-    if reasons and not await host.agreed(heading, "\n\n".join(reasons), "Disconnect", grave=True):
+    if reasons and not await shell.agreed(heading, "\n\n".join(reasons), "Disconnect", grave=True):
         return
-    await close(host, session)
-    host.say("The simulator has stopped." if session.simulator else "Disconnected.", "plain")
+    await close(shell, session)
+    shell.say("The simulator has stopped." if session.simulator else "Disconnected.", "plain")
 
 
 def leaving(session: Session, verb: str) -> str:
@@ -210,42 +210,42 @@ def leaving(session: Session, verb: str) -> str:
     return leaving_warning(session.telemetry).replace("Quitting", verb)
 
 
-async def close(host: Host, session: Session) -> None:
-    with host.job("link", "Disconnecting"):
+async def close(shell: Shell, session: Session) -> None:
+    with shell.job("link", "Disconnecting"):
         if session.status and session.status.used_s and not session.reviewed:
-            await _review(host, session)
+            await _review(shell, session)
         try:
             await in_thread(session.close)
         finally:
-            host.state.session = None
+            shell.state.session = None
 
 
-async def _review(host: Host, session: Session) -> None:
+async def _review(shell: Shell, session: Session) -> None:
     assert session.flight and session.sortie
     session.reviewed = True
     report = await in_thread(session.flight.report)
-    await keep_review(host, session.sortie, session.flight.log_path, report)
+    await keep_review(shell, session.sortie, session.flight.log_path, report)
 
 
-def watch(host: Host, session: Session) -> None:
+def watch(shell: Shell, session: Session) -> None:
     """What happens by itself: an armed aircraft is recorded, and a finished flight reviewed."""
-    if "link" in host.state.jobs or session.settling:
+    if "link" in shell.state.jobs or session.settling:
         return
     if session.simulator and session.simulator.failed:
         # Closing it raises the reason.
         session.settling = True
-        host.start("Rehearse", lambda _: close(host, session))
+        shell.start("Rehearse", lambda _: close(shell, session))
         return
     armed, status = session.telemetry.armed, session.status
     arrived = status and status.ended and not (session.reviewed and armed)
     if arrived or (
-        armed and not session.flight and host.workspace.sortie and not session.unrecordable
+        armed and not session.flight and shell.workspace.sortie and not session.unrecordable
     ):
         session.settling = True
-        host.start("Record the flight", lambda _: _settle(host, session))
-    elif (sortie := host.workspace.sortie) and _may_be_flying(session, sortie):
+        shell.start("Record the flight", lambda _: _settle(shell, session))
+    elif (sortie := shell.workspace.sortie) and _may_be_flying(session, sortie):
         session.compared = sortie
-        host.start("Compare the mission", lambda _: _attach_anew(host, session, sortie))
+        shell.start("Compare the mission", lambda _: _attach_anew(shell, session, sortie))
 
 
 def _may_be_flying(session: Session, sortie: Sortie) -> bool:
@@ -255,7 +255,7 @@ def _may_be_flying(session: Session, sortie: Sortie) -> bool:
     return bool(joined and is_new and not session.telemetry.link_lost)
 
 
-async def _attach_anew(host: Host, session: Session, sortie: Sortie) -> None:
+async def _attach_anew(shell: Shell, session: Session, sortie: Sortie) -> None:
     """Only to the plan that the aircraft holds, so that looking at another loses nothing."""
 
     def is_aboard() -> bool:
@@ -267,7 +267,7 @@ async def _attach_anew(host: Host, session: Session, sortie: Sortie) -> None:
         plan = earlier[1].route.plan if earlier else sortie.plan
         return not mission_differences(session.link, plan, cancel=job.stop.is_set)
 
-    with host.job("link", "Comparing the aircraft's mission with this plan") as job:
+    with shell.job("link", "Comparing the aircraft's mission with this plan") as job:
         try:
             aboard = await in_thread(is_aboard)
         except OperationError:
@@ -278,36 +278,36 @@ async def _attach_anew(host: Host, session: Session, sortie: Sortie) -> None:
         if aboard:
             await in_thread(session.follow, sortie)
     if aboard:
-        host.say(f"The aircraft holds this plan. Now recording in {sortie.folder}.")
+        shell.say(f"The aircraft holds this plan. Now recording in {sortie.folder}.")
     else:
-        host.say("The aircraft does not hold this plan.", "caution")
+        shell.say("The aircraft does not hold this plan.", "caution")
 
 
-async def _settle(host: Host, session: Session) -> None:
+async def _settle(shell: Shell, session: Session) -> None:
     try:
-        await (_finish if session.flight else _attach)(host, session)
+        await (_finish if session.flight else _attach)(shell, session)
     finally:
         session.settling = False
 
 
-async def _attach(host: Host, session: Session) -> None:
-    if sortie := host.workspace.sortie:
+async def _attach(shell: Shell, session: Session) -> None:
+    if sortie := shell.workspace.sortie:
         # If the log cannot be written, that is said once and not on every tick.
         session.unrecordable = True
         await in_thread(session.follow, sortie)
         session.unrecordable = False
 
 
-async def _finish(host: Host, session: Session) -> None:
+async def _finish(shell: Shell, session: Session) -> None:
     """A plane that circles home has finished its mission, but must still be watched."""
-    await _review(host, session)
+    await _review(shell, session)
     if session.simulator:
-        await close(host, session)
+        await close(shell, session)
     elif session.telemetry.armed:
-        host.say("The mission is over, and its review is ready (3).")
+        shell.say("The mission is over, and its review is ready (3).")
         return
     else:
         await in_thread(session.end_flight)
-    if host.view is host.flight_view:
-        host.lead_to(host.review_view)
-    host.say("The flight has ended, and its review is ready.")
+    if shell.view is shell.flight_view:
+        shell.lead_to(shell.review_view)
+    shell.say("The flight has ended, and its review is ready.")

@@ -19,7 +19,7 @@ from tui.console.dialogs.basic import Form, Notice
 from tui.console.dialogs.files import Entry, FilePicker, nearby
 from tui.console.flows.reviewing import review_log
 from tui.console.form import Inputs, Reading, reward_of
-from tui.console.host import Host, sentence
+from tui.console.shell import Shell, sentence
 from tui.console.widgets.fields import YES_NO, Field
 from tui.console.widgets.tones import count, labelled, stacked, styled
 from tui.console.workspace import Sortie
@@ -42,53 +42,53 @@ _OPTION_HINTS = {
 }
 
 
-def browse_from(host: Host) -> Path:
-    source = host.workspace.source
+def browse_from(shell: Shell) -> Path:
+    source = shell.workspace.source
     return source.absolute().parent if source and source != EXAMPLE_TARGETS else Path.cwd()
 
 
-async def choose(host: Host) -> None:
+async def choose(shell: Shell) -> None:
     example = Entry(EXAMPLE_TARGETS, "The example", "an invented farm, ready to plan")
     heading, suffixes = "Open targets or a plan", readers.TARGET_SUFFIXES
-    if path := await host.ask(FilePicker(heading, browse_from(host), suffixes, [example], True)):
-        await open_path(host, path)
+    if path := await shell.ask(FilePicker(heading, browse_from(shell), suffixes, [example], True)):
+        await open_path(shell, path)
 
 
-async def open_path(host: Host, path: Path, options: ReadOptions | None = None) -> None:
+async def open_path(shell: Shell, path: Path, options: ReadOptions | None = None) -> None:
     if path.suffix.lower() == ".tlog":
-        await review_log(host, path)
+        await review_log(shell, path)
         return
-    if host.workspace.unsaved and not await host.agreed(
+    if shell.workspace.unsaved and not await shell.agreed(
         "Unsaved targets", "The changes to the targets have not been saved (w).", "Discard them"
     ):
         return
     if path.is_dir() or path.name == PLAN_FILE:
-        await open_plan(host, plan_folder(path))
+        await open_plan(shell, plan_folder(path))
     elif path == EXAMPLE_TARGETS:
-        _open_example(host)
+        _open_example(shell)
     else:
-        await _open_targets(host, path, options or ReadOptions())
+        await _open_targets(shell, path, options or ReadOptions())
 
 
-def _begin(host: Host, inputs: Inputs, source: Path) -> None:
-    if "plan" in host.state.jobs:
-        host.state.jobs["plan"].stop.set()
-    host.workspace.open(inputs, source)
-    host.lead_to(host.plan_view)
-    host.plan_view.table.action_jump(last=False)
-    host.plan_view.chart.fit()
+def _begin(shell: Shell, inputs: Inputs, source: Path) -> None:
+    if "plan" in shell.state.jobs:
+        shell.state.jobs["plan"].stop.set()
+    shell.workspace.open(inputs, source)
+    shell.lead_to(shell.plan_view)
+    shell.plan_view.table.action_jump(last=False)
+    shell.plan_view.chart.fit()
 
 
-def _open_example(host: Host) -> None:
+def _open_example(shell: Shell) -> None:
     request = example_request()
     inputs = Inputs().with_request(request)
-    if host.workspace.profile:
-        field = replace(host.workspace.inputs, targets=request.targets, zones=request.zones)
+    if shell.workspace.profile:
+        field = replace(shell.workspace.inputs, targets=request.targets, zones=request.zones)
         inputs = field.with_texts(start=inputs.text("start"), end="")
-    _begin(host, inputs, EXAMPLE_TARGETS)
+    _begin(shell, inputs, EXAMPLE_TARGETS)
 
 
-async def open_plan(host: Host, folder: Path) -> None:
+async def open_plan(shell: Shell, folder: Path) -> None:
     def load() -> tuple[tuple[Sortie, ...], list[str]]:
         folders: list[Path] = []
         while not (folder / PLAN_FILE).exists():
@@ -98,49 +98,49 @@ async def open_plan(host: Host, folder: Path) -> None:
         sorties = tuple(Sortie(load_plan(each), each) for each in folders or [folder])
         return sorties, [note for sortie in sorties for note in edited_copies(*sortie)]
 
-    with host.job("files", f"Opening {folder.name}"):
+    with shell.job("files", f"Opening {folder.name}"):
         sorties, notes = await in_thread(load)
     inputs = Inputs().with_request(sorties[0].plan.request)
     inputs = inputs.with_texts(sorties=str(len(sorties)) if len(sorties) > 1 else "")
-    host.workspace.profile = ""
-    _begin(host, inputs, nearby(folder.resolve()) if folder.name else folder.resolve())
-    host.workspace.keep(sorties, inputs, None)
-    host.workspace.notes = tuple(notes)
+    shell.workspace.profile = ""
+    _begin(shell, inputs, nearby(folder.resolve()) if folder.name else folder.resolve())
+    shell.workspace.keep(sorties, inputs, None)
+    shell.workspace.notes = tuple(notes)
     if notes:
-        await host.ask(Notice("Edited by hand", "\n".join(notes)))
+        await shell.ask(Notice("Edited by hand", "\n".join(notes)))
 
 
-async def _open_targets(host: Host, path: Path, options: ReadOptions) -> None:
+async def _open_targets(shell: Shell, path: Path, options: ReadOptions) -> None:
     def read() -> TargetList:
         found = readers.read_targets(path, options)
         return replace(found, notes=(*found.notes, *readers.check_field(found.targets, None)))
 
     while True:
         try:
-            with host.job("files", f"Reading {path.name}"):
+            with shell.job("files", f"Reading {path.name}"):
                 found = await in_thread(read)
             break
         except InputError as error:
             # A message names the option that settles it, if one can.
             if "--" not in str(error).replace(str(path), ""):
                 raise
-            if not (settled := await _ask_options(host, path, options, sentence(error))):
+            if not (settled := await _ask_options(shell, path, options, sentence(error))):
                 return
             options = settled
 
-    workspace = host.workspace
+    workspace = shell.workspace
     inputs = _for_new_field(workspace.inputs, found, options)
     if workspace.inputs.zones and not inputs.zones:
         found = replace(found, notes=(_ZONES_REMOVED, *found.notes))
-    _begin(host, inputs, path)
+    _begin(shell, inputs, path)
     workspace.notes, workspace.understood = found.notes, found.understood
     workspace.read_options = options
     if found.notes:
         notes = [styled((f"! {note}", "caution")) for note in found.notes]
         text = stacked([*notes, styled(), labelled(found.understood)])
-        await host.ask(Notice(f"Read {count(len(found.targets), 'target')}", text))
+        await shell.ask(Notice(f"Read {count(len(found.targets), 'target')}", text))
     if workspace.reading.start is None:
-        host.offer_setting("start")
+        shell.offer_setting("start")
 
 
 def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inputs:
@@ -167,17 +167,19 @@ def _within_reach(zones: Zones, targets: Sequence[Target]) -> bool:
     )
 
 
-async def read_again(host: Host) -> None:
+async def read_again(shell: Shell) -> None:
     """For a file that was read without complaint, but not as it was meant."""
-    path = host.workspace.source
+    path = shell.workspace.source
     if path is None or path.is_dir():
         raise InputError("no file of targets is open")
     intro = "An empty field is worked out from the file."
-    if options := await _ask_options(host, path, host.workspace.read_options, intro):
-        await open_path(host, path, options)
+    if options := await _ask_options(shell, path, shell.workspace.read_options, intro):
+        await open_path(shell, path, options)
 
 
-async def _ask_options(host: Host, path: Path, old: ReadOptions, intro: str) -> ReadOptions | None:
+async def _ask_options(
+    shell: Shell, path: Path, old: ReadOptions, intro: str
+) -> ReadOptions | None:
     """The fields bear the names of the command line's flags, which the message cites."""
     cited = re.findall(r"--[a-z-]+", intro)
     entries = [
@@ -197,7 +199,7 @@ async def _ask_options(host: Host, path: Path, old: ReadOptions, intro: str) -> 
         if value not in (None, "") and value is not False
     }
     heading = f"How should {path.name} be read?"
-    return await host.ask(Form(heading, entries, texts, _options, intro=intro, verb="Read"))
+    return await shell.ask(Form(heading, entries, texts, _options, intro=intro, verb="Read"))
 
 
 def _options(texts: dict[str, str]) -> ReadOptions:

@@ -7,7 +7,7 @@ from groundstation.map import open_map
 from missions.errors import InputError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Notice
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.state import Job
 from tui.console.views.plan import plan_facts
 from tui.console.widgets.tones import count, labelled, stacked, styled
@@ -16,26 +16,26 @@ from tui.console.workspace import Sortie, Workspace
 _SEARCHING = "Searching for a better route"
 
 
-async def plan(host: Host) -> None:
-    if running := host.state.jobs.get("plan"):
+async def plan(shell: Shell) -> None:
+    if running := shell.state.jobs.get("plan"):
         running.stop.set()
         return
-    host.go(host.plan_view)
-    await search(host)
+    shell.go(shell.plan_view)
+    await search(shell)
 
 
-async def search(host: Host) -> None:
-    workspace = host.workspace
+async def search(shell: Shell) -> None:
+    workspace = shell.workspace
     if not workspace.targets:
         raise InputError("there are no targets: open a file (o) or add one (a)")
     if wrong := workspace.reading.first_error:
-        host.offer_setting(wrong)
-        host.bell()
+        shell.offer_setting(wrong)
+        shell.bell()
         return
     inputs, source, wanted = workspace.inputs, workspace.source, workspace.reading.sorties
-    flight = host.state.session.flight if host.state.session else None
+    flight = shell.state.session.flight if shell.state.session else None
     folder = workspace.free_folder(flight.folder if flight else None)
-    with host.job("plan", _SEARCHING, stoppable=True) as job:
+    with shell.job("plan", _SEARCHING, stoppable=True) as job:
         try:
             sorties = await _search(workspace, folder, job)
         finally:
@@ -44,7 +44,7 @@ async def search(host: Host) -> None:
         return
     workspace.keep(sorties, inputs, folder)
     fewer = f" The targets need only {count(len(sorties), 'sortie')}." * (len(sorties) < wanted)
-    host.say(f"Saved in {folder}.{fewer}")
+    shell.say(f"Saved in {folder}.{fewer}")
 
 
 async def _search(workspace: Workspace, folder: Path, job: Job) -> tuple[Sortie, ...]:
@@ -71,16 +71,16 @@ async def _search(workspace: Workspace, folder: Path, job: Job) -> tuple[Sortie,
     return await in_thread(work)
 
 
-def turn_sortie(host: Host, by: int) -> None:
-    workspace = host.workspace
+def turn_sortie(shell: Shell, by: int) -> None:
+    workspace = shell.workspace
     if len(workspace.sorties) < 2:
-        host.say("There is only one sortie. Sorties, in the settings, splits the field.", "plain")
+        shell.say("There is only one sortie. Sorties, in the settings, splits the field.", "plain")
     else:
         workspace.number = (workspace.number + by) % len(workspace.sorties)
 
 
-async def details(host: Host) -> None:
-    workspace = host.workspace
+async def details(shell: Shell) -> None:
+    workspace = shell.workspace
     plan = workspace.sortie.plan if workspace.sortie else None
     warnings = (*(plan.warnings if plan else ()), *workspace.notes)
     sections = [stacked(styled((f"! {text}", "caution")) for text in warnings)]
@@ -91,23 +91,23 @@ async def details(host: Host) -> None:
         sections += [labelled([("Opened", str(workspace.source)), *workspace.understood])]
     text = styled().join(section + "\n\n" for section in sections if section).rstrip()
     heading = "Details of the stale plan" if workspace.stale else "Details"
-    await host.ask(Notice(heading, text or "Nothing is open."))
+    await shell.ask(Notice(heading, text or "Nothing is open."))
 
 
-async def show_map(host: Host) -> None:
+async def show_map(shell: Shell) -> None:
     """Of the flight under review or under way, or else of the plan."""
-    review, session = host.state.review, host.state.session
-    flight = session.flight if session and host.state.armed else None
+    review, session = shell.state.review, shell.state.session
+    flight = session.flight if session and shell.state.armed else None
     flown = session.sortie if session else None
-    with host.job("files", "Opening the map"):
-        if host.view is host.review_view and review:
+    with shell.job("files", "Opening the map"):
+        if shell.view is shell.review_view and review:
             path = await in_thread(
                 plan_folders.save_flight_map, review.plan, review.report, review.folder
             )
-        elif host.view is host.flight_view and flight and flown:
+        elif shell.view is shell.flight_view and flight and flown:
             report = await in_thread(flight.report)
             path = await in_thread(plan_folders.save_flight_map, flown.plan, report, flown.folder)
         else:
-            path = host.workspace.require_ready().folder / plan_folders.MAP_FILE
+            path = shell.workspace.require_ready().folder / plan_folders.MAP_FILE
         await in_thread(open_map, path)
-    host.say(f"Opened {path} in the browser.")
+    shell.say(f"Opened {path} in the browser.")

@@ -15,7 +15,7 @@ from tui.console.background import in_thread
 from tui.console.dialogs.basic import Notice
 from tui.console.dialogs.files import Entry, FilePicker
 from tui.console.flows.planning import search
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.state import REPLAY_SPEEDS, Playback, Review
 from tui.console.widgets.tones import labelled, stacked, styled
 from tui.console.workspace import Sortie
@@ -24,30 +24,30 @@ _FRAME_S = 0.1
 _SEEK_S, _SEEK_SHARE = 10.0, 0.05
 
 
-def current_review(host: Host) -> Review:
-    if not host.state.review:
+def current_review(shell: Shell) -> Review:
+    if not shell.state.review:
         raise InputError("there is no flight to review: press o to open a log")
-    return host.state.review
+    return shell.state.review
 
 
-async def keep_review(host: Host, sortie: Sortie, log: Path, report: Report) -> None:
-    host.state.review = Review(*sortie, log, report)
+async def keep_review(shell: Shell, sortie: Sortie, log: Path, report: Report) -> None:
+    shell.state.review = Review(*sortie, log, report)
     # A map that cannot be written is reported when it is asked for.
     with suppress(OperationError):
         await in_thread(save_flight_map, sortie.plan, report, sortie.folder)
 
 
-async def choose_log(host: Host) -> None:
-    sortie = host.workspace.sortie
+async def choose_log(shell: Shell) -> None:
+    sortie = shell.workspace.sortie
     logs = await in_thread(flight_logs, sortie.folder) if sortie else []
     offers = [Entry(log, log.name, "a flight of this plan") for log in reversed(logs)]
-    if log := await host.ask(FilePicker("Open a log", Path.cwd(), [".tlog"], offers)):
-        await review_log(host, log)
+    if log := await shell.ask(FilePicker("Open a log", Path.cwd(), [".tlog"], offers)):
+        await review_log(shell, log)
 
 
-async def review_log(host: Host, log: Path) -> None:
+async def review_log(shell: Shell, log: Path) -> None:
     """Against the plan in whose folder it lies, or else the plan that is open."""
-    shown = host.workspace.sortie
+    shown = shell.workspace.sortie
 
     def score() -> tuple[Sortie, Report]:
         from groundstation.report import report_flight
@@ -58,15 +58,15 @@ async def review_log(host: Host, log: Path) -> None:
             raise InputError(f"open the plan that {log.name} flew first (1, then o)")
         return sortie, report_flight(sortie.plan, log)
 
-    with host.job("files", f"Reading {log.name}"):
+    with shell.job("files", f"Reading {log.name}"):
         sortie, report = await in_thread(score)
-    host.state.review = Review(*sortie, log, report)
-    host.lead_to(host.review_view)
+    shell.state.review = Review(*sortie, log, report)
+    shell.lead_to(shell.review_view)
 
 
-async def replay(host: Host) -> None:
+async def replay(shell: Shell) -> None:
     """Starts the replay, or pauses it or plays on."""
-    review = current_review(host)
+    review = current_review(shell)
     if playback := review.playback:
         playback.paused = not playback.paused
         if playback.time_s >= playback.duration_s:
@@ -81,7 +81,7 @@ async def replay(host: Host) -> None:
             player.advance(1.0)
         return player
 
-    with host.job("files", f"Reading {review.log.name}"):
+    with shell.job("files", f"Reading {review.log.name}"):
         player = await in_thread(cue)
     playback = review.playback = Playback(
         player.duration_s, player.plan, player.status(), time_s=player.time_s
@@ -95,13 +95,13 @@ async def replay(host: Host) -> None:
             player.track(),
         )
 
-    while host.state.review is review and review.playback is playback:
+    while shell.state.review is review and review.playback is playback:
         if playback.time_s != player.time_s:
             await in_thread(catch_up)
         # Only this wait counts as played, so that a slow seek does not skip ahead.
         began_s = time.monotonic()
         await asyncio.sleep(_FRAME_S)
-        if not playback.paused and host.view is host.review_view:
+        if not playback.paused and shell.view is shell.review_view:
             _move(playback, (time.monotonic() - began_s) * playback.speed)
 
 
@@ -110,20 +110,20 @@ def _move(playback: Playback, by_s: float) -> None:
     playback.paused |= playback.time_s == playback.duration_s
 
 
-def seek(host: Host, direction: int) -> None:
-    if playback := current_review(host).playback:
+def seek(shell: Shell, direction: int) -> None:
+    if playback := current_review(shell).playback:
         _move(playback, direction * max(_SEEK_S, _SEEK_SHARE * playback.duration_s))
 
 
-def change_speed(host: Host, by: int) -> None:
-    if playback := current_review(host).playback:
+def change_speed(shell: Shell, by: int) -> None:
+    if playback := current_review(shell).playback:
         step = REPLAY_SPEEDS.index(playback.speed) + by
         playback.speed = REPLAY_SPEEDS[min(max(step, 0), len(REPLAY_SPEEDS) - 1)]
 
 
-async def next_battery(host: Host) -> None:
-    review, workspace = current_review(host), host.workspace
-    if review.report.simulated and not await host.agreed(
+async def next_battery(shell: Shell) -> None:
+    review, workspace = current_review(shell), shell.workspace
+    if review.report.simulated and not await shell.agreed(
         "This flight was simulated",
         "The next plan will leave out the targets that the simulator collected, although no "
         "aircraft has been there.",
@@ -140,7 +140,7 @@ async def next_battery(host: Host) -> None:
     if (
         workspace.unsaved
         and workspace.targets != review.plan.targets
-        and not await host.agreed(
+        and not await shell.agreed(
             "Unsaved targets",
             "The targets have been changed since that flight.",
             "Discard the changes",
@@ -154,12 +154,12 @@ async def next_battery(host: Host) -> None:
         inputs = workspace.inputs.with_request(request)
     workspace.edit(inputs.with_texts(sorties=""))
     workspace.source = workspace.source or review.folder
-    host.lead_to(host.plan_view)
-    await search(host)
+    shell.lead_to(shell.plan_view)
+    await search(shell)
 
 
-async def details(host: Host) -> None:
-    review = current_review(host)
+async def details(shell: Shell) -> None:
+    review = current_review(shell)
     report = review.report
     rows = [
         ("Flown by", report.flown_by),
@@ -169,4 +169,4 @@ async def details(host: Host) -> None:
         ("Log", str(review.log)),
     ]
     notes = [styled((f"! {note}", "caution")) for note in report.notes]
-    await host.ask(Notice("The flight", stacked([*notes, labelled(rows)])))
+    await shell.ask(Notice("The flight", stacked([*notes, labelled(rows)])))

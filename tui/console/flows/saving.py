@@ -11,22 +11,22 @@ from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form
 from tui.console.dialogs.files import nearby
 from tui.console.flows.reviewing import current_review
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
 
 
-async def save_targets(host: Host) -> None:
+async def save_targets(shell: Shell) -> None:
     """The file that was opened is not offered, as it may have columns that we would drop."""
     from missions.formats import write_targets
 
-    workspace, targets = host.workspace, host.workspace.targets
+    workspace, targets = shell.workspace, shell.workspace.targets
     if not targets:
         raise InputError("there are no targets to save")
     source = workspace.source or Path("targets")
     folder = Path() if source == EXAMPLE_TARGETS else source.parent
     offered = workspace.saved_as or folder / f"{source.stem.removesuffix('-edited')}-edited.csv"
     if path := await _save(
-        host,
+        shell,
         "Save the targets",
         offered,
         [".csv"],
@@ -36,28 +36,28 @@ async def save_targets(host: Host) -> None:
         workspace.saved_targets, workspace.saved_as = targets, path
 
 
-async def export_route(host: Host) -> None:
+async def export_route(shell: Shell) -> None:
     from missions.formats import export_plan
 
-    plan, folder = host.workspace.require_ready()
+    plan, folder = shell.workspace.require_ready()
     suffixes = [".kml", ".geojson", ".gpx"]
     await _save(
-        host, "Export the route", folder / "route.kml", suffixes, lambda to: export_plan(plan, to)
+        shell, "Export the route", folder / "route.kml", suffixes, lambda to: export_plan(plan, to)
     )
 
 
-async def export_results(host: Host) -> None:
+async def export_results(shell: Shell) -> None:
     from groundstation.report import export_csv
 
-    review = current_review(host)
+    review = current_review(shell)
     offered = review.folder / f"{review.log.stem}.csv"
     await _save(
-        host, "Export the results", offered, [".csv"], lambda to: export_csv(review.report, to)
+        shell, "Export the results", offered, [".csv"], lambda to: export_csv(review.report, to)
     )
 
 
 async def _save(
-    host: Host,
+    shell: Shell,
     heading: str,
     offered: Path,
     suffixes: Sequence[str],
@@ -79,12 +79,12 @@ async def _save(
 
     texts = {"file": str(offered)}
     form = Form(heading, [Field("file", "File", endings)], texts, accept, verb="Save")
-    if not (path := await host.ask(form)):
+    if not (path := await shell.ask(form)):
         return None
     replaces = os.path.lexists(path) and path != own
-    if replaces and not await host.agreed(heading, f"{path} already exists.", "Replace it"):
+    if replaces and not await shell.agreed(heading, f"{path} already exists.", "Replace it"):
         return None
-    with host.job("files", f"Writing {path.name}"):
+    with shell.job("files", f"Writing {path.name}"):
         await in_thread(write, path)
-    host.say(f"Saved {path}")
+    shell.say(f"Saved {path}")
     return path

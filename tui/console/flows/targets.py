@@ -8,7 +8,7 @@ from missions.target import Target
 from missions.text import printable
 from tui.console.dialogs.basic import Form
 from tui.console.form import not_negative_length, place_text, quantity, reward_of
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
 
 _ROLES = ("optional", "required", "excluded")
@@ -21,30 +21,30 @@ _FIELDS = (
 )
 
 
-def _selected(host: Host) -> tuple[int, Target]:
-    if (index := host.plan_view.table.selected) is None:
+def _selected(shell: Shell) -> tuple[int, Target]:
+    if (index := shell.plan_view.table.selected) is None:
         raise InputError("there are no targets: open a file (o) or add one (a)")
-    return index, host.workspace.targets[index]
+    return index, shell.workspace.targets[index]
 
 
-def _put(host: Host, index: int, *targets: Target) -> None:
-    host.workspace.edit_targets(index, index + 1, *targets)
+def _put(shell: Shell, index: int, *targets: Target) -> None:
+    shell.workspace.edit_targets(index, index + 1, *targets)
 
 
-async def add(host: Host) -> None:
+async def add(shell: Shell) -> None:
     """The position offered is the middle of the map."""
-    index = len(host.workspace.targets)
-    chart = host.plan_view.chart
+    index = len(shell.workspace.targets)
+    chart = shell.plan_view.chart
     position = place_text(chart.centre) if len(chart.scene.extent) else ""
     texts = {"name": f"Target {index + 1}", "position": position, "reward": "1"}
-    if target := await _ask(host, "Add a target", texts, None):
-        _put(host, index, target)
-        host.show_all()
-        host.plan_view.table.select(index)
+    if target := await _ask(shell, "Add a target", texts, None):
+        _put(shell, index, target)
+        shell.show_all()
+        shell.plan_view.table.select(index)
 
 
-async def edit(host: Host) -> None:
-    index, old = _selected(host)
+async def edit(shell: Shell) -> None:
+    index, old = _selected(shell)
     texts = {
         "name": old.name,
         "position": place_text(old),
@@ -52,14 +52,14 @@ async def edit(host: Host) -> None:
         "radius": quantity(old.radius_m, " m"),
         "role": _ROLES[2 if old.excluded else old.required],
     }
-    if target := await _ask(host, "Edit the target", texts, old):
-        _put(host, index, target)
+    if target := await _ask(shell, "Edit the target", texts, old):
+        _put(shell, index, target)
 
 
 async def _ask(
-    host: Host, heading: str, shown: dict[str, str], old: Target | None
+    shell: Shell, heading: str, shown: dict[str, str], old: Target | None
 ) -> Target | None:
-    workspace = host.workspace
+    workspace = shell.workspace
     others = [target for target in workspace.targets[:2] if target is not old]
 
     def accept(texts: dict[str, str]) -> Target:
@@ -84,48 +84,48 @@ async def _ask(
             check_field([target], workspace.reading.start or others[0].position)
         return target
 
-    return await host.ask(Form(heading, _FIELDS, shown, accept))
+    return await shell.ask(Form(heading, _FIELDS, shown, accept))
 
 
-def exclude(host: Host) -> None:
-    index, target = _selected(host)
-    _put(host, index, replace(target, excluded=not target.excluded, required=False))
+def exclude(shell: Shell) -> None:
+    index, target = _selected(shell)
+    _put(shell, index, replace(target, excluded=not target.excluded, required=False))
 
 
-def require(host: Host) -> None:
-    index, target = _selected(host)
-    _put(host, index, replace(target, required=not target.required, excluded=False))
+def require(shell: Shell) -> None:
+    index, target = _selected(shell)
+    _put(shell, index, replace(target, required=not target.required, excluded=False))
 
 
-def delete(host: Host) -> None:
-    index, target = _selected(host)
-    _put(host, index)
-    host.say(f"Deleted {target.name}. Ctrl+Z brings it back.", "plain")
+def delete(shell: Shell) -> None:
+    index, target = _selected(shell)
+    _put(shell, index)
+    shell.say(f"Deleted {target.name}. Ctrl+Z brings it back.", "plain")
 
 
-def undo(host: Host) -> None:
-    host.say("Undone." if host.workspace.undo() else "There is nothing to undo.", "plain")
+def undo(shell: Shell) -> None:
+    shell.say("Undone." if shell.workspace.undo() else "There is nothing to undo.", "plain")
 
 
-def start_here(host: Host) -> None:
-    _, target = _selected(host)
-    host.workspace.edit(host.workspace.inputs.with_texts(start=place_text(target)))
-    host.say(f"The aircraft takes off at {target.name}.")
+def start_here(shell: Shell) -> None:
+    _, target = _selected(shell)
+    shell.workspace.edit(shell.workspace.inputs.with_texts(start=place_text(target)))
+    shell.say(f"The aircraft takes off at {target.name}.")
 
 
-async def find(host: Host) -> None:
+async def find(shell: Shell) -> None:
     """The search goes on from the cursor, so that repeating it finds the next match."""
-    table, targets = host.plan_view.table, host.workspace.targets
-    after = table.keys.index(_selected(host)[0]) + 1
+    table, targets = shell.plan_view.table, shell.workspace.targets
+    after = table.keys.index(_selected(shell)[0]) + 1
 
     def accept(texts: dict[str, str]) -> int:
-        host.plan_view.sought = texts["name"]
+        shell.plan_view.sought = texts["name"]
         for index in (*table.keys[after:], *table.keys[:after]):
             if texts["name"].casefold() in targets[index].name.casefold():
                 return index
         raise InputError("no target has that in its name")
 
     entry = Field("name", "Name", "Any part of it")
-    form = Form("Find a target", [entry], {"name": host.plan_view.sought}, accept, verb="Find")
-    if (index := await host.ask(form)) is not None:
+    form = Form("Find a target", [entry], {"name": shell.plan_view.sought}, accept, verb="Find")
+    if (index := await shell.ask(form)) is not None:
         table.select(index)

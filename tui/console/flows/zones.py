@@ -9,14 +9,14 @@ from tui.console.background import in_thread
 from tui.console.dialogs.basic import Menu, Notice
 from tui.console.dialogs.files import FilePicker
 from tui.console.flows.opening import browse_from
-from tui.console.host import Host
+from tui.console.shell import Shell
 from tui.console.widgets.tones import count, styled
 
 Role = Literal["no-fly", "boundary"]
 
 
-async def choose(host: Host) -> None:
-    zones = host.workspace.inputs.zones
+async def choose(shell: Shell) -> None:
+    zones = shell.workspace.inputs.zones
     options = [
         (styled("Add no-fly zones from a file…"), "no-fly"),
         (styled("Take the boundary from a file…"), "boundary"),
@@ -24,26 +24,26 @@ async def choose(host: Host) -> None:
     ]
     options += [(styled("Remove every zone and the boundary"), "remove")] * bool(zones)
     intro = "GeoJSON, KML, or the fence in a QGroundControl plan."
-    choice = await host.ask(Menu("Zones", options, intro))
+    choice = await shell.ask(Menu("Zones", options, intro))
     if choice == "clearance":
-        host.plan_view.edit_setting("clearance")
+        shell.plan_view.edit_setting("clearance")
     elif choice == "remove":
-        host.workspace.edit(replace(host.workspace.inputs, zones=Zones()))
+        shell.workspace.edit(replace(shell.workspace.inputs, zones=Zones()))
     elif choice:
-        await _load(host, "no-fly" if choice == "no-fly" else "boundary")
+        await _load(shell, "no-fly" if choice == "no-fly" else "boundary")
 
 
-async def _load(host: Host, role: Role) -> None:
-    workspace = host.workspace
+async def _load(shell: Shell, role: Role) -> None:
+    workspace = shell.workspace
     heading = "No-fly zones" if role == "no-fly" else "Boundary"
-    if not (path := await host.ask(FilePicker(heading, browse_from(host), ZONE_SUFFIXES))):
+    if not (path := await shell.ask(FilePicker(heading, browse_from(shell), ZONE_SUFFIXES))):
         return
-    with host.job("files", f"Reading {path.name}"):
+    with shell.job("files", f"Reading {path.name}"):
         found = await in_thread(read_zones, path, role, around=workspace.reading.start)
     old = workspace.inputs.zones
     no_fly = (*old.no_fly, *(zone for zone in found.no_fly if zone not in old.no_fly))
     workspace.edit(replace(workspace.inputs, zones=Zones(no_fly, found.boundary or old.boundary)))
     read = [count(len(found.no_fly), "no-fly zone")] * bool(found.no_fly)
-    host.say(f"Read {' and '.join(read + ['a boundary'] * bool(found.boundary))}.")
+    shell.say(f"Read {' and '.join(read + ['a boundary'] * bool(found.boundary))}.")
     if found.notes:
-        await host.ask(Notice(path.name, "\n".join(found.notes)))
+        await shell.ask(Notice(path.name, "\n".join(found.notes)))

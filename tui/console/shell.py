@@ -30,7 +30,7 @@ class Busy(Exception):
     """The lane already has a job."""
 
 
-class Host(App[None]):
+class Shell(App[None]):
     def __init__(self) -> None:
         super().__init__()
         self.state = State()
@@ -120,7 +120,7 @@ class Host(App[None]):
             job.stop.set()
             del self.state.jobs[lane]
 
-    def start(self, name: str, flow: Callable[["Host"], Awaitable[None] | None]) -> None:
+    def start(self, name: str, flow: Callable[["Shell"], Awaitable[None] | None]) -> None:
         """Run a flow, and tell the operator why if it fails."""
 
         async def guarded() -> None:
