@@ -2,11 +2,9 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal, get_args
 
 from missions.errors import InputError, require_finite, require_not_negative, require_positive
-
-Vehicle = Literal["copter", "plane"]
+from missions.vehicles import DEFAULT_VEHICLE, Vehicle, VehicleKind, kind_named
 
 GRAVITY_MPS2 = 9.80665
 
@@ -19,7 +17,7 @@ class Aircraft:
     """Sideways, in a turn."""
     altitude_m: float
     """Above home."""
-    vehicle: Vehicle = "copter"
+    vehicle: Vehicle = DEFAULT_VEHICLE
     tuning: dict[str, float] = field(default_factory=dict)
     """Autopilot settings, by the keys of `missions.tuning` and in SI. Those left out are stock."""
     max_airspeed_mps: float | None = None
@@ -31,8 +29,11 @@ class Aircraft:
         require_positive("the altitude", self.altitude_m, "m")
         if self.max_airspeed_mps is not None:
             require_positive("the top airspeed", self.max_airspeed_mps, "m/s")
-        if self.vehicle not in get_args(Vehicle):
-            raise InputError(f"the vehicle must be copter or plane, not {self.vehicle!r}")
+        kind_named(self.vehicle)
+
+    @property
+    def kind(self) -> VehicleKind:
+        return kind_named(self.vehicle)
 
     @property
     def rho_m(self) -> float:

@@ -21,6 +21,7 @@ from missions.readers.findings import Findings, located, quoted, some
 from missions.readers.source import read_bytes
 from missions.request import Budget
 from missions.tuning import full_tuning
+from missions.vehicles import DEFAULT_VEHICLE
 
 __all__ = ["Profile", "list_profiles", "load_profile", "profile_path", "save_profile"]
 
@@ -137,7 +138,7 @@ def _profile(document: dict[str, Any]) -> Profile:
         speed_mps=values["speed"],
         accel_mps2=values["accel"] if "accel" in values else accel_from_bank(values["bank"]),
         altitude_m=values["altitude"],
-        vehicle=document.get("vehicle", "copter"),
+        vehicle=document.get("vehicle", DEFAULT_VEHICLE),
         tuning=_tuning(document.get("tuning", {})),
         max_airspeed_mps=values.get("max_airspeed"),
     )

@@ -11,9 +11,6 @@ from missions.zones import Zones
 Finish = Literal["return", "land"]
 Algorithm = Literal["default", "vns", "two-stage"]
 
-DEFAULT_CAPTURE_RADIUS_M = {"copter": 2.0, "plane": 15.0}
-DEFAULT_CLEARANCE_M = {"copter": 3.0, "plane": 25.0}
-
 
 @dataclass(frozen=True)
 class Budget:
@@ -118,22 +115,27 @@ class PlanRequest:
 
     @property
     def finish(self) -> Finish:
-        lands_away = self.aircraft.vehicle == "copter" and self.end_point != self.home_point
+        lands_away = self.aircraft.kind.hovers and self.end_point != self.home_point
         return self.mission.finish or ("land" if lands_away else "return")
 
     @property
+    def circles_home(self) -> bool:
+        """Whether the flight ends in a circle over home, as a plane's return does."""
+        return self.finish == "return" and not self.aircraft.kind.hovers
+
+    @property
     def capture_m(self) -> float:
-        return self.capture_radius_m or DEFAULT_CAPTURE_RADIUS_M[self.aircraft.vehicle]
+        return self.capture_radius_m or self.aircraft.kind.capture_radius_m
 
     @property
     def clearance_m(self) -> float:
         given = self.zones.clearance_m
-        return DEFAULT_CLEARANCE_M[self.aircraft.vehicle] if given is None else given
+        return self.aircraft.kind.clearance_m if given is None else given
 
     @property
     def rho_m(self) -> float:
         """The turning radius over the ground. A plane needs the most room downwind."""
-        drift_mps = self.wind.speed_mps if self.aircraft.vehicle == "plane" else 0.0
+        drift_mps = self.wind.speed_mps if self.aircraft.kind.holds_airspeed else 0.0
         fastest_mps = self.aircraft.speed_mps + drift_mps
         return fastest_mps * fastest_mps / self.aircraft.accel_mps2
 

@@ -16,7 +16,6 @@ MISSION_VERSION = 2
 FENCE_VERSION = 2
 
 _ARDUPILOT = 3  # MAV_AUTOPILOT
-_VEHICLE_TYPES = {"plane": 1, "copter": 2}  # MAV_TYPE
 _RELATIVE, _ABSOLUTE = 1, 2  # QGroundControl's altitude modes
 
 
@@ -30,7 +29,7 @@ def to_text(plan: Plan) -> str:
         "mission": {
             "version": MISSION_VERSION,
             "firmwareType": _ARDUPILOT,
-            "vehicleType": _VEHICLE_TYPES[aircraft.vehicle],
+            "vehicleType": aircraft.kind.mav_type,
             "globalPlanAltitudeMode": _RELATIVE,
             "cruiseSpeed": aircraft.speed_mps,
             "hoverSpeed": aircraft.speed_mps,
