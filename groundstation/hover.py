@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable
 
 from mavlink_io import Link, Telemetry
-from mavlink_io.control import HOLD_MODES
 from missions.errors import GroundStationError, OperationError
 from missions.frame import distance_m
 from missions.plan import Plan
@@ -29,7 +28,7 @@ def require_hover_at_start(telemetry: Telemetry, plan: Plan) -> None:
         raise OperationError("that plan starts on the ground, so it cannot be flown from here")
     if telemetry.position is None or telemetry.stale("position"):
         raise OperationError("nothing was uploaded: the aircraft's position is not current")
-    if telemetry.mode not in HOLD_MODES["copter"] or not telemetry.flying:
+    if not telemetry.holding or not telemetry.flying:
         raise OperationError(
             f"nothing was uploaded: the aircraft is in {telemetry.mode}, and no longer holding"
         )
@@ -50,7 +49,7 @@ def stay(link: Link, *, mission_in_doubt: bool) -> str:
         return "It is in AUTO and did not obey Hold: TAKE CONTROL."
     telemetry = link.telemetry()
     seen = "was last seen" if telemetry.link_lost else "is"
-    doing = "holding " * (telemetry.mode in HOLD_MODES["copter"])
+    doing = "holding " * telemetry.holding
     choices = "Do not switch it to AUTO:" if mission_in_doubt else "Resume the old route,"
     return f"The aircraft {seen} {doing}in {telemetry.mode}. {choices} replan, return or land."
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mavlink_io.dialect import Message, enum_name, mavlink
 from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Address, Exchange, Wire
-from mavlink_io.vehicles import is_armed, is_autopilot, mode_name, vehicle_kind
+from mavlink_io.heartbeat import is_armed, is_autopilot, mode_name, vehicle_kind
 
 MESSAGE_TYPES = frozenset({"COMMAND_ACK", "HEARTBEAT", "STATUSTEXT", "MISSION_CURRENT"})
 

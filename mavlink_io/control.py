@@ -1,45 +1,47 @@
-"""Arming, starting, holding, resuming, returning and landing, for a copter and for a plane."""
+"""Arming, starting, holding, resuming, returning and landing."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from mavlink_io.commands import ChangeFlying, Fetch, Flying, SendCommand
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Cancel, Wire
+from mavlink_io.heartbeat import mode_number
 from mavlink_io.telemetry import Telemetry
-from mavlink_io.vehicles import mode_number
+from mavlink_io.vehicles import FIRMWARES, VehicleFirmware
 from missions.errors import InputError, OperationError
 from missions.items import Command, MissionItem
 
-# A copter's LOITER follows the throttle stick, which is usually down during a mission, so it
-# would descend into the ground. BRAKE and GUIDED ignore the stick; a build may lack BRAKE.
-HOLD_MODES = {"copter": ("BRAKE", "GUIDED"), "plane": ("LOITER",)}
-LOWEST_PLANE_HOLD_M = 15.0
-
-# In these a plane either cannot arm, or could open its throttle as soon as it has.
-_PLANE_AUTOMATIC_MODES = ("AUTO", "RTL", "LOITER", "TAKEOFF", "GUIDED", "CIRCLE", "AUTOLAND")
-
 
 @dataclass
-class Memory:
-    """What one command leaves for the next."""
+class KnownState:
+    """What a link knows of the aircraft from its own commands and transfers."""
 
     mode: str | None = None
     """Where our last command left the aircraft. Any other mode is someone else's choice."""
-    mission: Sequence[MissionItem] = field(default_factory=tuple)
-    """As last verified or read."""
-    unverified: Sequence[MissionItem] = field(default_factory=tuple)
+    mission: tuple[MissionItem, ...] = ()
+    """As last verified or read, at `mission_time_s` on the link's clock."""
+    mission_time_s: float = 0.0
+    unverified: tuple[MissionItem, ...] = ()
     """What an upload is writing, or left half written. Until that is settled, nothing starts it."""
+
+    def verified_mission(self, now: Telemetry, now_s: float) -> tuple[MissionItem, ...]:
+        """The mission, unless it is in doubt or the aircraft has since reported another length."""
+        reported_since = now_s - now.ages_s.get("mission", now_s) > self.mission_time_s
+        outdated = reported_since and now.mission_total not in (None, len(self.mission) - 1)
+        return () if self.unverified or outdated else self.mission
 
 
 @dataclass(frozen=True)
 class Control:
+    """The commands that change what the aircraft does, each with its guards."""
+
     wire: Wire
     telemetry: Callable[[], Telemetry]
     read_mission: Callable[[], Sequence[MissionItem]]
-    memory: Memory
+    known: KnownState
     cancel: Cancel | None = None
 
     def set_mode(self, name: str) -> None:
@@ -54,30 +56,27 @@ class Control:
         self._command(f"go to item {seq}", mavlink.MAV_CMD_DO_SET_MISSION_CURRENT, seq)
 
     def arm(self) -> None:
-        """Never forced, so every arming check applies. The aircraft stays on the ground."""
+        """Arm, in a mode that stays on the ground. Never forced, so every arming check applies."""
         first = self._aircraft()
         if first.armed:
-            self.memory.mode = first.mode
+            self.known.mode = first.mode
             return
-        # With stock parameters a copter will not arm in AUTO, nor in the mode that it landed in.
-        if first.vehicle == "copter":
-            self.set_mode("GUIDED")
-        elif first.mode in _PLANE_AUTOMATIC_MODES:
-            self.set_mode("MANUAL")
+        if mode := self._firmware().arming_mode(first.mode):
+            self.set_mode(mode)
         else:
-            self.memory.mode = first.mode
+            self.known.mode = first.mode
         ready = self._still_ours("arm")
         try:
             self._change(ready, "arm", mavlink.MAV_CMD_COMPONENT_ARM_DISARM, (1,), armed=True)
         except Refused:
-            if first.vehicle == "copter":  # The pilot cannot arm by stick in GUIDED.
+            if not self._firmware().PILOT_CAN_ARM:
                 with suppress(OperationError):
                     if not self._still_ours("switch back").armed:
                         self.set_mode(first.mode)
             raise
 
     def start_mission(self) -> None:
-        """AUTO alone leaves a copter waiting for its throttle stick. MISSION_START does not."""
+        """Send MISSION_START, as AUTO alone leaves a copter waiting for its throttle stick."""
         self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         now = self._still_ours("start the mission")
         if not now.armed:
@@ -104,13 +103,12 @@ class Control:
 
     def hold(self) -> None:
         now = self._armed("hold")
-        low = now.altitude_m is not None and now.altitude_m < LOWEST_PLANE_HOLD_M
-        if now.vehicle == "plane" and low:
+        if now.altitude_m is not None and now.altitude_m < self._firmware().LOWEST_HOLD_M:
             raise Refused(
-                f"a plane would circle at its present height, {now.altitude_m:.0f} m, which is "
-                "too low to hold. Wait until it has climbed, or let the pilot take over"
+                f"a {now.vehicle} would circle at its present height, {now.altitude_m:.0f} m, "
+                "which is too low to hold. Wait until it has climbed, or let the pilot take over"
             )
-        first, *fallback = HOLD_MODES[now.vehicle]
+        first, *fallback = self._firmware().HOLD_MODES
         try:
             self.set_mode(first)
         except Refused as error:
@@ -125,9 +123,7 @@ class Control:
         if now.mode == "AUTO":
             return
         self._require_whole_mission()
-        mission = self.memory.mission
-        if not mission or now.mission_total not in (None, len(mission) - 1):
-            mission = self.read_mission()
+        mission = self.known.verified_mission(now, self.wire.clock()) or self.read_mission()
         if len(mission) < 2:
             raise Refused("the aircraft holds no mission to resume")
         seq = self._current_item()
@@ -150,10 +146,10 @@ class Control:
         self.set_mode("RTL")
 
     def land(self) -> None:
-        """A copter lands where it is. A plane flies its mission's landing sequence, if any."""
+        """Land where it is if it can, and otherwise by its mission's landing sequence."""
         now = self._armed("land")
-        if now.vehicle == "copter":
-            self.set_mode("LAND")
+        if mode := self._firmware().LAND_MODE:
+            self.set_mode(mode)
             return
         self._require_whole_mission()
         try:
@@ -162,7 +158,7 @@ class Control:
             if isinstance(error, PilotInControl):
                 raise
             raise Refused(
-                f"{error}. A plane lands itself only by a landing sequence in its mission. "
+                f"{error}. A {now.vehicle} lands itself only by a landing sequence in its mission. "
                 "Use return, and land it by hand"
             ) from error
 
@@ -171,13 +167,13 @@ class Control:
         now = self._armed("resume")
         if not now.flying and now.mode != "AUTO":
             raise Refused("the aircraft is on the ground, so resuming would launch it")
-        held_by_us = now.mode == self.memory.mode and now.mode in HOLD_MODES[now.vehicle]
+        held_by_us = now.mode == self.known.mode and now.holding
         if now.failsafe and not held_by_us:
             raise PilotInControl(
                 f"a failsafe is active, so the aircraft was left in {now.mode}. "
                 "To overrule it, hold and then resume over one connection"
             )
-        if now.mode not in ("AUTO", self.memory.mode, *HOLD_MODES[now.vehicle]):
+        if not now.holding and now.mode not in ("AUTO", self.known.mode):
             raise PilotInControl(
                 f"the pilot or the autopilot chose {now.mode}, so the mission was not resumed. "
                 "To take the aircraft back, hold first"
@@ -185,7 +181,7 @@ class Control:
         return now
 
     def _require_whole_mission(self) -> None:
-        if self.memory.unverified:
+        if self.known.unverified:
             raise Refused(
                 "the mission may be half written, as an upload is under way or has failed, "
                 "so it was not started"
@@ -201,9 +197,12 @@ class Control:
 
     def _aircraft(self) -> Telemetry:
         now = self.telemetry()
-        if now.vehicle not in HOLD_MODES:
-            raise Refused(f"this is a {now.vehicle}, not an ArduPilot copter or plane")
+        if now.vehicle not in FIRMWARES:
+            raise Refused(f"this is a {now.vehicle}, not an ArduPilot {' or '.join(FIRMWARES)}")
         return now
+
+    def _firmware(self) -> VehicleFirmware:
+        return FIRMWARES[self._aircraft().vehicle]
 
     def _armed(self, purpose: str) -> Telemetry:
         now = self._aircraft()
@@ -213,7 +212,7 @@ class Control:
 
     def _still_ours(self, purpose: str) -> Telemetry:
         now = self._aircraft()
-        if self.memory.mode not in (None, now.mode):
+        if self.known.mode not in (None, now.mode):
             raise PilotInControl(
                 f"the pilot or a failsafe chose {now.mode}, so the aircraft was not told to "
                 f"{purpose}"
@@ -243,4 +242,4 @@ class Control:
         # When we cannot hear the aircraft there will be no retry, but it may still hear us.
         copies = 3 if now.link_lost else 1
         ChangeFlying(self.wire, purpose, command, params, before, after, copies).run(self.cancel)
-        self.memory.mode = after.mode
+        self.known.mode = after.mode

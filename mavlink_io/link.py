@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from mavlink_io import commands, parameters, prearm
-from mavlink_io.control import Control, Memory
+from mavlink_io.control import Control, KnownState
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer, Refused, UploadFailed
 from mavlink_io.exchange import Cancel, Wire
@@ -35,7 +35,7 @@ class Link:
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._memory = Memory()
+        self._known = KnownState()
         self._closing = False
         self._transfer_lock = threading.RLock()
         self._parameter_lock = threading.Lock()
@@ -72,6 +72,17 @@ class Link:
     def other_aircraft(self) -> tuple[int, ...]:
         """The system ids of any others heard on this link."""
         return tuple(sorted(self._session.aircraft_heard - {self.system}))
+
+    @property
+    def mission_in_doubt(self) -> bool:
+        """An upload may have changed the mission, and none has been verified or cleared since."""
+        return bool(self._known.unverified)
+
+    @property
+    def verified_mission(self) -> tuple[MissionItem, ...]:
+        """The items last verified or read. Empty if none, in doubt, or known to be outdated."""
+        now_s = self._session.now_s()
+        return self._known.verified_mission(self.telemetry(), now_s)
 
     def telemetry(self) -> Telemetry:
         return self._session.telemetry()
@@ -127,17 +138,17 @@ class Link:
         """
         items, vehicle, stop = tuple(items), self.telemetry().vehicle, self._stopper(cancel)
         with self._transfer() as wire:
-            memory = self._memory_of(kind)
-            before, memory.unverified = memory.unverified, items
+            known = self._known_of(kind)
+            before, known.unverified = known.unverified, items or known.unverified
             try:
                 upload_verified(wire, items, kind, vehicle=vehicle, progress=progress, cancel=stop)
             except (InputError, UploadFailed) as error:
                 if not isinstance(error, UploadFailed) or error.aftermath == "unchanged":
-                    memory.unverified = before
+                    known.unverified = before
                 elif error.aftermath == "cleared":
-                    memory.mission = memory.unverified = ()
+                    known.mission = known.unverified = ()
                 raise
-            memory.mission, memory.unverified = items, ()
+            known.mission, known.mission_time_s, known.unverified = items, wire.clock(), ()
 
     def download(
         self, kind: Kind = "mission", progress: Progress | None = None, cancel: Cancel | None = None
@@ -146,18 +157,18 @@ class Link:
         with self._transfer() as wire:
             reading = Download(wire, kind, progress)
             reading.run(self._stopper(cancel))
-            memory = self._memory_of(kind)
-            memory.mission = reading.items
-            if not differences(memory.unverified, reading.items, self.telemetry().vehicle):
-                memory.unverified = ()  # The upload did finish, though we could not tell.
+            known = self._known_of(kind)
+            known.mission, known.mission_time_s = reading.items, wire.clock()
+            if not differences(known.unverified, reading.items, self.telemetry().vehicle):
+                known.unverified = ()  # The upload did finish, though we could not tell.
             return reading.items
 
     def clear(self, kind: Kind = "mission") -> None:
         with self._transfer() as wire:
-            memory = self._memory_of(kind)
-            memory.mission = ()
+            known = self._known_of(kind)
+            known.mission = ()
             Clear(wire, kind).run()
-            memory.unverified = ()
+            known.unverified = ()
 
     def read_parameters(
         self, names: Iterable[str], cancel: Cancel | None = None
@@ -217,7 +228,7 @@ class Link:
             turn = self._latest_command = object()
         stop = self._stopper(lambda: self._latest_command is not turn or bool(cancel and cancel()))
         with self._control_lock, self._session.wire(commands.MESSAGE_TYPES) as wire:
-            action(Control(wire, self.telemetry, lambda: self._read_now(stop), self._memory, stop))
+            action(Control(wire, self.telemetry, lambda: self._read_now(stop), self._known, stop))
 
     def _read_now(self, cancel: Cancel) -> Sequence[MissionItem]:
         """A command must not queue behind a transfer, and then act long after it was given."""
@@ -233,9 +244,9 @@ class Link:
         with self._transfer_lock, self._session.wire(transfer.MESSAGE_TYPES) as wire:
             yield wire
 
-    def _memory_of(self, kind: Kind) -> Memory:
+    def _known_of(self, kind: Kind) -> KnownState:
         """No command depends on the fence, so what is learnt of it is not kept."""
-        return self._memory if kind == "mission" else Memory()
+        return self._known if kind == "mission" else KnownState()
 
     def _stopper(self, cancel: Cancel | None) -> Cancel:
         return lambda: self._closing or (cancel is not None and cancel())

@@ -14,6 +14,7 @@ from mavlink_io.errors import NoAnswer
 from mavlink_io.exchange import Address, Wire, sender
 from mavlink_io.forwarding import Forward
 from mavlink_io.framing import PacketReader
+from mavlink_io.heartbeat import is_autopilot, preference
 from mavlink_io.ports.port import Port
 from mavlink_io.round_trip import RoundTrip
 from mavlink_io.signing import Signing, is_signed
@@ -21,7 +22,6 @@ from mavlink_io.state import TelemetryState
 from mavlink_io.streams import DEFAULT_POSITION_HZ, Streams
 from mavlink_io.telemetry import LINK_LOST_AFTER_S, Telemetry
 from mavlink_io.tlog import LogWriter
-from mavlink_io.vehicles import is_autopilot, preference
 
 Subscriber = Callable[[Message, float], None]
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from mavlink_io.dialect import Message, mavlink
+from mavlink_io.heartbeat import is_armed, is_autopilot, mode_name, vehicle_kind
 from mavlink_io.telemetry import StatusText, Telemetry, Topic
-from mavlink_io.vehicles import is_armed, is_autopilot, mode_name, vehicle_kind
 from missions.target import LatLon
 from missions.text import printable
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from mavlink_io.vehicles import FIRMWARES
 from missions.target import LatLon
 
 Topic = Literal["heartbeat", "position", "speed", "battery", "gps", "ekf", "mission", "landed"]
@@ -29,7 +30,7 @@ class StatusText:
 
 @dataclass(frozen=True)
 class Telemetry:
-    """None means not reported yet. A value stays when its reports stop: see `stale`."""
+    """The aircraft's state. None is not reported yet, and a value outlives its reports: `stale`."""
 
     vehicle: str = "unknown"
     """The word copter or plane, or else a description such as "ground rover"."""
@@ -93,6 +94,21 @@ class Telemetry:
     def flying(self) -> bool:
         """Armed, and not known to be on the ground."""
         return self.armed and not self.landed
+
+    @property
+    def holding(self) -> bool:
+        """The mode is one of this vehicle's hold modes, whoever chose it."""
+        return self.vehicle in FIRMWARES and self.mode in FIRMWARES[self.vehicle].HOLD_MODES
+
+    @property
+    def on_mission(self) -> bool:
+        """Armed, in a mode that flies the mission's items."""
+        return self.armed and self.mode in ("AUTO", "AUTO_RTL")
+
+    @property
+    def lands_in_place(self) -> bool:
+        """Land takes it straight down, and not by the landing sequence in its mission."""
+        return self.vehicle in FIRMWARES and FIRMWARES[self.vehicle].LAND_MODE is not None
 
     def stale(self, topic: Topic) -> bool:
         """Whether a topic's values are too old to trust, or have never come."""

@@ -7,7 +7,7 @@ from pathlib import Path
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.exchange import Address, sender
 from mavlink_io.framing import Packet, decode, find_whole_packet
-from mavlink_io.vehicles import is_autopilot, preference
+from mavlink_io.heartbeat import is_autopilot, preference
 from missions.errors import InputError, OperationError
 
 _STAMP_BYTES = 8

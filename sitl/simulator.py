@@ -11,7 +11,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self, get_args
 
-from mavlink_io.vehicles import mode_number
+from mavlink_io.heartbeat import mode_number
 from missions.aircraft import Vehicle
 from missions.errors import InputError, OperationError, require_finite, require_positive
 from missions.target import LatLon

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from mavlink_io.dialect import Message, enum_name, mavlink
 from mavlink_io.exchange import Address
+from mavlink_io.vehicles import FIRMWARES
 from missions.errors import InputError
 from missions.items import Command, MissionItem
 
@@ -35,11 +36,6 @@ _STORAGE: dict[int, tuple[int, int, int, int]] = {
     Command.LAND_START: (_DROPPED,) * 4,
     **dict.fromkeys(_FENCE_COMMANDS, (_EXACT, _DROPPED, _DROPPED, _DROPPED)),
 }
-_WAYPOINT_STORAGE = {
-    "copter": (_WHOLE, _DROPPED, _DROPPED, _DROPPED),
-    "plane": (_DROPPED, _WHOLE, _WHOLE, _DROPPED),
-}
-_PLANE_LARGEST_RADIUS_M = 255
 
 
 def to_message(item: MissionItem, seq: int, mission_type: int, to: Address) -> Message:
@@ -79,7 +75,7 @@ def differences(
 ) -> list[str]:
     """How what was read differs from what was sent, beyond ArduPilot's own rounding.
 
-    A copter and a plane keep different parameters of a waypoint. With no `vehicle`, all count.
+    Each kind of vehicle keeps different parameters of a waypoint. With no known kind, all count.
     """
     found = []
     if len(sent) != len(read_back):
@@ -115,11 +111,10 @@ def _difference(ours: MissionItem, theirs: MissionItem, vehicle: str | None) -> 
 
 
 def _stored_params(item: MissionItem, vehicle: str | None) -> list[float]:
-    storage, params = _STORAGE.get(item.command, (_EXACT,) * 4), list(item.params)
-    if item.command == Command.WAYPOINT and vehicle in _WAYPOINT_STORAGE:
-        storage = _WAYPOINT_STORAGE[vehicle]
-        if vehicle == "plane":
-            params = [min(value, _PLANE_LARGEST_RADIUS_M) for value in params]
+    storage = _STORAGE.get(item.command, (_EXACT,) * 4)
+    params: Sequence[float] = item.params
+    if item.command == Command.WAYPOINT and vehicle in FIRMWARES:
+        params = FIRMWARES[vehicle].waypoint_params(params)
     return [_stored(value, how) for value, how in zip(params, storage, strict=True)]
 
 

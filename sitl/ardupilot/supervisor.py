@@ -4,7 +4,7 @@ from collections.abc import Callable
 from types import SimpleNamespace
 
 from mavlink_io.dialect import Message, mavlink
-from mavlink_io.vehicles import is_armed, is_autopilot, mode_name, vehicle_kind
+from mavlink_io.heartbeat import is_armed, is_autopilot, mode_name, vehicle_kind
 from missions.aircraft import Vehicle
 from missions.errors import OperationError
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from mavlink_io.dialect import Message, mavlink
-from mavlink_io.vehicles import mode_name
+from mavlink_io.heartbeat import mode_name
 from sitl.builtin.autopilot import Autopilot
 from sitl.builtin.telemetry import Telemetry
 from sitl.builtin.transfer import FenceTransfer, MissionTransfer

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 
 from mavlink_io.dialect import Message, mavlink
-from mavlink_io.vehicles import mode_number
+from mavlink_io.heartbeat import mode_number
 from missions.aircraft import GRAVITY_MPS2
 from sitl.builtin.autopilot import Autopilot
 from sitl.builtin.failsafes import fence_enabled

@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 from mavlink_io.dialect import mavlink
 from mavlink_io.exchange import Address, sender
+from mavlink_io.heartbeat import mode_name, mode_number
 from mavlink_io.transfer.items import from_message, to_message
-from mavlink_io.vehicles import mode_name, mode_number
 from missions.items import Command, MissionItem
 
 HOME = MissionItem(Command.WAYPOINT, 47.25, 8.5, 400.0, frame=0)

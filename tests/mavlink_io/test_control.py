@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from mavlink_io import NoAnswer, PilotInControl, Refused
-from mavlink_io.control import Control, Memory
+from mavlink_io.control import Control, KnownState
 from mavlink_io.dialect import mavlink
 from missions.errors import InputError
 from missions.items import Command, MissionItem
@@ -27,7 +27,7 @@ def setting(vehicle="copter", flying=True, seed=0, **conditions):
     return (
         autopilot,
         radio,
-        Control(radio.wire, radio.telemetry, lambda: autopilot.mission, Memory()),
+        Control(radio.wire, radio.telemetry, lambda: autopilot.mission, KnownState()),
     )
 
 

@@ -193,13 +193,44 @@ def test_after_an_unsafe_upload_only_a_matching_read_back_allows_auto(stage, who
         del served.autopilot.answer
         with pytest.raises(Refused, match="half written"):
             link.set_mode("AUTO")
+        assert (link.mission_in_doubt, link.verified_mission) == (True, ())
+        with pytest.raises(UploadFailed, match="changed nothing"):
+            link.upload(mission(5), cancel=lambda: True)
+        assert link.mission_in_doubt
         link.download()
+        assert (link.mission_in_doubt, bool(link.verified_mission)) == (not whole, whole)
         if whole:
             link.resume()
         else:
             with pytest.raises(Refused, match="half written"):
                 link.resume()
         assert served.autopilot.mode == ("AUTO" if whole else "BRAKE")
+
+
+def test_the_mission_is_in_doubt_only_while_an_upload_may_have_changed_it():
+    during = set()
+    with linked() as (_, link):
+        assert (link.mission_in_doubt, link.verified_mission) == (False, ())
+        link.upload(
+            mission(9),
+            progress=lambda *_: during.add((link.mission_in_doubt, link.verified_mission)),
+        )
+        assert during == {(True, ())}
+        with pytest.raises(UploadFailed, match="changed nothing"):
+            link.upload(mission(5), cancel=lambda: True)
+        assert (link.mission_in_doubt, list(link.verified_mission)) == (False, mission(9))
+        during.clear()
+        with pytest.raises(UploadFailed, match="was cleared"):
+            link.upload(mission(50), progress=lambda *_: during.add(1), cancel=lambda: bool(during))
+        assert (link.mission_in_doubt, link.verified_mission) == (False, ())
+
+
+def test_the_verified_mission_lapses_when_the_aircraft_reports_another_length():
+    with linked(flying()) as (served, link):
+        assert link.download() == link.verified_mission != ()
+        served.autopilot.mission.pop()
+        eventually(lambda: not link.verified_mission)
+        assert not link.mission_in_doubt
 
 
 def test_a_newer_command_cancels_one_that_is_still_being_retried():

@@ -6,7 +6,7 @@ from collections import deque
 from types import SimpleNamespace
 
 from mavlink_io.dialect import enum_name, mavlink
-from mavlink_io.vehicles import is_armed, mode_number
+from mavlink_io.heartbeat import is_armed, mode_number
 from missions.items import MissionItem
 
 MISSION, FENCE = 0, 1

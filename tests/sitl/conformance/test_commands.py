@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from mavlink_io.dialect import mavlink
-from mavlink_io.vehicles import is_armed, mode_name
+from mavlink_io.heartbeat import is_armed, mode_name
 from missions.errors import InputError
 from missions.frame import LocalFrame
 from missions.items import Command, MissionItem

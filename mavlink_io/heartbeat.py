@@ -1,20 +1,9 @@
 """What a heartbeat says about its sender: the kind of vehicle, and its flight modes."""
 
 from mavlink_io.dialect import Message, enum_name, mavlink
+from mavlink_io.vehicles import FIRMWARES
 from missions.errors import InputError
 
-_COPTERS = {
-    mavlink.MAV_TYPE_QUADROTOR,
-    mavlink.MAV_TYPE_COAXIAL,
-    mavlink.MAV_TYPE_HELICOPTER,
-    mavlink.MAV_TYPE_HEXAROTOR,
-    mavlink.MAV_TYPE_OCTOROTOR,
-    mavlink.MAV_TYPE_TRICOPTER,
-    mavlink.MAV_TYPE_DODECAROTOR,
-    mavlink.MAV_TYPE_DECAROTOR,
-}
-_VTOLS = range(19, 26)  # ArduPlane flies these. Their names differ between pymavlink releases.
-_PLANES = {mavlink.MAV_TYPE_FIXED_WING, *_VTOLS}
 _ACCESSORIES = {
     mavlink.MAV_TYPE_ANTENNA_TRACKER,
     mavlink.MAV_TYPE_GCS,
@@ -23,7 +12,6 @@ _ACCESSORIES = {
     mavlink.MAV_TYPE_ADSB,
     mavlink.MAV_TYPE_CAMERA,
 }
-_MODE_ENUMS = {"copter": "COPTER_MODE", "plane": "PLANE_MODE"}
 
 
 def is_autopilot(message: Message) -> bool:
@@ -40,23 +28,23 @@ def is_armed(heartbeat: Message) -> bool:
 
 
 def vehicle_kind(heartbeat: Message) -> str:
-    """The word copter or plane for those ArduPilot vehicles, and otherwise a description."""
+    """Its name in FIRMWARES, such as copter, or else a description such as "ground rover"."""
     kind = enum_name("MAV_TYPE", heartbeat.type).lower().replace("_", " ")
     if heartbeat.autopilot != mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA:
         # Another autopilot numbers its modes differently, so it must never pass for ours.
         return f"{enum_name('MAV_AUTOPILOT', heartbeat.autopilot)} {kind}"
-    if heartbeat.type in _COPTERS:
-        return "copter"
-    return "plane" if heartbeat.type in _PLANES else kind
+    return next(
+        (name for name, each in FIRMWARES.items() if heartbeat.type in each.MAV_TYPES), kind
+    )
 
 
 def mode_name(vehicle: str, number: int) -> str:
-    name = enum_name(_MODE_ENUMS[vehicle], number) if vehicle in _MODE_ENUMS else str(number)
+    name = enum_name(FIRMWARES[vehicle].MODE_ENUM, number) if vehicle in FIRMWARES else str(number)
     return f"MODE_{name}" if name == str(number) else name
 
 
 def mode_number(vehicle: str, name: str) -> int:
-    numbers = mavlink.enums[_MODE_ENUMS[vehicle]] if vehicle in _MODE_ENUMS else ()
+    numbers = mavlink.enums[FIRMWARES[vehicle].MODE_ENUM] if vehicle in FIRMWARES else ()
     for number in numbers:
         if mode_name(vehicle, number) == name.upper():
             return int(number)
@@ -65,5 +53,5 @@ def mode_number(vehicle: str, name: str) -> int:
 
 def preference(heartbeat: Message) -> tuple[bool, int, int]:
     """Sorts several autopilots on one link: those that we can fly first, then by their ids."""
-    flyable = vehicle_kind(heartbeat) in _MODE_ENUMS
+    flyable = vehicle_kind(heartbeat) in FIRMWARES
     return not flyable, heartbeat.get_srcSystem(), heartbeat.get_srcComponent()

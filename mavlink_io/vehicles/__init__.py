@@ -1,0 +1,32 @@
+"""The kinds of vehicle that can be commanded: one module for each, and the table of them."""
+
+from collections.abc import Collection, Sequence
+from typing import Protocol
+
+from mavlink_io.vehicles import copter, plane
+
+
+class VehicleFirmware(Protocol):
+    """How ArduPilot's firmware for one kind of vehicle takes commands and stores items."""
+
+    MAV_TYPES: Collection[int]
+    """What its heartbeat calls it."""
+    MODE_ENUM: str
+    """The MAVLink enum that names its flight modes."""
+    HOLD_MODES: Sequence[str]
+    """Where it waits in the air. The second, if any, is for a build that refuses the first."""
+    LOWEST_HOLD_M: float
+    """Above home. It is finite for a vehicle that holds by circling at its present height."""
+    LAND_MODE: str | None
+    """The mode that lands it where it is. With none, it needs its mission's landing sequence."""
+    PILOT_CAN_ARM: bool
+    """Whether the sticks can arm it in its arming mode. If not, a refusal puts the mode back."""
+
+    def arming_mode(self, mode: str) -> str | None:
+        """The mode in which it can arm and stays on the ground, or None to leave it in `mode`."""
+
+    def waypoint_params(self, params: Sequence[float]) -> Sequence[float]:
+        """What it keeps of a waypoint's four parameters, before rounding. The rest are zero."""
+
+
+FIRMWARES: dict[str, VehicleFirmware] = {"copter": copter, "plane": plane}
