@@ -13,6 +13,8 @@ from pyproj import Geod, Proj
 from missions.target import LatLon
 
 Floats = NDArray[np.float64]
+Points = NDArray[np.complex128]
+"""East + 1j * north."""
 
 MAX_RANGE_M = 100_000.0
 """Out to this distance from the origin, the frame's scale is true to 5 cm in a kilometre."""
@@ -50,6 +52,9 @@ class LocalFrame:
         lons, lats = zip(*degrees, strict=True)
         return np.column_stack(self._projection(lons, lats))
 
+    def to_points(self, places: Iterable[Located]) -> Points:
+        return from_xy(self.to_local(places))
+
     def to_places(self, xy: ArrayLike) -> tuple[LatLon, ...]:
         east, north = np.asarray(xy, dtype=float).reshape(-1, 2).T
         lons, lats = self._projection(east.tolist(), north.tolist(), inverse=True)
@@ -67,6 +72,14 @@ class LocalFrame:
         lon, lat, _ = _WGS84.fwd(at.lon, at.lat, compass_deg, 1.0)
         (x0, y0), (x1, y1) = self.point(at.lat, at.lon), self.point(lat, lon)
         return math.atan2(y1 - y0, x1 - x0) % math.tau
+
+
+def to_xy(points: Points) -> Floats:
+    return np.column_stack([points.real, points.imag])
+
+
+def from_xy(rows: Floats) -> Points:
+    return rows[:, 0] + 1j * rows[:, 1]
 
 
 def _on_earth(lat: float, lon: float) -> LatLon:

@@ -55,3 +55,8 @@ class MissionItem:
     def has_position(self) -> bool:
         """ArduPilot reads 0,0 as "here". Other commands use lat and lon as params 5 and 6."""
         return self.command not in _PLACELESS and (self.lat != 0 or self.lon != 0)
+
+    @property
+    def is_flown_to(self) -> bool:
+        """Whether the aircraft makes for its position. A take-off's only records a heading."""
+        return self.has_position and self.command != Command.TAKEOFF

@@ -1,10 +1,15 @@
 """A chosen route, with the mission that flies it and what is predicted of the flight."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from missions.items import MissionItem
 from missions.request import PlanRequest
 from missions.target import LatLon, Target
+
+if TYPE_CHECKING:
+    from missions.course import Course
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,12 @@ class Plan:
     """From take-off to the finish."""
     predicted_cross_track_m: float
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def course(self) -> "Course":
+        from missions.course import course_of  # It brings numpy.
+
+        return course_of(self)
 
     @property
     def reward(self) -> float:

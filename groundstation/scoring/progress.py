@@ -7,7 +7,8 @@ import numpy as np
 
 from groundstation.results import Outcome
 from groundstation.scoring.steps import Step, nearest_on_segments
-from missions.frame import Floats, LocalFrame
+from missions.course import Polyline
+from missions.frame import Floats, LocalFrame, to_xy
 from missions.plan import Plan
 
 # The path may cross itself, so the aircraft is looked for only where it can be: near where it
@@ -35,19 +36,26 @@ class RouteProgress:
         self.timed_s = 0.0
         self.timed_m = 0.0
 
-        request = plan.request
-        path = frame.to_local(plan.path if len(plan.path) > 1 else plan.path * 2)
-        self._starts, self._spans = path[:-1], np.diff(path, axis=0)
-        self._chords_m = np.hypot(*self._spans.T)
-        reached_m = np.concatenate([[0.0], np.cumsum(self._chords_m)])
-        self._reached_m = reached_m * (plan.length_m / max(reached_m[-1], 1e-9))
+        request, self._course = plan.request, plan.course
+        # The flight's frame is that of its first route, which need not be this plan's.
+        path = Polyline(frame.to_points(plan.path), plan.length_m)
+        self._starts, self._spans = to_xy(path.points[:-1]), to_xy(np.diff(path.points))
+        self._reached_m = path.reached_m
         self._visits_m = np.array([visit.distance_m for visit in plan.route])
         self._visit_items = np.array([visit.item for visit in plan.route])
         self._brackets_m = np.concatenate([[0.0], self._visits_m, [plan.length_m]])
         self._reach_m = request.capture_m
-        self._top_speed_mps = _FASTEST * (request.aircraft.speed_mps + request.wind.speed_mps)
+        self._top_speed_mps = _FASTEST * (plan.course.top_speed_mps + request.wind.speed_mps)
         self._unwatched = np.zeros(len(plan.route), dtype=bool)
         self._lost_place = False
+
+    @property
+    def planned_height_m(self) -> float:
+        return self._course.height_at(self._course.route_start_m + self.along_m)
+
+    @property
+    def planned_speed_mps(self) -> float:
+        return self._course.speed_at(self._course.route_start_m + self.along_m)
 
     def advance(self, step: Step, item_age_s: float) -> None:
         """Take a step made in the air. `item_age_s` is how old the current item's report is."""
@@ -99,9 +107,7 @@ class RouteProgress:
         telemetry = step.telemetry
         if telemetry.current_item is not None:
             return telemetry.current_item >= self.plan.route_items[0]
-        at_height = (
-            telemetry.altitude_m or 0
-        ) >= _AT_HEIGHT * self.plan.request.aircraft.altitude_m
+        at_height = (telemetry.altitude_m or 0) >= _AT_HEIGHT * self.planned_height_m
         near_m = _NEAR_START_CAPTURES * self._reach_m
         return at_height and math.dist(step.end, self._starts[0]) < near_m
 
@@ -154,7 +160,7 @@ class RouteProgress:
         if item is None or item <= self.plan.route_items[1]:
             is_sure = item is None or not self._lost_place
             return is_sure and left_m < (self._reach_m / 4 if item is None else 1e-6)
-        stopped = (step.telemetry.groundspeed_mps or 0) < 0.1 * self.plan.request.aircraft.speed_mps
+        stopped = (step.telemetry.groundspeed_mps or 0) < 0.1 * self.planned_speed_mps
         return left_m < self._reach_m / 4 or stopped or (self.cross_track_m or 0) > self._reach_m
 
     def _measure(self, step: Step, before_m: float, jumped: bool) -> None:
