@@ -85,7 +85,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         problem(error.format_message() + hint)
         return 2
     except GroundStationError as error:
-        problem(str(error))
+        problem(error.message)
         return 2 if isinstance(error, InputError) else 1
     except (click.Abort, KeyboardInterrupt):
         problem("interrupted")

@@ -10,28 +10,49 @@ from typing import Any
 
 import click
 
-from missions.errors import OperationError
+from missions.errors import Message, OperationError, Setting
 from missions.text import printable
 
 _PIPED_PROGRESS_S = 5.0
 _WIDEST_CELL = 40
+_UNLIKE_THEIR_FLAGS = {"swap": "--swap-lat-lon"}
+
+
+def flag(setting: Setting) -> str:
+    """A setting as it is typed."""
+    name = _UNLIKE_THEIR_FLAGS.get(setting.name, f"--{setting.name.replace('_', '-')}")
+    typed = f"{name} {setting.value}".rstrip()
+    return f"`{setting.command} {typed}`" if setting.command else typed
+
+
+def worded(value: Any) -> Any:
+    """Text, or a document, with each setting that the library names given as its flag."""
+    if isinstance(value, dict):
+        return {key: worded(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [worded(entry) for entry in value]
+    return value.worded(flag) if isinstance(value, Message) else value
+
+
+def _shown(text: str) -> str:
+    return printable(worded(text))
 
 
 def result(text: str = "") -> None:
-    click.echo(printable(text))
+    click.echo(_shown(text))
 
 
 def result_json(document: Any) -> None:
-    click.echo(json.dumps(document, indent=2, default=str, allow_nan=False))
+    click.echo(json.dumps(worded(document), indent=2, default=str, allow_nan=False))
 
 
 def tell(text: str) -> None:
     progress.clear()
-    _aside(printable(text))
+    _aside(_shown(text))
 
 
 def warn(*texts: str) -> None:
-    for text in texts:
+    for text in map(worded, texts):
         _labelled("Warning", "yellow", text[:1].upper() + text[1:])
 
 
@@ -46,7 +67,7 @@ def problem(text: str) -> None:
 
 def _labelled(label: str, colour: str, text: str) -> None:
     progress.clear()
-    _aside(f"{click.style(label + ':', fg=colour, bold=True)} {printable(text)}")
+    _aside(f"{click.style(label + ':', fg=colour, bold=True)} {_shown(text)}")
 
 
 def _aside(text: str, *, end_line: bool = True) -> None:
@@ -59,7 +80,7 @@ def pairs(rows: Iterable[tuple[str, str]]) -> None:
     rows = list(rows)
     width = max(len(label) for label, _ in rows)
     for label, value in rows:
-        click.echo(f"{click.style(printable(label).ljust(width), bold=True)}  {printable(value)}")
+        click.echo(f"{click.style(_shown(label).ljust(width), bold=True)}  {_shown(value)}")
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
@@ -71,7 +92,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], align: str) ->
             text if cell_len(text) <= _WIDEST_CELL else set_cell_size(text, _WIDEST_CELL - 1) + "…"
         )
 
-    lines = [list(headings), *([shortened(printable(cell)) for cell in row] for row in rows)]
+    lines = [list(headings), *([shortened(_shown(cell)) for cell in row] for row in rows)]
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):
         cells = []
@@ -103,13 +124,13 @@ class _ProgressLine:
         now_s = time.monotonic()
         if sys.stderr.isatty():
             width = shutil.get_terminal_size().columns - 1
-            _aside(f"\r\x1b[K{printable(text)[:width]}", end_line=False)
+            _aside(f"\r\x1b[K{_shown(text)[:width]}", end_line=False)
             self._showing = True
         elif self._last_s is None:
             self._last_s = now_s
         elif now_s - self._last_s > _PIPED_PROGRESS_S:
             self._last_s = now_s
-            _aside(printable(text))
+            _aside(_shown(text))
 
     def clear(self) -> None:
         if self._showing:
