@@ -1,12 +1,11 @@
 """Commands that are sent until they are acknowledged."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from mavlink_io.dialect import Message, enum_name, mavlink
 from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Address, Exchange, Wire
-from mavlink_io.heartbeat import is_armed, is_autopilot, mode_name, vehicle_kind
+from mavlink_io.heartbeat import ModeState, is_autopilot, mode_state
 
 MESSAGE_TYPES = frozenset({"COMMAND_ACK", "HEARTBEAT", "STATUSTEXT", "MISSION_CURRENT"})
 
@@ -21,10 +20,10 @@ def request_message(to: Address, message_id: int) -> Message:
 
 
 class SendCommand(Exchange):
-    """For a command that does no harm if it arrives twice."""
+    """Sends a command until it is acknowledged. It must do no harm if it arrives twice."""
 
-    patience_s = 10.0
-    thinking_s = 0.1
+    timeout_s = 10.0
+    response_time_s = 0.1
 
     def __init__(self, wire: Wire, purpose: str, command: int, params: Sequence[float]) -> None:
         super().__init__(wire, f"the command to {purpose}")
@@ -61,15 +60,7 @@ class SendCommand(Exchange):
             raise Refused(f"the aircraft refused to {self._purpose}: {reasons}")
 
 
-@dataclass(frozen=True)
-class Flying:
-    """The part of a heartbeat that a pilot can change."""
-
-    mode: str
-    armed: bool
-
-
-class ChangeFlying(SendCommand):
+class ChangeMode(SendCommand):
     """A command that arms or changes the mode. It is done when a heartbeat shows the change.
 
     Sent twice, such a command could undo what a pilot did in between. So it is sent again only
@@ -82,15 +73,14 @@ class ChangeFlying(SendCommand):
         purpose: str,
         command: int,
         params: Sequence[float],
-        before: Flying,
-        after: Flying,
+        before: ModeState,
+        after: ModeState,
         copies: int = 1,
     ) -> None:
-        """`copies` go out together, too close for a pilot to act between them."""
         super().__init__(wire, purpose, command, params)
         self._before = self._now = before
         self._after = after
-        self._copies = copies
+        self._copies = copies  # Sent together, too close for a pilot to act between them.
         self._may_send = True
 
     def next_burst(self) -> list[Message]:
@@ -106,7 +96,7 @@ class ChangeFlying(SendCommand):
         if not is_autopilot(message):
             super().hear(message)
             return
-        self._now = Flying(mode_name(vehicle_kind(message), message.custom_mode), is_armed(message))
+        self._now = mode_state(message)
         if self._now == self._after and (self.accepted or self._after != self._before):
             self.done = True
         elif self._now == self._before:
@@ -119,12 +109,12 @@ class ChangeFlying(SendCommand):
     def hear_acceptance(self) -> None:
         """Wait for the heartbeat."""
 
-    def out_of_patience(self) -> Exception:
+    def timeout_error(self) -> Exception:
         if self.accepted:
             return NoAnswer(
                 f"the aircraft accepted {self.subject}, but was last seen in {self._now.mode}"
             )
-        return NoAnswer(f"{super().out_of_patience()}. It may or may not have obeyed")
+        return NoAnswer(f"{super().timeout_error()}. It may or may not have obeyed")
 
     def _overruled(self) -> PilotInControl:
         armed = "armed" if self._now.armed else "disarmed"
@@ -134,11 +124,11 @@ class ChangeFlying(SendCommand):
         )
 
 
-class Fetch(Exchange):
+class RequestMessage(Exchange):
     """Asks for one message now, rather than trusting the last one streamed."""
 
-    patience_s = 10.0
-    thinking_s = 0.1
+    timeout_s = 10.0
+    response_time_s = 0.1
 
     def __init__(self, wire: Wire, message_id: int) -> None:
         super().__init__(wire, f"asking for {mavlink.mavlink_map[message_id].msgname}")

@@ -6,20 +6,18 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
+from mavlink_io.channel import STATION, Channel, LinkOptions
 from mavlink_io.errors import Cancelled, NoAnswer
 from mavlink_io.exchange import Address, Cancel
 from mavlink_io.link import Link
 from mavlink_io.ports.endpoint import LOOPBACK, Endpoint, parse_endpoint
 from mavlink_io.ports.port import Port
 from mavlink_io.ports.serial_port import likely_ports
-from mavlink_io.session import STATION, Session, Settings
 from mavlink_io.signing import read_key
 from mavlink_io.streams import DEFAULT_POSITION_HZ
 from mavlink_io.telemetry import Telemetry, Topic
-from missions.errors import InputError, OperationError, require_positive
+from missions.errors import InputError, OperationError
 
-_FASTEST_POSITION_HZ = 40
-"""ArduPilot refuses more than 80% of its loop rate, which is 50 Hz on a plane."""
 _CHOOSE_S = 1.2
 """Every aircraft on the link sends a heartbeat in this time."""
 _SETTLE_S = 2.5
@@ -52,57 +50,48 @@ def connect(
                 f"cannot forward to {other}: that is the link itself. Use another port"
             )
     key = None if signing_key_file is None else read_key(signing_key_file)
-    settings = checked_settings(timeout_s, Settings(system, position_hz, Address(*station), key))
+    options = LinkOptions(system, position_hz, Address(*station), key, timeout_s)
     with ExitStack() as on_failure:
         ports = []
         for each in (endpoint, *others):
             ports.append(_open(each))
             on_failure.callback(ports[-1].close)
         on_failure.pop_all()
-    session = Session(ports[0], settings, ports[1:])
-    return await_aircraft(session, timeout_s, cancel, _advice(endpoint))
+    channel = Channel(ports[0], options, ports[1:])
+    return await_aircraft(channel, cancel, _advice(endpoint))
 
 
-def checked_settings(timeout_s: float, settings: Settings) -> Settings:
-    require_positive("the timeout", timeout_s, "s")
-    if not 0.1 <= settings.position_hz <= _FASTEST_POSITION_HZ:
-        raise InputError(f"the position rate must be from 0.1 to {_FASTEST_POSITION_HZ} Hz")
-    for number in (*settings.station, settings.system):
-        if number is not None and not 1 <= number <= 255:
-            raise InputError(f"a MAVLink id must be from 1 to 255, not {number}")
-    return settings
-
-
-def await_aircraft(session: Session, timeout_s: float, cancel: Cancel | None, advice: str) -> Link:
-    """Closes the session unless it returns."""
+def await_aircraft(channel: Channel, cancel: Cancel | None, advice: str) -> Link:
+    """A link to the aircraft, once it is heard. On any failure the channel is closed."""
 
     def pause() -> None:
         if cancel and cancel():
-            raise Cancelled(f"connecting to {session.port.name} was cancelled")
+            raise Cancelled(f"connecting to {channel.port.name} was cancelled")
         time.sleep(0.005)
 
     try:
+        timeout_s = channel.options.timeout_s
         deadline_s = time.monotonic() + timeout_s
-        while session.autopilot is None:
+        while channel.autopilot is None:
             if time.monotonic() > deadline_s:
                 raise NoAnswer(
-                    f"no heartbeat from an aircraft on {session.port.name} in {timeout_s:g} s: "
-                    f"{_diagnosis(session) or advice}"
+                    f"no heartbeat from an aircraft on {channel.port.name} in {timeout_s:g} s: "
+                    f"{_diagnosis(channel) or advice}"
                 )
             pause()
         first_s = time.monotonic()
-        while not _settled(session.telemetry(), session.settings, time.monotonic() - first_s):
+        while not _settled(channel.telemetry(), channel.options, time.monotonic() - first_s):
             pause()
-        session.stop_choosing()
+        channel.stop_choosing()
     except BaseException:
-        session.close()
+        channel.close()
         raise
-    return Link(session)
+    return Link(channel)
 
 
-def _settled(telemetry: Telemetry, settings: Settings, waited_s: float) -> bool:
-    """So that the first telemetry a caller sees is filled in, and from the right aircraft."""
-    chosen = telemetry.simulated or settings.system or waited_s > _CHOOSE_S
+def _settled(telemetry: Telemetry, options: LinkOptions, waited_s: float) -> bool:
+    """Whether the telemetry is filled in and from the right aircraft, or the wait is over."""
+    chosen = telemetry.simulated or options.system or waited_s > _CHOOSE_S
     filled = telemetry.firmware and all(topic in telemetry.ages_s for topic in _FIRST_TOPICS)
     located = telemetry.boot_time_s is not None or waited_s > _CHOOSE_S
     return bool(chosen and filled and located) or waited_s > _SETTLE_S
@@ -124,17 +113,17 @@ def _open(endpoint: Endpoint) -> Port:
     return port
 
 
-def _diagnosis(session: Session) -> str | None:
-    if session.aircraft_heard:
-        heard = ", ".join(map(str, sorted(session.aircraft_heard)))
-        return f"system {session.settings.system} was asked for, but only {heard} was heard"
-    if session.packets_heard and session.settings.signing_key:
+def _diagnosis(channel: Channel) -> str | None:
+    if channel.aircraft_heard:
+        heard = ", ".join(map(str, sorted(channel.aircraft_heard)))
+        return f"system {channel.options.system} was asked for, but only {heard} was heard"
+    if channel.packets_heard and channel.options.signing_key:
         return "packets arrive, but none from an aircraft is signed with this key"
-    if session.packets_heard:
+    if channel.packets_heard:
         return "MAVLink arrives, but none from an autopilot. Is the aircraft powered?"
-    if session.bytes_heard:
+    if channel.bytes_heard:
         return "bytes arrive, but they are not MAVLink. Check the baud rate and the port"
-    return session.port.problem
+    return channel.port.problem
 
 
 def _advice(endpoint: Endpoint) -> str:

@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
-from mavlink_io.commands import ChangeFlying, Fetch, Flying, SendCommand
+from mavlink_io.commands import ChangeMode, RequestMessage, SendCommand
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Cancel, Wire
-from mavlink_io.heartbeat import mode_number
+from mavlink_io.heartbeat import ModeState, mode_number
 from mavlink_io.telemetry import Telemetry
 from mavlink_io.vehicles import FIRMWARES, VehicleFirmware
 from missions.errors import InputError, OperationError
@@ -77,7 +77,7 @@ class Control:
 
     def start_mission(self) -> None:
         """Send MISSION_START, as AUTO alone leaves a copter waiting for its throttle stick."""
-        self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
+        self._request(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         now = self._still_ours("start the mission")
         if not now.armed:
             raise Refused("the aircraft is not armed, so the mission was not started")
@@ -85,7 +85,7 @@ class Control:
 
     def launch(self) -> None:
         """Fly the mission from its first item, starting on the ground."""
-        self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
+        self._request(mavlink.MAVLINK_MSG_ID_HEARTBEAT)
         if self._aircraft().flying:
             raise Refused("the aircraft is already flying")
         self._require_whole_mission()
@@ -112,7 +112,7 @@ class Control:
         try:
             self.set_mode(first)
         except Refused as error:
-            unchanged = self._flying(self.telemetry()) == self._flying(now)
+            unchanged = self._mode_state(self.telemetry()) == self._mode_state(now)
             if isinstance(error, PilotInControl) or not fallback or not unchanged:
                 raise
             self.set_mode(fallback[0])
@@ -163,7 +163,7 @@ class Control:
             ) from error
 
     def _resumable(self) -> Telemetry:
-        self._fetch(mavlink.MAVLINK_MSG_ID_HEARTBEAT)  # The one that told of a pilot may be lost.
+        self._request(mavlink.MAVLINK_MSG_ID_HEARTBEAT)  # The one that told of a pilot may be lost.
         now = self._armed("resume")
         if not now.flying and now.mode != "AUTO":
             raise Refused("the aircraft is on the ground, so resuming would launch it")
@@ -188,12 +188,10 @@ class Control:
             )
 
     def _current_item(self) -> int:
-        return int(self._fetch(mavlink.MAVLINK_MSG_ID_MISSION_CURRENT).seq)
+        return int(self._request(mavlink.MAVLINK_MSG_ID_MISSION_CURRENT).seq)
 
-    def _fetch(self, message_id: int) -> Message:
-        fetch = Fetch(self.wire, message_id)
-        fetch.run(self.cancel)
-        return fetch.message
+    def _request(self, message_id: int) -> Message:
+        return RequestMessage(self.wire, message_id).run(self.cancel).message
 
     def _aircraft(self) -> Telemetry:
         now = self.telemetry()
@@ -220,8 +218,8 @@ class Control:
         return now
 
     @staticmethod
-    def _flying(now: Telemetry) -> Flying:
-        return Flying(now.mode, now.armed)
+    def _mode_state(now: Telemetry) -> ModeState:
+        return ModeState(now.mode, now.armed)
 
     def _command(self, purpose: str, command: int, *params: float) -> None:
         SendCommand(self.wire, purpose, command, params).run(self.cancel)
@@ -238,8 +236,8 @@ class Control:
     ) -> None:
         if mode == "AUTO":
             self._require_whole_mission()
-        before, after = self._flying(now), Flying(mode or now.mode, armed or now.armed)
+        before, after = self._mode_state(now), ModeState(mode or now.mode, armed or now.armed)
         # When we cannot hear the aircraft there will be no retry, but it may still hear us.
         copies = 3 if now.link_lost else 1
-        ChangeFlying(self.wire, purpose, command, params, before, after, copies).run(self.cancel)
+        ChangeMode(self.wire, purpose, command, params, before, after, copies).run(self.cancel)
         self.known.mode = after.mode

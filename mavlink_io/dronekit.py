@@ -6,13 +6,13 @@ DroneKit only carries the packets: its own upload ignores the aircraft's ACK.
 import queue
 from typing import Any
 
-from mavlink_io.connection import await_aircraft, checked_settings
+from mavlink_io.channel import Channel, LinkOptions
+from mavlink_io.connection import await_aircraft
 from mavlink_io.dialect import Message
 from mavlink_io.exchange import Cancel
 from mavlink_io.link import Link
 from mavlink_io.ports.port import Port
 from mavlink_io.ports.transport import POLL_S, Transport
-from mavlink_io.session import Session, Settings
 from mavlink_io.streams import DEFAULT_POSITION_HZ
 from missions.errors import InputError
 
@@ -28,13 +28,13 @@ def from_dronekit(
     """A link that shares the vehicle's connection. Closing it leaves the vehicle open."""
     if not hasattr(vehicle, "add_message_listener"):
         raise InputError(f"expected a DroneKit Vehicle, not {type(vehicle).__name__}")
-    settings = checked_settings(timeout_s, Settings(system, position_hz))
-    port = Port("DroneKit's connection", lambda: _Carrier(vehicle))
+    options = LinkOptions(system, position_hz, timeout_s=timeout_s)
+    port = Port("DroneKit's connection", lambda: _DroneKitTransport(vehicle))
     port.open()
-    return await_aircraft(Session(port, settings), timeout_s, cancel, "is the vehicle closed?")
+    return await_aircraft(Channel(port, options), cancel, "is the vehicle closed?")
 
 
-class _Carrier(Transport):
+class _DroneKitTransport(Transport):
     def __init__(self, vehicle: Any) -> None:
         self._vehicle = vehicle
         self._packets: queue.SimpleQueue[bytes] = queue.SimpleQueue()

@@ -28,7 +28,7 @@ class Cancelled(OperationError):
 
 
 class UploadFailed(OperationError):
-    """The message says what went wrong, and what the aircraft holds now."""
+    """An upload failed. The message says why, and `aftermath` what the aircraft holds now."""
 
     def __init__(self, message: str, aftermath: Aftermath) -> None:
         super().__init__(message)

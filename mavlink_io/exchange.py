@@ -8,7 +8,7 @@ in flight at a time, it goes as fast as the link does and cannot flood a slow on
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer
@@ -31,9 +31,15 @@ def sender(message: Message) -> Address:
     return Address(message.get_srcSystem(), message.get_srcComponent())
 
 
+def is_addressed_to(address: Address, message: Message) -> bool:
+    """Whether the message is for that system and component, or for all."""
+    target = (getattr(message, "target_system", 0), getattr(message, "target_component", 0))
+    return target[0] in (0, address.system) and target[1] in (0, address.component)
+
+
 @dataclass(frozen=True)
 class Wire:
-    """All that an exchange knows of the world. Tests supply one that runs in fake time."""
+    """The sender, receiver and clock that an exchange is given. Tests give one in fake time."""
 
     send: Callable[[Message], None]
     receive: Callable[[float], Message | None]
@@ -45,18 +51,13 @@ class Wire:
     advice: Callable[[], str] = str
     """What else is known about why the aircraft might not answer."""
 
-    def is_for_us(self, message: Message) -> bool:
-        return (
-            sender(message) == self.autopilot
-            and getattr(message, "target_system", 0) in (0, self.station.system)
-            and getattr(message, "target_component", 0) in (0, self.station.component)
-        )
-
 
 class Exchange(ABC):
-    patience_s = 15.0
+    """One request to the autopilot, repeated in rounds until it is answered or times out."""
+
+    timeout_s = 15.0
     """How long it goes on with no progress."""
-    thinking_s = 0.0
+    response_time_s = 0.0
     """How long the autopilot may take to answer. Zero for what it answers at once and in order:
     then a ping follows each burst, and its echo shows that no more answers are coming."""
 
@@ -81,7 +82,7 @@ class Exchange(ABC):
     def hear(self, message: Message) -> None:
         """Take in a message that the autopilot sent to us or to all."""
 
-    def run(self, cancel: Cancel | None = None) -> None:
+    def run(self, cancel: Cancel | None = None) -> Self:
         wire = self.wire
         while wire.receive(0.0) is not None:
             pass  # What came before the question is not its answer.
@@ -95,9 +96,12 @@ class Exchange(ABC):
             # Answers that are already waiting come before the timer, unless they never end.
             if message is None or left_s < -1:
                 self.tick()
+        return self
 
     def receive(self, message: Message) -> None:
-        if self.done or not self.wire.is_for_us(message):
+        if self.done or sender(message) != self.wire.autopilot:
+            return
+        if not is_addressed_to(self.wire.station, message):
             return
         if message.get_type() == "STATUSTEXT" and message.severity <= mavlink.MAV_SEVERITY_WARNING:
             self.warnings = list(dict.fromkeys([*self.warnings, printable(message.text)]))
@@ -114,18 +118,18 @@ class Exchange(ABC):
         now_s = self.wire.clock()
         if self.done or now_s < self.deadline_s:
             return
-        if now_s - self._progress_s > self.patience_s:
-            raise self.out_of_patience()
+        if now_s - self._progress_s > self.timeout_s:
+            raise self.timeout_error()
         burst = self.next_burst()
         if self.done:
             return
         backed_off_s = 0.0
-        if not self.thinking_s:
+        if not self.response_time_s:
             burst.append(self.wire.round_trip.ping(now_s))
             self._ping_stamp = burst[-1].ts1
             if not self._answered:
                 backed_off_s = min(self._wait_s * _BACK_OFF, _LONGEST_BACK_OFF_S)
-        self._wait_s = max(self.wire.round_trip.timeout_s + self.thinking_s, backed_off_s)
+        self._wait_s = max(self.wire.round_trip.timeout_s + self.response_time_s, backed_off_s)
         self._answered = False
         self.idle_rounds += 1
         self.deadline_s = now_s + self._wait_s
@@ -139,8 +143,8 @@ class Exchange(ABC):
         self._answered, self.idle_rounds = True, 0
         self._progress_s = self.wire.clock()
 
-    def out_of_patience(self) -> Exception:
+    def timeout_error(self) -> Exception:
         return NoAnswer(
-            f"{self.subject} had no answer from the aircraft for {self.patience_s:g} s"
+            f"{self.subject} had no answer from the aircraft for {self.timeout_s:g} s"
             f"{self.wire.advice()}"
         )

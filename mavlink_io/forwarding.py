@@ -9,7 +9,7 @@ from mavlink_io.ports.port import Port
 
 
 class Forward:
-    """Packets pass both ways untouched, so the other station keeps its own ids and signatures."""
+    """Relays packets to and from another station, untouched: it keeps its ids and signatures."""
 
     def __init__(self, port: Port, to_aircraft: Callable[[Message], None]) -> None:
         self.port = port

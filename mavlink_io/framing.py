@@ -29,7 +29,7 @@ class Packet(NamedTuple):
 
     @property
     def next_start(self) -> int:
-        """An unchecked packet may be a false start, with good ones inside it."""
+        """Where to search on. An unchecked packet may be a false start, with good ones inside."""
         return self.end if self.message_id in mavlink.mavlink_map else self.start + 1
 
 
@@ -90,7 +90,7 @@ class PacketReader:
         self._senders: set[Address] = set()
 
     def feed(self, data: bytes) -> list[Message]:
-        """Feed nothing when the line is quiet: that frees packets stuck behind a false start."""
+        """The messages now complete. Feeding nothing frees any stuck behind a false start."""
         start = 0
         if not data and (freed := find_whole_packet(self._data, 0)):
             start = freed.start

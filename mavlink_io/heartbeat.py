@@ -1,5 +1,7 @@
 """What a heartbeat says about its sender: the kind of vehicle, and its flight modes."""
 
+from typing import NamedTuple
+
 from mavlink_io.dialect import Message, enum_name, mavlink
 from mavlink_io.vehicles import FIRMWARES
 from missions.errors import InputError
@@ -12,6 +14,13 @@ _ACCESSORIES = {
     mavlink.MAV_TYPE_ADSB,
     mavlink.MAV_TYPE_CAMERA,
 }
+
+
+class ModeState(NamedTuple):
+    """The part of a heartbeat that a pilot can change."""
+
+    mode: str
+    armed: bool
 
 
 def is_autopilot(message: Message) -> bool:
@@ -43,6 +52,10 @@ def mode_name(vehicle: str, number: int) -> str:
     return f"MODE_{name}" if name == str(number) else name
 
 
+def mode_state(heartbeat: Message) -> ModeState:
+    return ModeState(mode_name(vehicle_kind(heartbeat), heartbeat.custom_mode), is_armed(heartbeat))
+
+
 def mode_number(vehicle: str, name: str) -> int:
     numbers = mavlink.enums[FIRMWARES[vehicle].MODE_ENUM] if vehicle in FIRMWARES else ()
     for number in numbers:
@@ -52,6 +65,6 @@ def mode_number(vehicle: str, name: str) -> int:
 
 
 def preference(heartbeat: Message) -> tuple[bool, int, int]:
-    """Sorts several autopilots on one link: those that we can fly first, then by their ids."""
+    """A sort key for several autopilots on one link: those that we can fly first, then by id."""
     flyable = vehicle_kind(heartbeat) in FIRMWARES
     return not flyable, heartbeat.get_srcSystem(), heartbeat.get_srcComponent()

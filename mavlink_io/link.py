@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Self
 
 from mavlink_io import commands, parameters, prearm
+from mavlink_io.channel import Channel, Subscriber
 from mavlink_io.control import Control, KnownState
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer, Refused, UploadFailed
 from mavlink_io.exchange import Cancel, Wire
-from mavlink_io.session import Session, Subscriber
 from mavlink_io.telemetry import Telemetry
 from mavlink_io.transfer import base as transfer
 from mavlink_io.transfer.base import Kind, Progress
@@ -27,14 +27,14 @@ _POLL_S = 0.01
 
 
 class Link:
-    """Made by `connect`. Any thread may call it, and a command never waits for a transfer.
+    """A connection to one aircraft, made by `connect`.
 
-    A call returns once the aircraft has done what was asked, and otherwise raises an
-    OperationError that is fit to show the operator.
+    Any thread may call it, and a command never waits for a transfer. A call returns once the
+    aircraft has done what was asked, or raises an OperationError that is fit to show.
     """
 
-    def __init__(self, session: Session) -> None:
-        self._session = session
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
         self._known = KnownState()
         self._closing = False
         self._transfer_lock = threading.RLock()
@@ -50,28 +50,28 @@ class Link:
         self.close()
 
     def close(self) -> None:
-        """The aircraft carries on as it was. An upload on another thread is first tidied up."""
+        """Close the link, after tidying up any upload on another thread. The aircraft flies on."""
         self._closing = True
         try:
-            if self._transfer_lock.acquire(timeout=Clear.patience_s + 2):
+            if self._transfer_lock.acquire(timeout=Clear.timeout_s + 2):
                 self._transfer_lock.release()
         finally:
-            self._session.close()
+            self._channel.close()
 
     @property
     def name(self) -> str:
-        return self._session.port.name
+        return self._channel.port.name
 
     @property
     def system(self) -> int:
         """The aircraft's MAVLink system id."""
-        assert self._session.autopilot is not None
-        return self._session.autopilot.system
+        assert self._channel.autopilot is not None
+        return self._channel.autopilot.system
 
     @property
     def other_aircraft(self) -> tuple[int, ...]:
         """The system ids of any others heard on this link."""
-        return tuple(sorted(self._session.aircraft_heard - {self.system}))
+        return tuple(sorted(self._channel.aircraft_heard - {self.system}))
 
     @property
     def mission_in_doubt(self) -> bool:
@@ -81,16 +81,18 @@ class Link:
     @property
     def verified_mission(self) -> tuple[MissionItem, ...]:
         """The items last verified or read. Empty if none, in doubt, or known to be outdated."""
-        now_s = self._session.now_s()
+        now_s = self._channel.now_s()
         return self._known.verified_mission(self.telemetry(), now_s)
 
     def telemetry(self) -> Telemetry:
-        return self._session.telemetry()
+        return self._channel.telemetry()
 
     def refresh(self, cancel: Cancel | None = None) -> Telemetry:
         """Telemetry whose mode and armed state come from a heartbeat that is asked for now."""
-        with self._session.wire({"HEARTBEAT"}) as wire:
-            commands.Fetch(wire, mavlink.MAVLINK_MSG_ID_HEARTBEAT).run(self._stopper(cancel))
+        with self._channel.wire({"HEARTBEAT"}) as wire:
+            commands.RequestMessage(wire, mavlink.MAVLINK_MSG_ID_HEARTBEAT).run(
+                self._stopper(cancel)
+            )
         return self.telemetry()
 
     def wait_for(
@@ -115,15 +117,15 @@ class Link:
 
         The callback runs on the receiving thread. It must be quick, and cannot await an answer.
         """
-        return self._session.subscribe(callback)
+        return self._channel.subscribe(callback)
 
     def record(self, path: Path | str) -> Callable[[], None]:
         """Add all traffic to a .tlog, until the link closes or the result is called."""
-        return self._session.record(Path(path))
+        return self._channel.record(Path(path))
 
     def send(self, message: Message) -> None:
         """Send any message, once, with no check of its own."""
-        self._session.send(message)
+        self._channel.send(message)
 
     def upload(
         self,
@@ -132,7 +134,7 @@ class Link:
         progress: Progress | None = None,
         cancel: Cancel | None = None,
     ) -> None:
-        """Returns only once the items have been read back and compared. Raises UploadFailed.
+        """Upload the items, read them back and compare. Raises UploadFailed.
 
         The stages of `progress` are "upload" and "verify".
         """
@@ -153,10 +155,9 @@ class Link:
     def download(
         self, kind: Kind = "mission", progress: Progress | None = None, cancel: Cancel | None = None
     ) -> tuple[MissionItem, ...]:
-        """A mission's item 0 is the live home. With no mission there is at most that."""
+        """The aircraft's items. Item 0 of a mission is the live home, and may be all there is."""
         with self._transfer() as wire:
-            reading = Download(wire, kind, progress)
-            reading.run(self._stopper(cancel))
+            reading = Download(wire, kind, progress).run(self._stopper(cancel))
             known = self._known_of(kind)
             known.mission, known.mission_time_s = reading.items, wire.clock()
             if not differences(known.unverified, reading.items, self.telemetry().vehicle):
@@ -173,25 +174,21 @@ class Link:
     def read_parameters(
         self, names: Iterable[str], cancel: Cancel | None = None
     ) -> dict[str, float]:
-        """Names that the aircraft lacks are left out. A dead link is an error, not absence."""
-        with self._parameter_lock, self._session.wire(parameters.MESSAGE_TYPES) as wire:
-            reading = parameters.ReadParameters(wire, names)
-            reading.run(self._stopper(cancel))
-            return reading.values
+        """Read parameters by name, leaving out those it lacks. A dead link is an error."""
+        with self._parameter_lock, self._channel.wire(parameters.MESSAGE_TYPES) as wire:
+            return parameters.ReadParameters(wire, names).run(self._stopper(cancel)).values
 
     def prearm_messages(self) -> list[str]:
         """Run the autopilot's own pre-arm checks. Empty if they pass, or if it is armed."""
-        with self._session.wire(prearm.MESSAGE_TYPES) as wire:
-            checks = prearm.RunPrearmChecks(wire)
-            checks.run(self._stopper(None))
-            return checks.reasons
+        with self._channel.wire(prearm.MESSAGE_TYPES) as wire:
+            return prearm.RunPrearmChecks(wire).run(self._stopper(None)).reasons
 
     def arm(self) -> None:
-        """With every check on, and in a mode where it stays on the ground: GUIDED for a copter."""
+        """Arm with every check on, in a mode where it stays on the ground: GUIDED for a copter."""
         self._control(Control.arm)
 
     def start_mission(self) -> None:
-        """From the current item. The aircraft must be armed."""
+        """Start the mission from the current item. The aircraft must be armed."""
         self._control(Control.start_mission)
 
     def launch(self, cancel: Cancel | None = None) -> None:
@@ -205,7 +202,7 @@ class Link:
         self._control(lambda control: control.set_current(seq))
 
     def hold(self) -> None:
-        """A copter stops in BRAKE, whatever its throttle stick. A plane circles in LOITER."""
+        """Wait in the air: a copter in BRAKE, whatever its throttle stick; a plane in LOITER."""
         self._control(Control.hold)
 
     def resume(self, cancel: Cancel | None = None) -> None:
@@ -216,22 +213,22 @@ class Link:
         self._control(Control.return_home)
 
     def land(self) -> None:
-        """A copter lands where it is. A plane needs a landing sequence in its mission."""
+        """Land: a copter where it is, and a plane by its mission's landing sequence."""
         self._control(Control.land)
 
     def _control(self, action: Callable[[Control], None], cancel: Cancel | None = None) -> None:
-        """The operator's latest word wins: it cancels a command that is still being retried."""
+        """Run a command. It cancels any earlier one that is still being retried."""
         with self._turn_lock:
             # One that is called off must not take the turn from the order that called it off.
             if cancel and cancel():
                 raise Cancelled("the order was called off before it was sent")
             turn = self._latest_command = object()
         stop = self._stopper(lambda: self._latest_command is not turn or bool(cancel and cancel()))
-        with self._control_lock, self._session.wire(commands.MESSAGE_TYPES) as wire:
+        with self._control_lock, self._channel.wire(commands.MESSAGE_TYPES) as wire:
             action(Control(wire, self.telemetry, lambda: self._read_now(stop), self._known, stop))
 
     def _read_now(self, cancel: Cancel) -> Sequence[MissionItem]:
-        """A command must not queue behind a transfer, and then act long after it was given."""
+        """Read the mission for a command, which must not queue behind a transfer and act late."""
         if not self._transfer_lock.acquire(blocking=False):
             raise Refused("a mission transfer is under way: try again when it has finished")
         try:
@@ -241,11 +238,11 @@ class Link:
 
     @contextmanager
     def _transfer(self) -> Iterator[Wire]:
-        with self._transfer_lock, self._session.wire(transfer.MESSAGE_TYPES) as wire:
+        with self._transfer_lock, self._channel.wire(transfer.MESSAGE_TYPES) as wire:
             yield wire
 
     def _known_of(self, kind: Kind) -> KnownState:
-        """No command depends on the fence, so what is learnt of it is not kept."""
+        """Where to note a transfer. No command depends on the fence, so that is not kept."""
         return self._known if kind == "mission" else KnownState()
 
     def _stopper(self, cancel: Cancel | None) -> Cancel:

@@ -23,16 +23,22 @@ _DOUBT = 1e-6
 _DOES_NOT_EXIST = 1
 
 
+def require_parameter_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Z0-9_]{1,16}", name):
+        raise InputError(f"{name!r} is not a parameter name: up to 16 of A-Z, 0-9 and _")
+
+
 class ReadParameters(Exchange):
-    thinking_s = 0.3
+    """Reads these parameters into `values`, leaving out those that the aircraft lacks."""
+
+    response_time_s = 0.3
 
     def __init__(self, wire: Wire, names: Iterable[str]) -> None:
         super().__init__(wire, "reading parameters")
         self.values: dict[str, float] = {}
         self._silences = dict.fromkeys(names, 0)
         for name in self._silences:
-            if not re.fullmatch(r"[A-Z0-9_]{1,16}", name):
-                raise InputError(f"{name!r} is not a parameter name: up to 16 of A-Z, 0-9 and _")
+            require_parameter_name(name)
         self._asked: list[str] = []
         self._answered_requests = self._lost_requests = 0
         self._awaiting_marker = False

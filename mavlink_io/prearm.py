@@ -13,10 +13,10 @@ _RUNS_FOR_A_REASON = 8
 
 
 class RunPrearmChecks(Exchange):
-    """The reasons are texts, sent once. The verdict in SYS_STATUS shows when they were lost."""
+    """Runs the checks and gathers their texts. The verdict in SYS_STATUS shows if any were lost."""
 
-    patience_s = 10.0
-    thinking_s = 0.4
+    timeout_s = 10.0
+    response_time_s = 0.4
 
     def __init__(self, wire: Wire) -> None:
         super().__init__(wire, "running the pre-arm checks")

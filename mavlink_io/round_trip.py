@@ -11,7 +11,7 @@ _REMEMBERED_PINGS = 64
 
 
 class RoundTrip:
-    """Smoothed as in TCP (RFC 6298), from TIMESYNC pings.
+    """The round-trip time of TIMESYNC pings, smoothed as in TCP (RFC 6298).
 
     The autopilot echoes a ping's stamp. So, unlike the answer to a request that was sent twice,
     an echo is never timed from the wrong start.
@@ -32,7 +32,7 @@ class RoundTrip:
         return min(max(self.mean_s + margin_s, SHORTEST_TIMEOUT_S), LONGEST_TIMEOUT_S)
 
     def ping(self, now_s: float) -> Message:
-        """A message to send at once."""
+        """A new ping, to be sent at once."""
         with self._lock:
             self._stamp = max(self._stamp + 1, int(now_s * 1e9))
             self._sent_s[self._stamp] = now_s

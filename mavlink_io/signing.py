@@ -17,7 +17,7 @@ _LONGEST_FILE = 4096
 
 
 def read_key(path: Path | str) -> bytes:
-    """The file holds 64 hex digits, 32 raw bytes, or a passphrase, whose SHA-256 is the key."""
+    """The key in a file: 64 hex digits, 32 raw bytes, or a passphrase, whose SHA-256 is taken."""
     try:
         with Path(path).expanduser().open("rb") as file:
             content = file.read(_LONGEST_FILE + 1)
@@ -39,6 +39,10 @@ def read_key(path: Path | str) -> bytes:
     )
 
 
+def timestamp_now() -> int:
+    return int((time.time() - _EPOCH_S) * _TICKS_PER_S)
+
+
 def is_signed(message: Message) -> bool:
     return bool(message.get_header().incompat_flags & mavlink.MAVLINK_IFLAG_SIGNED)
 
@@ -58,8 +62,7 @@ class Signing:
         self.keep_time()
 
     def keep_time(self, heard: int = 0) -> None:
-        now = int((time.time() - _EPOCH_S) * _TICKS_PER_S)
-        self._outgoing.timestamp = max(self._outgoing.timestamp, now, heard)
+        self._outgoing.timestamp = max(self._outgoing.timestamp, timestamp_now(), heard)
 
     def accepts(self, message: Message) -> bool:
         raw = bytes(message.get_msgbuf())

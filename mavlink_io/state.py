@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from mavlink_io.dialect import Message, mavlink
-from mavlink_io.heartbeat import is_armed, is_autopilot, mode_name, vehicle_kind
+from mavlink_io.heartbeat import is_autopilot, mode_state, vehicle_kind
 from mavlink_io.telemetry import StatusText, Telemetry, Topic
 from missions.target import LatLon
 from missions.text import printable
@@ -31,7 +31,7 @@ _KEPT_OVER_REBOOT = ("vehicle", "mode", "armed", "failsafe", "simulated", "firmw
 
 
 class TelemetryState:
-    """Give it one autopilot's messages in the order received. Its size is bounded."""
+    """Builds telemetry from one autopilot's messages, in the order received, in bounded memory."""
 
     def __init__(self) -> None:
         self.reboots = 0
@@ -98,11 +98,9 @@ class TelemetryState:
     def _heartbeat(self, message: Message) -> bool:
         if not is_autopilot(message):
             return False
-        vehicle = vehicle_kind(message)
         self._values.update(
-            vehicle=vehicle,
-            mode=mode_name(vehicle, message.custom_mode),
-            armed=is_armed(message),
+            mode_state(message)._asdict(),
+            vehicle=vehicle_kind(message),
             failsafe=message.system_status in _FAILSAFE_STATES,
         )
         return True
@@ -123,7 +121,7 @@ class TelemetryState:
         return True
 
     def _follow_clock(self, boot_time_s: float) -> bool:
-        """False for a late packet. One far in the past may be late; two in a row are a reboot."""
+        """Whether a packet is in order. One far in the past may be late; two are a reboot."""
         behind_s = self._values.get("boot_time_s", 0.0) - boot_time_s
         if behind_s > _REBOOT_STEP_S and self._clock_went_back:
             self.reboots += 1

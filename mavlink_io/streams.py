@@ -36,7 +36,7 @@ _RETRY_GROWTH = 1.3
 
 
 @dataclass
-class _Stream:
+class _StreamState:
     interval_s: float
     """Infinite for a message that is wanted once."""
     heard_s: float = -math.inf
@@ -44,7 +44,9 @@ class _Stream:
     retry_s: float = _FIRST_RETRY_S
 
 
-class Streams:
+class StreamRequester:
+    """Follows which streams arrive, and says which to ask for."""
+
     def __init__(self, autopilot: Address, position_hz: float) -> None:
         self._autopilot = autopilot
         once = dict.fromkeys(ONCE, math.inf)
@@ -53,7 +55,9 @@ class Streams:
         self.start_again()
 
     def start_again(self) -> None:
-        self._streams = {key: _Stream(interval_s) for key, interval_s in self._intervals_s.items()}
+        self._streams = {
+            key: _StreamState(interval_s) for key, interval_s in self._intervals_s.items()
+        }
         self._position_ms = -math.inf
 
     def hear(self, message: Message, now_s: float) -> None:

@@ -17,7 +17,7 @@ _CHOOSE_WITHIN_S = 5.0
 
 
 class LogWriter:
-    """Unbuffered, so a killed process loses nothing. It adds to a file that exists."""
+    """Appends to a .tlog. It is unbuffered, so a killed process loses nothing."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -28,7 +28,7 @@ class LogWriter:
             raise OperationError(f"cannot write {path}: {error.strerror or error}") from error
 
     def write(self, messages: Iterable[Message], time_s: float) -> None:
-        """Logs get shared, so a message that carries a signing key is left out."""
+        """Append the messages, but for any that carries a signing key: logs get shared."""
         stamp = round(time_s * 1e6).to_bytes(_STAMP_BYTES)
         kept = (m for m in messages if m.get_msgId() != mavlink.MAVLINK_MSG_ID_SETUP_SIGNING)
         self._file.write(b"".join(stamp + message.get_msgbuf() for message in kept))
@@ -87,7 +87,7 @@ def _records(data: mmap.mmap) -> Iterator[tuple[float, Packet]]:
 
 
 def _find_autopilot(data: mmap.mmap, system: int | None) -> Address | None:
-    """The one that a live link would choose; or with no heartbeat, whoever gives a position."""
+    """The autopilot that a live link would choose, or else whoever gives a position."""
     heartbeats: list[Message] = []
     positioned, first_s = None, 0.0
     for time_s, packet in _records(data):

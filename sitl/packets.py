@@ -8,7 +8,7 @@ _V1_OVERHEAD, _V2_OVERHEAD, _SIGNATURE_BYTES = 8, 12, 13
 
 
 class PacketSplitter:
-    """Checks nothing and discards nothing: bytes between packets come out as they went in."""
+    """Splits at packet boundaries. It checks nothing, and bytes between packets come out too."""
 
     def __init__(self) -> None:
         self._rest = b""

@@ -8,8 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal
 
+from mavlink_io.ports.endpoint import LOOPBACK
 from missions.errors import InputError
-from sitl.streams import LOOPBACK, Poller, Receiver, Stream, TcpServer
+from sitl.streams import Poller, Receiver, Stream, TcpServer
 
 Transport = Literal["tcp", "udp", "serial"]
 
@@ -17,7 +18,7 @@ _MAX_UDP_STATIONS = 8
 
 
 class UdpServer:
-    """Answers the stations that have written to it lately."""
+    """A UDP port that answers the stations that have written to it lately."""
 
     def __init__(self, poller: Poller, receive: Receiver) -> None:
         self._receive = receive
@@ -88,6 +89,8 @@ class PseudoTerminal:
 
 
 class Radio:
+    """The port that stations connect to, with the loss of packets on their way."""
+
     def __init__(
         self, transport: Transport, poller: Poller, receive: Receiver, folder: Path
     ) -> None:

@@ -8,17 +8,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from types import TracebackType
 from typing import Self, get_args
 
-from mavlink_io.heartbeat import mode_number
+from mavlink_io.heartbeat import ModeState, mode_number
+from mavlink_io.signing import timestamp_now
 from missions.aircraft import Vehicle
 from missions.errors import InputError, OperationError, require_finite, require_positive
 from missions.target import LatLon
 from sitl.radio import Radio, Transport
 from sitl.streams import Poller
+from sitl.vehicles import simulated_vehicle
 
-_SIGNING_EPOCH_S = 1_420_070_400
 # The modes in which an armed aircraft gets on with its flight, waiting for nobody.
 _UNATTENDED = {"AUTO", "RTL", "LAND", "SMART_RTL", "AUTO_RTL", "TAKEOFF", "AUTOLAND"}
 _HOLDING = {"BRAKE", "LOITER"}
@@ -39,13 +39,16 @@ class Simulator(ABC):
         home: LatLon,
         vehicle: Vehicle,
         heading_deg: float,
+        elevation_m: float,
         speedup: float,
         steady: bool,
         transport: Transport,
     ) -> None:
-        require_one_of("the vehicle", vehicle, get_args(Vehicle))
+        self._kind = simulated_vehicle(vehicle)
         require_one_of("the transport", transport, get_args(Transport))
         require_finite("the heading", heading_deg)
+        require_finite("the elevation", elevation_m)
+        self._elevation_m = elevation_m
         self.home = LatLon(home.lat, home.lon)
         self.vehicle = vehicle
         self.heading_deg = heading_deg % 360
@@ -125,7 +128,7 @@ class Simulator(ABC):
             raise InputError(f"a signing key has 32 bytes, not {len(key)}")
         with self._running():
             self._require_disarmed("change its signing key")
-            self._sign(key, round((time.time() - _SIGNING_EPOCH_S) * 1e5) if any(key) else 0)
+            self._sign(key, timestamp_now() if any(key) else 0)
         self._wait_until_obeyed()
 
     def reboot(self) -> None:
@@ -152,12 +155,7 @@ class Simulator(ABC):
             self._cleanup = cleanup.pop_all()
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
         cleanup, self._cleanup = self._cleanup, None
         if cleanup:
             cleanup.close()
@@ -193,7 +191,7 @@ class Simulator(ABC):
         return self.speedup if unattended or self.steady else min(self.speedup, 1.0)
 
     def _require_disarmed(self, action: str) -> None:
-        if self._is_armed():
+        if self._mode_state().armed:
             raise OperationError(f"the autopilot will not {action} while armed")
 
     @contextmanager
@@ -207,11 +205,10 @@ class Simulator(ABC):
     def _start(self, folder: Path, cleanup: ExitStack) -> None:
         """Bring the aircraft into being, and say how to be rid of it."""
 
-    @abstractmethod
-    def _wait_until_ready(self) -> None: ...
+    def _wait_until_ready(self) -> None:  # noqa: B027 - one in our own process need not wait
+        """Return once the autopilot has booted and can arm."""
 
-    @abstractmethod
-    def _wait_until_obeyed(self) -> None:
+    def _wait_until_obeyed(self) -> None:  # noqa: B027
         """Return once the autopilot has dealt with all that we have told it."""
 
     @abstractmethod
@@ -226,7 +223,7 @@ class Simulator(ABC):
     def _switch_mode(self, number: int) -> None: ...
 
     @abstractmethod
-    def _is_armed(self) -> bool: ...
+    def _mode_state(self) -> ModeState: ...
 
     @abstractmethod
     def _reboot(self) -> None: ...

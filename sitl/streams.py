@@ -6,13 +6,12 @@ import socket
 from collections.abc import Callable
 from contextlib import suppress
 
+from mavlink_io.ports.endpoint import LOOPBACK
 from sitl.packets import PacketSplitter
-
-LOOPBACK = "127.0.0.1"
 
 _MAX_UNSENT_BYTES = 1 << 18
 
-Channel = socket.socket | io.FileIO
+Pollable = socket.socket | io.FileIO
 Receiver = Callable[[bytes], None]
 
 
@@ -21,16 +20,16 @@ class Poller:
 
     def __init__(self) -> None:
         self._selector = selectors.DefaultSelector()
-        self._channels: set[Channel] = set()
+        self._channels: set[Pollable] = set()
 
-    def keep(self, channel: Channel) -> None:
+    def keep(self, channel: Pollable) -> None:
         self._channels.add(channel)
 
-    def watch(self, channel: Channel, on_readable: Callable[[], None]) -> None:
+    def watch(self, channel: Pollable, on_readable: Callable[[], None]) -> None:
         self.keep(channel)
         self._selector.register(channel, selectors.EVENT_READ, on_readable)
 
-    def discard(self, channel: Channel) -> None:
+    def discard(self, channel: Pollable) -> None:
         with suppress(KeyError, ValueError):
             self._selector.unregister(channel)
         self._channels.discard(channel)
@@ -54,7 +53,7 @@ class Poller:
 class Stream:
     """One connection. A peer that stops reading loses whole packets, and blocks nobody."""
 
-    def __init__(self, poller: Poller, channel: Channel, receive: Receiver) -> None:
+    def __init__(self, poller: Poller, channel: Pollable, receive: Receiver) -> None:
         self._poller, self._channel, self._receive = poller, channel, receive
         self._splitter = PacketSplitter()
         self._unsent = bytearray()

@@ -55,7 +55,7 @@ class Endpoint:
 
 
 def parse_endpoint(url: str, baud: int = 57600, *, plain_udp: str = "udpin") -> Endpoint:
-    """`plain_udp` is what udp:HOST:PORT and HOST:PORT mean. No host means loopback."""
+    """Parse a URL. `plain_udp` is what udp: and HOST:PORT mean. No host means loopback."""
     text = url.strip()
     if not text.isprintable():
         raise _misspelt(url)

@@ -11,7 +11,7 @@ REOPEN_EVERY_S = 0.25
 
 
 class Port:
-    """One thread reads, and any may write. Neither ever sees an OSError."""
+    """A transport that reopens itself. One thread reads and any writes, with no OSError."""
 
     def __init__(self, name: str, opener: Callable[[], Transport]) -> None:
         self.name = name
@@ -24,7 +24,7 @@ class Port:
         self._lock = threading.Lock()
 
     def open(self) -> None:
-        """Raises OSError."""
+        """Open the transport now, or raise OSError."""
         self._tried_s = time.monotonic()
         self._transport = self._opener()
         self._heard_s, self.problem = time.monotonic(), None

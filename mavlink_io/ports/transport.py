@@ -8,7 +8,7 @@ READ_BYTES = 65536
 
 
 class Transport(ABC):
-    """Raises OSError when it breaks. Like a radio, it drops what it cannot send just now."""
+    """A byte channel. It raises OSError when it breaks, and drops what it cannot send just now."""
 
     dead_after_s = math.inf
     """After this long a silence it is opened afresh."""
@@ -24,4 +24,4 @@ class Transport(ABC):
     def close(self) -> None: ...
 
     def answer_last_sender(self) -> None:  # noqa: B027 - most transports have only one peer
-        """What was just read came from the peer that we mean to talk to."""
+        """From now on, write to the peer that sent what was just read."""

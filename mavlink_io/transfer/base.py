@@ -30,6 +30,8 @@ _MISSION_TYPES = {
 
 
 class Transfer(Exchange):
+    """An exchange about one kind of item: the mission's or the fence's."""
+
     def __init__(self, wire: Wire, kind: Kind, subject: str) -> None:
         if kind not in _MISSION_TYPES:
             raise InputError(f"the kind must be mission or fence, not {kind!r}")
@@ -45,11 +47,13 @@ class Transfer(Exchange):
         if message.get_type() in _PROTOCOL and message.mission_type == self.mission_type:
             self.hear_transfer(message)
 
-    def ask_count(self) -> Message:
-        return mavlink.MAVLink_mission_request_list_message(*self.wire.autopilot, self.mission_type)
+    def message(self, name: str, *fields: int) -> Message:
+        """The MISSION_ message of this name, to the autopilot and about our kind of item."""
+        build = getattr(mavlink, f"MAVLink_mission_{name}_message")
+        return build(*self.wire.autopilot, *fields, self.mission_type)
 
-    def insistently(self, message: Message) -> list[Message]:
-        """A lone question is easily lost, so from the second round on it goes three times."""
+    def repeated(self, message: Message) -> list[Message]:
+        """The copies to send: three from the second round on, as a lone one is easily lost."""
         return [message] * (3 if self.idle_rounds else 1)
 
     def other_station(self) -> OtherStation:

@@ -7,9 +7,9 @@ from mavlink_io.transfer.base import REFUSALS_TO_BELIEVE, Kind, Transfer
 
 
 class Clear(Transfer):
-    """An ACK does not say what it answers, so the count that follows it is the proof."""
+    """Erases the items. An ACK does not say what it answers, so the count after it is the proof."""
 
-    patience_s = 8.0
+    timeout_s = 8.0
 
     def __init__(self, wire: Wire, kind: Kind) -> None:
         super().__init__(wire, kind, f"clearing the {kind}")
@@ -25,8 +25,10 @@ class Clear(Transfer):
             why = ", as it does while flying it" if self.kind == "mission" else ""
             raise Refused(f"the aircraft refused to clear its {self.kind}{why}")
         self._result = None
-        clear = mavlink.MAVLink_mission_clear_all_message(*self.wire.autopilot, self.mission_type)
-        return [*self.insistently(clear), *self.insistently(self.ask_count())]
+        return [
+            *self.repeated(self.message("clear_all")),
+            *self.repeated(self.message("request_list")),
+        ]
 
     def hear_transfer(self, message: Message) -> None:
         if message.get_type() == "MISSION_ACK":

@@ -16,7 +16,7 @@ MOST_CHANGES = 10
 
 
 class Download(Transfer):
-    """The count is read before and after the items. Any sign of a change starts it again."""
+    """Reads the items, and their count before and after. Any sign of a change starts it again."""
 
     def __init__(
         self, wire: Wire, kind: Kind, progress: Progress | None = None, stage: str = "download"
@@ -43,14 +43,13 @@ class Download(Transfer):
     def next_burst(self) -> list[Message]:
         if not self._missing:
             self._recounting = self._count is not None
-            return [self.ask_count()] if self._denied else self.insistently(self.ask_count())
+            ask_count = self.message("request_list")
+            return [ask_count] if self._denied else self.repeated(ask_count)
         sequence = list(islice(self._missing, BURST))
         self._awaited = set(sequence)
         self._asked_below = max(self._asked_below, sequence[-1] + 1)
         copies = min(BURST // len(sequence), 3) if self.idle_rounds else 1
-        to = self.wire.autopilot
-        request = mavlink.MAVLink_mission_request_int_message
-        return [request(*to, seq, self.mission_type) for seq in sequence * copies]
+        return [self.message("request_int", seq) for seq in sequence * copies]
 
     def hear_transfer(self, message: Message) -> None:
         if message.get_type() == "MISSION_COUNT":
@@ -74,10 +73,7 @@ class Download(Transfer):
             self.end_round()
         elif self._recounting:
             self.done = True
-            ack = mavlink.MAVLink_mission_ack_message
-            self.wire.send(
-                ack(*self.wire.autopilot, mavlink.MAV_MISSION_ACCEPTED, self.mission_type)
-            )
+            self.wire.send(self.message("ack", mavlink.MAV_MISSION_ACCEPTED))
 
     def _hear_item(self, message: Message) -> None:
         seq = message.seq
@@ -106,5 +102,5 @@ class Download(Transfer):
             raise Refused(f"the aircraft's {self.kind} keeps changing while it is read")
         self._start(count)
 
-    def out_of_patience(self) -> Exception:
-        return self.other_station() if self._denied else super().out_of_patience()
+    def timeout_error(self) -> Exception:
+        return self.other_station() if self._denied else super().timeout_error()

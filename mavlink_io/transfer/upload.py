@@ -30,6 +30,8 @@ _ENDED = (mavlink.MAV_MISSION_ERROR, mavlink.MAV_MISSION_OPERATION_CANCELLED)
 
 
 class Upload(Transfer):
+    """Sends the items, and notes how far the aircraft may have got if it fails."""
+
     def __init__(
         self, wire: Wire, items: Sequence[MissionItem], kind: Kind, progress: Progress | None = None
     ) -> None:
@@ -70,10 +72,7 @@ class Upload(Transfer):
             self._wanted, self._asked = max(self._asked), []
         if self._wanted is None:
             self.touched = True
-            to, count = self.wire.autopilot, len(self._items)
-            return self.insistently(
-                mavlink.MAVLink_mission_count_message(*to, count, self.mission_type)
-            )
+            return self.repeated(self.message("count", len(self._items)))
         return self._item_burst(self._wanted)
 
     def _item_burst(self, first: int) -> list[Message]:
@@ -89,7 +88,7 @@ class Upload(Transfer):
         return [to_message(self._items[seq], seq, self.mission_type, to) for seq in sequence]
 
     def _restart(self) -> None:
-        """The aircraft gave up waiting, or rebooted."""
+        """Start again, as the aircraft gave up waiting or rebooted."""
         self._restarts += 1
         if self._restarts > MOST_RESTARTS:
             raise Refused(f"the aircraft broke off the {self.kind} upload {self._restarts} times")

@@ -1,4 +1,4 @@
-"""The promise: the aircraft holds exactly these items, or the error says what it does hold."""
+"""A verified upload: the aircraft holds exactly these items, or the error says what it holds."""
 
 from collections.abc import Sequence
 
@@ -37,8 +37,7 @@ def upload_verified(
             uploads[-1].run(cancel)
             if progress:
                 progress("upload", len(items), len(items))
-            reading = Download(wire, kind, progress, "verify")
-            reading.run(cancel)
+            reading = Download(wire, kind, progress, "verify").run(cancel)
             found = differences(items, reading.items, vehicle)
             if not found:
                 return
@@ -73,7 +72,7 @@ def _cause(error: BaseException, kind: Kind) -> str:
 def _after_mission(
     wire: Wire, uploads: list[Upload], error: BaseException
 ) -> tuple[Aftermath, str]:
-    """Items overwrite the old mission in place, so what is left is a new head on an old tail."""
+    """Clear what a failed upload left, which is a new head on the old mission's tail."""
     if not any(upload.touched for upload in uploads):
         return "unchanged", "This upload changed nothing on the aircraft"
     if isinstance(error, OtherStation):  # What is there now is theirs, and not ours to clear.
@@ -88,7 +87,7 @@ def _after_mission(
 
 
 def _after_fence(_: Wire, uploads: list[Upload], __: BaseException) -> tuple[Aftermath, str]:
-    """ArduPilot swaps a fence whole, on its last item. Clearing would only remove a safeguard."""
+    """Say what a failed upload left. A fence is swapped whole, and is safer not cleared."""
     if not any(upload.sent_all for upload in uploads):
         return "unchanged", "The aircraft keeps its old fence"
     return "unsafe", "The aircraft's fence is NOT VERIFIED: do not rely on it"

@@ -3,19 +3,12 @@
 No arming check and no failsafe is touched. None of these names is one that 4.7 changes.
 """
 
-import re
 from collections.abc import Mapping
-from typing import Literal
+from typing import NamedTuple
 
+from mavlink_io.parameters import require_parameter_name
 from missions.aircraft import Wind
-from missions.errors import InputError, require_finite
-
-Airframe = Literal["hexa", "quad", "plane"]
-
-EMBEDDED_PLANE_TUNING = "@ROMFS/models/plane.parm"
-"""The stock plane's gains, speeds and calibration, which the program carries inside it."""
-
-_FRAME_CLASSES = {"quad": 1, "hexa": 2}
+from missions.errors import require_finite
 
 _COMMON = {
     # The simulated voltage never sags; this keeps the gauge above zero for six hours of hover.
@@ -32,40 +25,25 @@ _COMMON = {
 }
 
 
-def default_parameters(airframe: Airframe, wind: Wind) -> dict[str, float]:
-    airframe_parameters = {} if airframe == "plane" else _multirotor(_FRAME_CLASSES[airframe])
+class SitlModel(NamedTuple):
+    """One of SITL's simulated airframes, and what it needs in order to fly."""
+
+    name: str
+    description: str
+    parameters: Mapping[str, float]
+    embedded_defaults: tuple[str, ...] = ()
+    rolls_downwind: bool = False
+    """It has no brakes, so the wind must wait until it is armed."""
+
+
+def default_parameters(model: SitlModel, wind: Wind) -> dict[str, float]:
     weather = {"SIM_WIND_SPD": wind.speed_mps, "SIM_WIND_DIR": wind.from_deg % 360}
-    return {**_COMMON, **airframe_parameters, **weather}
-
-
-def _multirotor(frame_class: int) -> dict[str, float]:
-    parameters: dict[str, float] = {
-        "FRAME_CLASS": frame_class,
-        "FRAME_TYPE": 0,
-        # What the simulated airframe needs: hover thrust, a three-cell pack, firmer yaw.
-        "MOT_THST_HOVER": 0.39,
-        "MOT_BAT_VOLT_MIN": 9.6,
-        "MOT_BAT_VOLT_MAX": 12.8,
-        "ATC_RAT_YAW_P": 0.3,
-        "ATC_RAT_YAW_I": 0.02,
-        "SIM_BARO_RND": 0,
-    }
-    for axis, compass_offset in zip("XYZ", (5, 13, -18), strict=True):
-        for compass in ("", "2", "3"):
-            parameters[f"COMPASS_OFS{compass}_{axis}"] = compass_offset
-        # An accelerometer counts as calibrated only when these are not exactly 0 and 1.
-        for accelerometer in ("", "2"):
-            parameters[f"INS_ACC{accelerometer}OFFS_{axis}"] = 0.001
-            parameters[f"INS_ACC{accelerometer}SCAL_{axis}"] = 1.001
-    for stick in range(1, 5):
-        parameters |= {f"RC{stick}_MIN": 1000, f"RC{stick}_MAX": 2000}
-    return parameters
+    return {**_COMMON, **model.parameters, **weather}
 
 
 def checked_parameters(parameters: Mapping[str, float] | None) -> dict[str, float]:
     for name, value in (parameters or {}).items():
-        if not re.fullmatch(r"[A-Z0-9_]{1,16}", name):
-            raise InputError(f"{name!r} is not the name of an ArduPilot parameter")
+        require_parameter_name(name)
         require_finite(name, value)
     return dict(parameters or {})
 

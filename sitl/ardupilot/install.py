@@ -11,7 +11,8 @@ from typing import BinaryIO
 from missions.aircraft import Vehicle
 from missions.errors import InputError, OperationError
 from missions.text import printable
-from sitl.ardupilot.programs import cache_folder, program_name
+from sitl.ardupilot.programs import cache_folder
+from sitl.vehicles import simulated_vehicle
 
 FIRMWARE_URL = "https://firmware.ardupilot.org"
 
@@ -29,7 +30,7 @@ def install_ardupilot(
     progress: Progress | None = None,
 ) -> Path:
     """Replace the cached program, but only with one that arrived whole and runs here."""
-    name = program_name(vehicle)
+    name = simulated_vehicle(vehicle).PROGRAM
     if not base_url.startswith(("https://", "http://")):
         raise InputError(f"the download address must start with https:// or http://: {base_url}")
     url = (

@@ -18,19 +18,21 @@ _WATCHDOG = 'trap "" TERM; read _; kill -TERM 0; sleep 1; rm -rf -- "$1"; kill -
 
 
 class ChildProcess:
+    """A running program, whose output goes to a file in its folder."""
+
     def __init__(self, process: subprocess.Popen[bytes], folder: Path) -> None:
         self._process, self._folder = process, folder
         self.pid = process.pid
 
-    def death(self) -> str | None:
+    def exit_report(self) -> str | None:
         """How it ended and what it last said, or None while it runs."""
         code = self._process.poll()
         if code is None:
             return None
         how = f"exit code {code}" if code >= 0 else signal.strsignal(-code) or f"signal {-code}"
-        return f"({how}). {self.last_words()}".strip()
+        return f"({how}). {self.last_output()}".strip()
 
-    def last_words(self) -> str:
+    def last_output(self) -> str:
         tail = (self._folder / _OUTPUT).read_bytes()[-2000:].decode(errors="replace")
         lines = [printable(line.strip()) for line in tail.splitlines() if line.strip()]
         return f"It last said: {' | '.join(lines[-5:])}" if lines else ""

@@ -6,16 +6,9 @@ from pathlib import Path
 
 from missions.aircraft import Vehicle
 from missions.errors import InputError, OperationError
+from sitl.vehicles import VEHICLES, simulated_vehicle
 
 ENVIRONMENT_VARIABLE = "GROUNDSTATION_ARDUPILOT"
-
-_NAMES = {"copter": "arducopter", "plane": "arduplane"}
-
-
-def program_name(vehicle: Vehicle) -> str:
-    if vehicle not in _NAMES:
-        raise InputError(f"the vehicle must be copter or plane, not {vehicle!r}")
-    return _NAMES[vehicle]
 
 
 def cache_folder() -> Path:
@@ -30,7 +23,7 @@ def find_ardupilot(vehicle: Vehicle, program: str | Path | None = None) -> Path:
     The first two may name a program or its folder. If they are wrong, that is an error: a
     rehearsal never falls back on a different ArduPilot from the one that was asked for.
     """
-    name = program_name(vehicle)
+    name = simulated_vehicle(vehicle).PROGRAM
     if program:
         return _named_program(name, program, "the ArduPilot program")
     if setting := os.environ.get(ENVIRONMENT_VARIABLE):
@@ -56,7 +49,7 @@ def _named_program(name: str, given: str | Path, source: str) -> Path:
         path = next(filter(Path.is_file, in_folder), path)
         if path.is_dir():
             raise InputError(f"{source}: the folder {given} holds no {name}")
-    elif path.stem.lower() in set(_NAMES.values()) - {name}:
+    elif path.stem.lower() in {each.PROGRAM for each in VEHICLES.values()} - {name}:
         # ArduPilot builds its vehicles side by side.
         wrong, path = path, path.with_stem(name)
         if not path.is_file():

@@ -8,8 +8,10 @@ from pathlib import Path
 from typing import Literal
 
 from mavlink_io.dialect import mavlink
+from mavlink_io.heartbeat import ModeState
+from mavlink_io.ports.endpoint import LOOPBACK
 from missions.aircraft import CALM, Vehicle, Wind
-from missions.errors import InputError, OperationError, require_finite
+from missions.errors import InputError, OperationError
 from missions.target import LatLon
 from sitl.ardupilot import defaults
 from sitl.ardupilot.process import child_process
@@ -17,9 +19,8 @@ from sitl.ardupilot.programs import find_ardupilot
 from sitl.ardupilot.supervisor import Supervisor
 from sitl.radio import Transport
 from sitl.simulator import Simulator, require_one_of
-from sitl.streams import LOOPBACK, TcpServer
+from sitl.streams import TcpServer
 
-_AIRFRAME_NAMES = {"hexa": "hexarotor", "quad": "quadrotor", "plane": "plane"}
 _BOOT_SPEEDUP = 100.0
 # A station knows a reboot by the clock going back, so it must see that before the clock catches up.
 _REBOOT_SPEEDUP, _REBOOT_SLOW_S = 4.0, 16
@@ -50,16 +51,13 @@ class ArduPilotSitl(Simulator):
         parameters: Mapping[str, float] | None = None,
         transport: Transport = "tcp",
     ) -> None:
-        super().__init__(home, vehicle, heading_deg, speedup, steady, transport)
+        super().__init__(home, vehicle, heading_deg, elevation_m, speedup, steady, transport)
         require_one_of("the frame", frame, ("hexa", "quad"))
-        require_finite("the elevation", elevation_m)
-        self._airframe: defaults.Airframe = "plane" if vehicle == "plane" else frame
-        self._elevation_m = elevation_m
-        self._parameters = defaults.default_parameters(self._airframe, wind)
+        self._model = self._kind.sitl_model(frame)
+        self._parameters = defaults.default_parameters(self._model, wind)
         self._parameters |= defaults.checked_parameters(parameters)
-        # SITL's plane has no brakes, and would roll away downwind before it was armed.
         self._wind_once_armed_mps = (
-            self._parameters.pop("SIM_WIND_SPD") if vehicle == "plane" else 0
+            self._parameters.pop("SIM_WIND_SPD") if self._model.rolls_downwind else 0
         )
         self._version = ""
         self.program = find_ardupilot(vehicle, program)
@@ -67,7 +65,7 @@ class ArduPilotSitl(Simulator):
     @property
     def description(self) -> str:
         release = f"Ardu{self.vehicle.capitalize()} {self._version}".strip()
-        return f"real ArduPilot SITL ({release}, {_AIRFRAME_NAMES[self._airframe]})"
+        return f"real ArduPilot SITL ({release}, {self._model.description})"
 
     @property
     def pid(self) -> int:
@@ -94,8 +92,8 @@ class ArduPilotSitl(Simulator):
                 raise OperationError("ArduPilot SITL did not answer")
             time.sleep(0.002)
 
-    def _is_armed(self) -> bool:
-        return self._supervisor.armed
+    def _mode_state(self) -> ModeState:
+        return self._supervisor.state
 
     def _sign(self, key: bytes, timestamp: int) -> None:
         self._supervisor.set_signing_key(key, timestamp)
@@ -124,12 +122,11 @@ class ArduPilotSitl(Simulator):
         self._supervisor = Supervisor(self.vehicle, self._console.send)
 
     def _command(self) -> list[str]:
-        stock = [defaults.EMBEDDED_PLANE_TUNING] if self.vehicle == "plane" else []
         options = {
-            "model": self._airframe,
+            "model": self._model.name,
             "home": f"{_degrees(self.home.lat)},{_degrees(self.home.lon)},"
             f"{self._elevation_m:.2f},{self.heading_deg:.2f}",
-            "defaults": ",".join([*stock, "defaults.parm"]),
+            "defaults": ",".join([*self._model.embedded_defaults, "defaults.parm"]),
             "speedup": "10",
             "serial0": f"tcpclient:{LOOPBACK}:{self._console.port}",
             "serial1": f"tcpclient:{LOOPBACK}:{self._telemetry.port}",
@@ -149,7 +146,7 @@ class ArduPilotSitl(Simulator):
             if time.monotonic() > deadline:
                 raise OperationError(
                     f"ArduPilot SITL ({self.program}) did not boot: nothing from it for "
-                    f"{_STALL_S:g} s. {self._process.last_words()}".strip()
+                    f"{_STALL_S:g} s. {self._process.last_output()}".strip()
                 )
             time.sleep(0.02)
         self._version = supervisor.version
@@ -158,19 +155,19 @@ class ArduPilotSitl(Simulator):
         self._telemetry.send(packet)
 
     def _advance(self) -> float:
-        if death := self._process.death():
-            raise OperationError(f"ArduPilot SITL ({self.program}) stopped {death}")
+        if report := self._process.exit_report():
+            raise OperationError(f"ArduPilot SITL ({self.program}) stopped {report}")
         supervisor = self._supervisor
         if supervisor.ready:
             self._has_booted = True
-            pace = self._pace_when(supervisor.mode, supervisor.armed)
+            pace = self._pace_when(*supervisor.state)
         elif self._has_booted and supervisor.booted_s < _REBOOT_SLOW_S:
             pace = _REBOOT_SPEEDUP
         else:
             pace = _BOOT_SPEEDUP
         supervisor.maintain("SIM_SPEEDUP", pace)
         if self._wind_once_armed_mps:
-            supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * supervisor.armed)
+            supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * supervisor.state.armed)
         self._console.flush()
         self._telemetry.flush()
         return 0.05

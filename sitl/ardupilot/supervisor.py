@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from types import SimpleNamespace
 
+from mavlink_io.commands import command_message
 from mavlink_io.dialect import Message, mavlink
-from mavlink_io.heartbeat import is_armed, is_autopilot, mode_name, vehicle_kind
+from mavlink_io.exchange import Address
+from mavlink_io.heartbeat import ModeState, is_autopilot, mode_state, vehicle_kind
 from missions.aircraft import Vehicle
 from missions.errors import OperationError
 
 _OUR_SYSTEM_ID = 250
-_BOOT_PATIENCE_S = 90
+_BOOT_TIMEOUT_S = 90
 """Simulated. A vehicle that cannot arm by then is handed over anyway, for preflight to explain."""
 _STEADY_S = 3
 """How long the pre-arm checks must keep passing; they flicker while the EKF settles."""
@@ -28,13 +30,13 @@ class Supervisor:
         self._vehicle = vehicle
         self._mav = mavlink.MAVLink(SimpleNamespace(write=send), _OUR_SYSTEM_ID, 1)
         self._mav.robust_parsing = True
-        self._system: int | None = None
+        self._to = Address(0, 1)
         self._has_position = self._reports_ekf = False
         self._healthy_s = 0
         self._maintained: dict[str, float] = {}
         self.booted_s = 0
-        self.ready = self.armed = False
-        self.mode = ""
+        self.ready = False
+        self.state = ModeState("", armed=False)
         self.version = ""
         self.parameter_names: set[str] = set()
         self._pings_sent = self.pings_answered = 0
@@ -43,7 +45,7 @@ class Supervisor:
         for message in self._mav.parse_buffer(packet) or ():
             kind = message.get_type()
             # ArduPilot also passes on what the ground stations broadcast.
-            if is_autopilot(message) and self._system in (None, message.get_srcSystem()):
+            if is_autopilot(message) and self._to.system in (0, message.get_srcSystem()):
                 self._on_heartbeat(message)
             elif kind == "SYS_STATUS":
                 self._on_status(message)
@@ -66,29 +68,27 @@ class Supervisor:
 
     def set_parameter(self, name: str, value: float) -> None:
         kind = mavlink.MAV_PARAM_TYPE_REAL32
-        self._mav.param_set_send(self._system or 0, 1, name.encode(), value, kind)
-        self._mav.param_request_read_send(self._system or 0, 1, name.encode(), -1)
+        self._mav.param_set_send(*self._to, name.encode(), value, kind)
+        self._mav.param_request_read_send(*self._to, name.encode(), -1)
 
     def ping(self) -> int:
         """Ask for parameter 0. It answers in order, so all that came before is then done."""
-        self._mav.param_request_read_send(self._system or 0, 1, b"", 0)
+        self._mav.param_request_read_send(*self._to, b"", 0)
         self._pings_sent += 1
         return self._pings_sent
 
     def set_signing_key(self, key: bytes, timestamp: int) -> None:
         """Our own port is the first, which ArduPilot trusts unsigned as it does USB."""
-        self._mav.setup_signing_send(self._system or 0, 1, key, timestamp)
+        self._mav.setup_signing_send(*self._to, key, timestamp)
 
     def command(self, command: int, *parameters: float) -> None:
-        padded = (*parameters, *[0] * 7)[:7]
-        self._mav.command_long_send(self._system or 0, 1, command, 0, *padded)
+        self._mav.send(command_message(self._to, command, *parameters))
 
     def _on_heartbeat(self, heartbeat: Message) -> None:
-        if (vehicle_kind(heartbeat) == "plane") != (self._vehicle == "plane"):
+        # Until it has set up its frame, the firmware may call itself generic.
+        if heartbeat.type != mavlink.MAV_TYPE_GENERIC and vehicle_kind(heartbeat) != self._vehicle:
             raise OperationError(f"this ArduPilot program does not fly a {self._vehicle}")
-        self._system = heartbeat.get_srcSystem()
-        self.armed = is_armed(heartbeat)
-        self.mode = mode_name(self._vehicle, heartbeat.custom_mode)
+        self._to, self.state = Address(heartbeat.get_srcSystem(), 1), mode_state(heartbeat)
         # Asked until answered: early in the boot, requests are lost or overwritten.
         if not (self.booted_s and self._reports_ekf and self.version):
             for message_id, interval_s in _INTERVALS_S.items():
@@ -99,5 +99,5 @@ class Supervisor:
         self.booted_s += 1
         can_arm = status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK
         self._healthy_s = self._healthy_s + 1 if can_arm and self._has_position else 0
-        if self._healthy_s >= _STEADY_S or self.booted_s >= _BOOT_PATIENCE_S:
+        if self._healthy_s >= _STEADY_S or self.booted_s >= _BOOT_TIMEOUT_S:
             self.ready = True

@@ -11,11 +11,9 @@ from missions.items import Command, Frame, MissionItem
 from missions.target import LatLon
 from missions.tuning import complete_tuning, tuning_from_parameters
 from sitl.builtin.battery import Battery
-from sitl.builtin.memory import Memory
+from sitl.builtin.eeprom import Eeprom
+from sitl.vehicles import simulated_vehicle
 
-_BOOT_MODES = {"copter": "STABILIZE", "plane": "MANUAL"}
-_ARMABLE_COPTER_MODES = {"STABILIZE", "ACRO", "ALT_HOLD", "GUIDED", "LOITER", "POSHOLD", "DRIFT"}
-_COPTER_MODES_WITHOUT_GPS = {"STABILIZE", "ACRO", "ALT_HOLD", "LAND"}
 # There are no sticks, so in any other mode the pilot is taken to hover or to circle.
 _MODEL_MODES = {"AUTO": "auto", "RTL": "return", "SMART_RTL": "return", "LAND": "land"}
 _LAST_NAVIGATION_COMMAND = mavlink.MAV_CMD_NAV_LAST
@@ -24,7 +22,7 @@ _PREARM_REMINDER_S = 30.0
 
 @dataclass
 class Conditions:
-    """What the autopilot cannot choose."""
+    """The world around the autopilot: weather, battery, airframe and injected faults."""
 
     wind: Wind
     battery: Battery
@@ -36,29 +34,30 @@ class Conditions:
 
 
 class Autopilot:
-    """One boot. It sees time pass only in `step`, and speaks only through `send`."""
+    """The autopilot for one boot. Time passes only in `step`, and it speaks only by `send`."""
 
     def __init__(
         self,
         vehicle: Vehicle,
         place: LatLon,
         heading_deg: float,
-        memory: Memory,
+        eeprom: Eeprom,
         conditions: Conditions,
         send: Callable[[Message], None],
         boot_s: float = 0.0,
     ) -> None:
-        self.vehicle, self.memory, self.conditions, self._send = vehicle, memory, conditions, send
-        self.parameters = memory.parameters
+        self.vehicle, self.eeprom, self.conditions, self.send = vehicle, eeprom, conditions, send
+        self.kind = simulated_vehicle(vehicle)
+        self.parameters = eeprom.parameters
         self.time_s = boot_s
-        self.mode = _BOOT_MODES[vehicle]
+        self.mode = self.kind.BOOT_MODE
         self.armed = False
         self.failsafes: set[str] = set()
         self.breached_fence: str | None = None
         # Where the model resumes, and the navigation item at or after that.
         self._seq = self.current = 0
         self.mission_complete = False
-        self._may_take_off = self._has_flown = False
+        self._may_take_off = self.has_flown = False
         self._ground_s = self._reminded_s = 0.0
         self._set_home(place, heading_deg)
 
@@ -70,24 +69,29 @@ class Autopilot:
         )
 
     @property
+    def next_item(self) -> MissionItem:
+        """The navigation item that AUTO would fly first."""
+        return self.eeprom.mission[self._next_navigation_item(max(self._seq, 1))]
+
+    @property
     def battery_failsafe(self) -> bool:
         return any(name.startswith("battery") for name in self.failsafes)
 
     @property
     def has_mission(self) -> bool:
-        return len(self.memory.mission) > 1
+        return len(self.eeprom.mission) > 1
 
     @property
     def mission_running(self) -> bool:
         return self.armed and self.mode == "AUTO" and self.has_mission and not self.mission_complete
 
     def say(self, text: str, severity: int = mavlink.MAV_SEVERITY_INFO) -> None:
-        """Long text goes in numbered pieces, the last of them short."""
+        """Send a status text. A long one goes in numbered pieces, the last of them short."""
         data = text.encode()
         text_id = 0 if len(data) <= 50 else round(self.time_s * 10) % 65535 + 1
         for chunk, at in enumerate(range(0, len(data) + bool(text_id), 50)):
             piece = data[at : at + 50]
-            self._send(mavlink.MAVLink_statustext_message(severity, piece, text_id, chunk))
+            self.send(mavlink.MAVLink_statustext_message(severity, piece, text_id, chunk))
 
     def prearm_failures(self) -> list[str]:
         has_land_start = self.find_item(Command.LAND_START) is not None
@@ -113,14 +117,13 @@ class Autopilot:
             return True
         if self.report_prearm_failures("Arm"):
             return False
-        if self.vehicle == "copter" and self.mode not in _ARMABLE_COPTER_MODES:
+        if not self.kind.can_arm_in(self.mode):
             self.say(f"Arm: {self.mode.title()} mode not armable", mavlink.MAV_SEVERITY_CRITICAL)
             return False
         self._set_home(LatLon(self.state.lat, self.state.lon), self.state.heading_deg)
-        self.armed, self._has_flown, self._ground_s = True, False, 0.0
-        # A plane in AUTO opens its throttle at once. A copter waits to be told.
-        self._may_take_off = self.vehicle == "plane"
-        self.say("Arming motors" if self.vehicle == "copter" else "Throttle armed")
+        self.armed, self.has_flown, self._ground_s = True, False, 0.0
+        self._may_take_off = self.kind.TAKES_OFF_UNASKED
+        self.say(self.kind.ARMED_TEXT)
         self._steer()
         return True
 
@@ -129,8 +132,8 @@ class Autopilot:
             return False
         if self.armed:
             self.armed = False
-            self.say("Disarming motors" if self.vehicle == "copter" else "Throttle disarmed")
-            if self.vehicle == "copter" or self.mode != "AUTO":
+            self.say(self.kind.DISARMED_TEXT)
+            if self.kind.rewinds_on_disarm(self.mode):
                 self.rewind()
             self._steer()
         return True
@@ -138,13 +141,13 @@ class Autopilot:
     def set_mode(self, mode: str) -> bool:
         if mode == self.mode:
             return True
-        if self.vehicle == "copter" and (reason := self._copter_objection(mode)):
+        if reason := self.kind.mode_refusal(self, mode):
             self.say(f"Mode change to {mode} failed: {reason}", mavlink.MAV_SEVERITY_WARNING)
             return False
         self.mode = mode
         if mode == "AUTO" and self.has_mission:
             restarts = self.mission_complete or self.parameters["MIS_RESTART"] == 1
-            self.set_current(0 if restarts else min(self.current, len(self.memory.mission) - 1))
+            self.set_current(0 if restarts else min(self.current, len(self.eeprom.mission) - 1))
         self._steer()
         return True
 
@@ -156,7 +159,7 @@ class Autopilot:
         return True
 
     def set_current(self, seq: int) -> bool:
-        if not (self.has_mission and 0 <= seq < len(self.memory.mission)):
+        if not (self.has_mission and 0 <= seq < len(self.eeprom.mission)):
             return False
         self._seq = max(seq, 1)
         self.mission_complete = False
@@ -180,7 +183,7 @@ class Autopilot:
         self._model_has_mission = False
 
     def find_item(self, command: int) -> int | None:
-        items = enumerate(self.memory.mission)
+        items = enumerate(self.eeprom.mission)
         return next((seq for seq, item in items if seq and item.command == command), None)
 
     def step(self, dt_s: float) -> None:
@@ -193,18 +196,20 @@ class Autopilot:
         if self.mode == "AUTO":
             self._load_mission()
         for seq in self._model.step(dt_s):
-            self._send(mavlink.MAVLink_mission_item_reached_message(seq))
+            self.send(mavlink.MAVLink_mission_item_reached_message(seq))
         self.state = self._model.state
         if self.mode == "AUTO":
             self._follow_mission()
         if self.state.on_ground:
-            self._wait_on_ground(dt_s)
+            self._ground_s += dt_s
+            if 0 < self.kind.disarm_delay_s(self, dt_s) <= self._ground_s:
+                self.disarm()
         else:
-            self._has_flown, self._ground_s = True, 0.0
+            self.has_flown, self._ground_s = True, 0.0
             self.conditions.battery.drain(dt_s)
 
     def _set_home(self, place: LatLon, heading_deg: float) -> None:
-        """Home moves to wherever the aircraft is armed, and changed parameters take effect."""
+        """Start the model afresh at this place, so that changed parameters take effect."""
         from missions.tracking import FlightModel
 
         self.home = place
@@ -225,7 +230,7 @@ class Autopilot:
 
     def _load_mission(self) -> None:
         if not self._model_has_mission:
-            self._model.set_mission((self.home_item, *self.memory.mission[1:]))
+            self._model.set_mission((self.home_item, *self.eeprom.mission[1:]))
             self._model_has_mission = True
 
     def _steer(self) -> None:
@@ -234,45 +239,15 @@ class Autopilot:
         self._load_mission()
         self._model.set_mode(_MODEL_MODES.get(self.mode, "hold") if moves else "idle")  # type: ignore[arg-type]
 
-    def _copter_objection(self, mode: str) -> str | None:
-        if self.armed and not self.conditions.has_gps and mode not in _COPTER_MODES_WITHOUT_GPS:
-            return "requires position"
-        if mode != "AUTO" or not self.armed:
-            return None
-        if not self.has_mission:
-            return "init failed"
-        first = self.memory.mission[self._next_navigation_item(max(self._seq, 1))]
-        if self.state.on_ground and first.command != Command.TAKEOFF:
-            self.say("Auto: Missing Takeoff Cmd", mavlink.MAV_SEVERITY_CRITICAL)
-            return "init failed"
-        return None
-
     def _next_navigation_item(self, seq: int) -> int:
-        items = self.memory.mission
+        items = self.eeprom.mission
         later = range(seq, len(items))
         last = len(items) - 1
         return next((at for at in later if items[at].command <= _LAST_NAVIGATION_COMMAND), last)
 
     def _follow_mission(self) -> None:
-        items = self.memory.mission
         if self.has_mission and self._model.current != self._seq:
-            self._seq = min(self._model.current, len(items) - 1)
+            self._seq = min(self._model.current, len(self.eeprom.mission) - 1)
             self.current = self._next_navigation_item(self._seq)
         self.mission_complete = self.state.mission_done
-        if self.vehicle == "plane" and not self.state.on_ground:
-            if self.mission_complete or self.current >= len(items):
-                self.say("Mission complete, changing mode to RTL")
-                self.set_mode("RTL")
-            elif items[self.current].command == Command.RETURN_TO_LAUNCH:
-                self.set_mode("RTL")
-
-    def _wait_on_ground(self, dt_s: float) -> None:
-        self._ground_s += dt_s
-        if self.vehicle == "plane":
-            delay_s = self.parameters["LAND_DISARMDELAY"] if self._has_flown else 0.0
-        elif self._has_flown or self.mode in ("LAND", "RTL"):
-            delay_s = dt_s
-        else:
-            delay_s = self.parameters["DISARM_DELAY"]
-        if 0 < delay_s <= self._ground_s:
-            self.disarm()
+        self.kind.after_mission_step(self)

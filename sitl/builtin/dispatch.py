@@ -1,15 +1,15 @@
 """Answering a ground station: commands, parameters and item transfers."""
 
 import math
-from collections.abc import Callable
 
 from mavlink_io.dialect import Message, mavlink
+from mavlink_io.exchange import Address, sender
 from mavlink_io.heartbeat import mode_name
 from sitl.builtin.autopilot import Autopilot
-from sitl.builtin.telemetry import Telemetry
-from sitl.builtin.transfer import FenceTransfer, MissionTransfer
+from sitl.builtin.telemetry import TelemetrySender
+from sitl.builtin.transfer import FenceServer, MissionServer
 
-SYSTEM_ID = COMPONENT_ID = 1
+ADDRESS = Address(1, 1)
 
 _TRANSFER_MESSAGES = {
     "MISSION_COUNT",
@@ -22,11 +22,11 @@ _BY_NAME = 65535
 
 
 class Dispatcher:
-    def __init__(
-        self, autopilot: Autopilot, telemetry: Telemetry, send: Callable[[Message], None]
-    ) -> None:
-        self._autopilot, self._telemetry, self._send = autopilot, telemetry, send
-        transfers = (MissionTransfer(autopilot, send), FenceTransfer(autopilot, send))
+    """Acts on each message from a ground station, and answers it."""
+
+    def __init__(self, autopilot: Autopilot, telemetry: TelemetrySender) -> None:
+        self._autopilot, self._telemetry, self._send = autopilot, telemetry, autopilot.send
+        transfers = (MissionServer(autopilot), FenceServer(autopilot))
         self._transfers = {transfer.kind: transfer for transfer in transfers}
         self.wants_reboot = False
 
@@ -35,7 +35,7 @@ class Dispatcher:
             transfer.tick(now_s)
 
     def handle(self, message: Message, now_s: float) -> None:
-        station = (message.get_srcSystem(), message.get_srcComponent())
+        station = sender(message)
         parameters = self._autopilot.parameters
         match kind := message.get_type():
             case "COMMAND_LONG" | "COMMAND_INT":
@@ -70,7 +70,7 @@ class Dispatcher:
                     self._send(mavlink.MAVLink_mission_ack_message(*station, *refusal))
 
     def send_parameter(self, name: str, index: int = _BY_NAME) -> None:
-        """ArduPilot says nothing at all about a name that it does not have."""
+        """Send a parameter's value. ArduPilot says nothing about a name that it lacks."""
         parameters = self._autopilot.parameters
         if name in parameters:
             value = (parameters[name], mavlink.MAV_PARAM_TYPE_REAL32)
@@ -96,12 +96,8 @@ class Dispatcher:
                 if not first & mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED:
                     return mavlink.MAV_RESULT_DENIED
                 return _result(self.set_mode(second))
-            case mavlink.MAV_CMD_NAV_LOITER_UNLIM:
-                return _result(autopilot.set_mode("LOITER"))
-            case mavlink.MAV_CMD_NAV_RETURN_TO_LAUNCH:
-                return _result(autopilot.set_mode("RTL"))
-            case mavlink.MAV_CMD_NAV_LAND if autopilot.vehicle == "copter":
-                return _result(autopilot.set_mode("LAND"))
+            case command if mode := autopilot.kind.MODE_COMMANDS.get(command):
+                return _result(autopilot.set_mode(mode))
             case mavlink.MAV_CMD_DO_CHANGE_SPEED:
                 return _result(autopilot.set_speed(message.param2))
             case mavlink.MAV_CMD_COMPONENT_ARM_DISARM if first in (0, 1):
@@ -111,7 +107,7 @@ class Dispatcher:
                     return mavlink.MAV_RESULT_DENIED
                 return _result(autopilot.start_mission())
             case mavlink.MAV_CMD_DO_SET_MISSION_CURRENT:
-                if not 0 <= first < len(autopilot.memory.mission):
+                if not 0 <= first < len(autopilot.eeprom.mission):
                     return mavlink.MAV_RESULT_DENIED
                 return _result(self._set_current(first))
             case mavlink.MAV_CMD_DO_LAND_START:

@@ -8,14 +8,6 @@ from missions.items import Command, MissionItem
 from sitl.builtin.autopilot import Autopilot
 from sitl.builtin.storage import fence_shapes
 
-_BATTERY_ACTIONS = {
-    "copter": {1: "LAND", 2: "RTL", 3: "RTL", 4: "LAND", 6: "RTL", 7: "LAND"},
-    "plane": {1: "RTL", 2: "RTL"},
-}
-_FENCE_ACTIONS = {
-    "copter": {1: "RTL", 2: "LAND", 3: "RTL", 4: "BRAKE", 5: "LAND"},
-    "plane": {1: "RTL", 6: "GUIDED", 7: "GUIDED", 8: "RTL"},
-}
 _CEILING, _CIRCLE, _POLYGONS = 1, 2, 4
 _INCLUSION_UNION = 2
 _INCLUSIONS = (Command.FENCE_POLYGON_INCLUSION, Command.FENCE_CIRCLE_INCLUSION)
@@ -23,7 +15,7 @@ _EXCLUSIONS = (Command.FENCE_POLYGON_EXCLUSION, Command.FENCE_CIRCLE_EXCLUSION)
 
 
 class Failsafes:
-    """Each acts once, when its cause appears, so that a pilot can take the aircraft back."""
+    """Watches for each failsafe's cause. Each acts only once, so that a pilot can take over."""
 
     def __init__(self, autopilot: Autopilot) -> None:
         self._autopilot = autopilot
@@ -33,20 +25,21 @@ class Failsafes:
 
     def check(self) -> None:
         autopilot = self._autopilot
-        vehicle, parameters = autopilot.vehicle, autopilot.parameters
+        kind, parameters = autopilot.kind, autopilot.parameters
         battery = autopilot.conditions.battery
         for level, key in (("low", "LOW"), ("critical", "CRT")):
             left_mah = battery.charge * parameters["BATT_CAPACITY"]
             too_low = left_mah < parameters[f"BATT_{key}_MAH"]
             too_low |= level == "low" and battery.voltage_v <= parameters["BATT_LOW_VOLT"]
-            mode = _BATTERY_ACTIONS[vehicle].get(int(parameters[f"BATT_FS_{key}_ACT"]))
+            mode = kind.BATTERY_ACTIONS.get(int(parameters[f"BATT_FS_{key}_ACT"]))
             text = f"Battery 1 is {level} {battery.voltage_v:.2f}V" if too_low else None
             self._update(f"battery {level}", text, mode)
-        is_lost = vehicle == "copter" and autopilot.armed and not autopilot.conditions.has_gps
-        self._update("position", "EKF Failsafe: changed to LAND Mode" if is_lost else None, "LAND")
-        mode = _FENCE_ACTIONS[vehicle].get(int(parameters["FENCE_ACTION"]))
-        autopilot.breached_fence = kind = self._breached_fence()
-        self._update("fence", kind and f"{kind} fence breached", mode)
+        mode = kind.EKF_FAILSAFE_MODE
+        is_lost = mode and autopilot.armed and not autopilot.conditions.has_gps
+        self._update("position", f"EKF Failsafe: changed to {mode} Mode" if is_lost else None, mode)
+        mode = kind.FENCE_ACTIONS.get(int(parameters["FENCE_ACTION"]))
+        autopilot.breached_fence = fence = self._breached_fence()
+        self._update("fence", fence and f"{fence} fence breached", mode)
 
     def _update(self, name: str, complaint: str | None, mode: str | None) -> None:
         autopilot = self._autopilot
@@ -75,8 +68,8 @@ class Failsafes:
         return None
 
     def _shapes_allow(self, here: tuple[float, float]) -> bool:
-        if self._fence is not self._autopilot.memory.fence:
-            self._fence = self._autopilot.memory.fence
+        if self._fence is not self._autopilot.eeprom.fence:
+            self._fence = self._autopilot.eeprom.fence
             self._shapes = [
                 (shape[0], [self._frame.point(item.lat, item.lon) for item in shape])
                 for shape in fence_shapes(self._fence)

@@ -7,7 +7,9 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import get_args
 
-from mavlink_io.dialect import Message, mavlink
+from mavlink_io.dialect import mavlink
+from mavlink_io.exchange import is_addressed_to
+from mavlink_io.heartbeat import ModeState
 from missions.aircraft import CALM, Vehicle, Wind
 from missions.errors import InputError, require_finite, require_positive
 from missions.items import MissionItem
@@ -15,10 +17,10 @@ from missions.target import LatLon
 from missions.tuning import complete_tuning
 from sitl.builtin.autopilot import Autopilot, Conditions
 from sitl.builtin.battery import Battery
-from sitl.builtin.dispatch import COMPONENT_ID, SYSTEM_ID, Dispatcher
+from sitl.builtin.dispatch import ADDRESS, Dispatcher
+from sitl.builtin.eeprom import Eeprom, Naming, stock_parameters
 from sitl.builtin.failsafes import Failsafes
-from sitl.builtin.memory import Memory, Naming, stock_parameters
-from sitl.builtin.telemetry import Telemetry
+from sitl.builtin.telemetry import TelemetrySender
 from sitl.radio import Transport
 from sitl.simulator import Simulator, require_one_of
 
@@ -30,7 +32,7 @@ _FIRST_BOOT_S = 45.0
 
 
 class BuiltInSimulator(Simulator):
-    """Speaks like ArduPilot, and flies the planner's own model: a rehearsal, but not evidence.
+    """A simulator that speaks like ArduPilot and flies the planner's model, so is not evidence.
 
     `tuning` is in SI, by the keys of `missions.tuning`. `parameters` are by ArduPilot's names,
     which `naming` picks. `capacity` counts mission items, home included.
@@ -53,13 +55,12 @@ class BuiltInSimulator(Simulator):
         endurance_s: float = 6 * 3600.0,
         transport: Transport = "tcp",
     ) -> None:
-        super().__init__(home, vehicle, heading_deg, speedup, steady, transport)
+        super().__init__(home, vehicle, heading_deg, elevation_m, speedup, steady, transport)
         require_one_of("the naming", naming, get_args(Naming))
         require_positive("the capacity", capacity)
         require_positive("the endurance", endurance_s, "s")
-        require_finite("the elevation", elevation_m)
         checked = complete_tuning(vehicle, tuning or {})
-        self._memory = Memory(stock_parameters(vehicle, naming, checked), capacity)
+        self._eeprom = Eeprom(stock_parameters(vehicle, naming, checked), capacity)
         for name, value in (parameters or {}).items():
             self._store_parameter(name, value)
         self._conditions = Conditions(wind, Battery(endurance_s), elevation_m, checked)
@@ -73,12 +74,12 @@ class BuiltInSimulator(Simulator):
     def mission(self) -> tuple[MissionItem, ...]:
         """What the aircraft holds, seen without the link."""
         with self._running():
-            items = self._memory.mission
+            items = self._eeprom.mission
             return (self._autopilot.home_item, *items[1:]) if items else ()
 
     @property
     def fence(self) -> tuple[MissionItem, ...]:
-        return tuple(self._memory.fence)
+        return tuple(self._eeprom.fence)
 
     @property
     def mode(self) -> str:
@@ -96,7 +97,7 @@ class BuiltInSimulator(Simulator):
             self._dispatcher.send_parameter(name)
 
     def set_gps(self, has_fix: bool) -> None:
-        """With no fix it will not arm, and a copter in flight lands."""
+        """Give or take away the GPS fix. With none it will not arm, and a flying copter lands."""
         self._conditions.has_gps = has_fix
 
     def set_prearm_failure(self, reason: str | None) -> None:
@@ -104,7 +105,7 @@ class BuiltInSimulator(Simulator):
         self._conditions.prearm_failure = reason
 
     def set_battery(self, charge: float, *, endurance_s: float | None = None) -> None:
-        """The fraction that is left, and the seconds of flight that a full battery gives."""
+        """Set the fraction that is left, and the seconds of flight that a full battery gives."""
         if not 0 <= charge <= 1:
             raise InputError(f"the battery's charge must be from 0 to 1, not {charge:g}")
         endurance_s = self._conditions.battery.endurance_s if endurance_s is None else endurance_s
@@ -117,38 +118,29 @@ class BuiltInSimulator(Simulator):
             self._autopilot.say(text, severity)
 
     def _store_parameter(self, name: str, value: float) -> None:
-        if name not in self._memory.parameters:
+        if name not in self._eeprom.parameters:
             raise InputError(f"the built-in {self.vehicle} has no parameter {name}")
         require_finite(name, value)
-        self._memory.parameters[name] = value
+        self._eeprom.parameters[name] = value
 
     def _start(self, folder: Path, cleanup: ExitStack) -> None:
-        self._mav = mavlink.MAVLink(
-            SimpleNamespace(write=self._radio.send), SYSTEM_ID, COMPONENT_ID
-        )
+        self._mav = mavlink.MAVLink(SimpleNamespace(write=self._radio.send), *ADDRESS)
         self._mav.robust_parsing = True
         self._boot(self.home, self.heading_deg, _FIRST_BOOT_S)
 
     def _boot(self, place: LatLon, heading_deg: float, boot_s: float) -> None:
-        send = self._mav.send
         self._mav.seq = 0
         self._autopilot = Autopilot(
-            self.vehicle, place, heading_deg, self._memory, self._conditions, send, boot_s
+            self.vehicle, place, heading_deg, self._eeprom, self._conditions, self._mav.send, boot_s
         )
         self._failsafes = Failsafes(self._autopilot)
-        self._telemetry = Telemetry(self._autopilot, send, self._version)
-        self._dispatcher = Dispatcher(self._autopilot, self._telemetry, send)
+        self._telemetry = TelemetrySender(self._autopilot, self._version)
+        self._dispatcher = Dispatcher(self._autopilot, self._telemetry)
         self._autopilot.say("ArduPilot Ready")
         self._owed_s, self._clock_s = 0.0, time.monotonic()
 
-    def _wait_until_ready(self) -> None:
-        """It has no sensors to settle."""
-
-    def _wait_until_obeyed(self) -> None:
-        """It is told by calls, not by messages."""
-
-    def _is_armed(self) -> bool:
-        return self._autopilot.armed
+    def _mode_state(self) -> ModeState:
+        return ModeState(self._autopilot.mode, self._autopilot.armed)
 
     def _reboot(self) -> None:
         with self._lock:
@@ -166,7 +158,7 @@ class BuiltInSimulator(Simulator):
 
     def _receive(self, packet: bytes) -> None:
         for message in self._mav.parse_buffer(packet) or ():
-            if not _is_for_us(message):
+            if not is_addressed_to(ADDRESS, message):
                 continue
             if message.get_type() == "SETUP_SIGNING" and not self._autopilot.armed:
                 self._sign(bytes(message.secret_key), message.initial_timestamp)
@@ -192,10 +184,4 @@ class BuiltInSimulator(Simulator):
         return min(max((_STEP_S - self._owed_s) / self._pace(), 0.002), 0.05)
 
     def _pace(self) -> float:
-        return self._pace_when(self._autopilot.mode, self._autopilot.armed)
-
-
-def _is_for_us(message: Message) -> bool:
-    return getattr(message, "target_system", 0) in (0, SYSTEM_ID) and getattr(
-        message, "target_component", 0
-    ) in (0, COMPONENT_ID)
+        return self._pace_when(*self._mode_state())

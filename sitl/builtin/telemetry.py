@@ -47,13 +47,11 @@ _ALWAYS_SENT_S = {
 }
 
 
-class Telemetry:
-    """As on a copter's telemetry port, little but the heartbeat flows until a station asks."""
+class TelemetrySender:
+    """Sends each message when it is due. Little but the heartbeat is, until a station asks."""
 
-    def __init__(
-        self, autopilot: Autopilot, send: Callable[[Message], None], version: tuple[int, int]
-    ) -> None:
-        self._autopilot, self._send, self._version = autopilot, send, version
+    def __init__(self, autopilot: Autopilot, version: tuple[int, int]) -> None:
+        self._autopilot, self._version = autopilot, version
         self._builders: dict[int, Callable[[], Message]] = {
             mavlink.MAVLINK_MSG_ID_HEARTBEAT: self._heartbeat,
             mavlink.MAVLINK_MSG_ID_NAMED_VALUE_INT: self._marker,
@@ -82,11 +80,11 @@ class Telemetry:
 
     def send_now(self, message_id: int) -> bool:
         if message_id in self._builders:
-            self._send(self._builders[message_id]())
+            self._autopilot.send(self._builders[message_id]())
         return message_id in self._builders
 
     def set_interval(self, message_id: int, interval_s: float) -> bool:
-        """Zero restores the default, and less than zero stops the message."""
+        """Set how often a message goes. Zero restores the default, and less than zero stops it."""
         if message_id not in self._builders:
             return False
         # The mark of the simulator cannot be turned off.
@@ -125,7 +123,6 @@ class Telemetry:
 
     def _heartbeat(self) -> Message:
         autopilot = self._autopilot
-        is_plane = autopilot.vehicle == "plane"
         flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED | mavlink.MAV_MODE_FLAG_STABILIZE_ENABLED
         if autopilot.failsafes - {"fence"}:
             status = mavlink.MAV_STATE_CRITICAL
@@ -134,7 +131,7 @@ class Telemetry:
         else:
             status = mavlink.MAV_STATE_ACTIVE
         return mavlink.MAVLink_heartbeat_message(
-            mavlink.MAV_TYPE_FIXED_WING if is_plane else mavlink.MAV_TYPE_HEXAROTOR,
+            autopilot.kind.MAV_TYPE,
             mavlink.MAV_AUTOPILOT_ARDUPILOTMEGA,
             flags | mavlink.MAV_MODE_FLAG_SAFETY_ARMED * autopilot.armed,
             mode_number(autopilot.vehicle, autopilot.mode),
@@ -234,7 +231,7 @@ class Telemetry:
             state = mavlink.MISSION_STATE_ACTIVE
         else:
             state = mavlink.MISSION_STATE_NOT_STARTED
-        total = max(len(autopilot.memory.mission) - 1, 0)
+        total = max(len(autopilot.eeprom.mission) - 1, 0)
         return mavlink.MAVLink_mission_current_message(
             autopilot.current, total, state, autopilot.mode == "AUTO"
         )

@@ -184,7 +184,7 @@ def test_after_an_unsafe_upload_only_a_matching_read_back_allows_auto(stage, who
             served.autopilot.answer = lambda message: []
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(Clear, "patience_s", 0.3)
+    monkeypatch.setattr(Clear, "timeout_s", 0.3)
     with linked(flying("BRAKE")) as (served, link):
         with pytest.raises(UploadFailed, match="UNSAFE"):
             link.upload(mission(20, seed=3), progress=cut)

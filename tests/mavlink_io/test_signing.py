@@ -70,7 +70,7 @@ def test_the_wrong_key(key_file):
 
 
 def test_no_key_for_an_aircraft_that_signs(monkeypatch):
-    monkeypatch.setattr(Exchange, "patience_s", 0.1)
+    monkeypatch.setattr(Exchange, "timeout_s", 0.1)
     with linked(key=KEY) as (_, link), pytest.raises(NoAnswer, match="it signs its packets"):
         link.download()
 

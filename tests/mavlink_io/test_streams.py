@@ -1,7 +1,7 @@
 import pytest
 
 from mavlink_io.dialect import mavlink
-from mavlink_io.streams import DEFAULT_POSITION_HZ, INTERVALS_S, POSITION, Streams
+from mavlink_io.streams import DEFAULT_POSITION_HZ, INTERVALS_S, POSITION, StreamRequester
 from tests.mavlink_io.autopilot import Autopilot
 from tests.mavlink_io.radio import Radio
 
@@ -19,7 +19,7 @@ def monitor(radio, streams, duration_s):
 
 def setting(**conditions):
     radio = Radio(Autopilot(), **conditions)
-    return radio, Streams(radio.autopilot.address, 5)
+    return radio, StreamRequester(radio.autopilot.address, 5)
 
 
 def test_even_with_signatures_the_telemetry_takes_under_a_quarter_of_the_radio():

@@ -20,9 +20,9 @@ from sitl import BuiltInSimulator
 from sitl.builtin.autopilot import Autopilot, Conditions
 from sitl.builtin.battery import Battery
 from sitl.builtin.dispatch import Dispatcher
+from sitl.builtin.eeprom import Eeprom, stock_parameters
 from sitl.builtin.failsafes import Failsafes
-from sitl.builtin.memory import Memory, stock_parameters
-from sitl.builtin.telemetry import Telemetry
+from sitl.builtin.telemetry import TelemetrySender
 from tests.sitl.helpers import HOME, fence_circle, mission, wait_until, waypoint
 from tests.sitl.station import Station
 
@@ -40,11 +40,11 @@ class Bench:
     def __init__(self, vehicle="copter", items=(), wind=CALM, endurance_s=3600, **parameters):
         stock = stock_parameters(vehicle, "4.7", complete_tuning(vehicle, {}))
         self.sent = []
-        memory = Memory(stock | parameters, 650, list(items))
+        eeprom = Eeprom(stock | parameters, 650, list(items))
         conditions = Conditions(wind, Battery(endurance_s))
-        self.autopilot = Autopilot(vehicle, HOME, 0, memory, conditions, self.send)
-        self.telemetry = Telemetry(self.autopilot, self.send, (4, 7))
-        self.dispatcher = Dispatcher(self.autopilot, self.telemetry, self.send)
+        self.autopilot = Autopilot(vehicle, HOME, 0, eeprom, conditions, self.send)
+        self.telemetry = TelemetrySender(self.autopilot, (4, 7))
+        self.dispatcher = Dispatcher(self.autopilot, self.telemetry)
         self.failsafes = Failsafes(self.autopilot)
 
     def send(self, message):
@@ -103,7 +103,7 @@ def test_a_plane_is_carried_by_the_wind():
 )
 def test_each_kind_of_fence_acts_where_it_stands(parameters, where):
     bench = Bench(items=mission((500, 0)), FENCE_ENABLE=1, **parameters)
-    bench.autopilot.memory.fence = list(fence_circle((0, 0), 70, Command.FENCE_CIRCLE_INCLUSION))
+    bench.autopilot.eeprom.fence = list(fence_circle((0, 0), 70, Command.FENCE_CIRCLE_INCLUSION))
     at = bench.launch().fly_until(lambda autopilot: autopilot.mode == "RTL")
     assert at == pytest.approx(where, abs=1.1)
 
@@ -123,7 +123,7 @@ def test_home_moves_to_where_it_is_armed_again():
     land = waypoint(40, 0, 0, Command.LAND)
     bench = Bench(items=(home, take_off, land)).launch()
     bench.fly_until(lambda autopilot: not autopilot.armed)
-    bench.autopilot.memory.mission[:] = mission((40, 30))
+    bench.autopilot.eeprom.mission[:] = mission((40, 30))
     bench.autopilot.mission_changed()
     bench.autopilot.set_mode("GUIDED")
     at = bench.launch().fly_until(lambda autopilot: not autopilot.armed)

@@ -15,6 +15,7 @@ from missions.target import LatLon
 from sitl import ArduPilotSitl
 from sitl.ardupilot import simulator as launcher
 from sitl.ardupilot.defaults import default_parameters
+from sitl.vehicles import VEHICLES
 from tests.sitl.helpers import HOME, mission, simulator, wait_until
 from tests.sitl.station import Station
 
@@ -107,9 +108,10 @@ def test_bad_options_are_refused_before_anything_starts(tmp_path, options):
         ArduPilotSitl(HOME, program=script(tmp_path, ""), **options)
 
 
-@pytest.mark.parametrize("airframe", ["hexa", "quad", "plane"])
-def test_the_defaults_touch_no_check_and_no_failsafe(airframe):
-    names = default_parameters(airframe, Wind())
+@pytest.mark.parametrize("frame", ["hexa", "quad"])
+@pytest.mark.parametrize("vehicle", VEHICLES)
+def test_the_defaults_touch_no_check_and_no_failsafe(vehicle, frame):
+    names = default_parameters(VEHICLES[vehicle].sitl_model(frame), Wind())
     assert not [name for name in names if {"ARMING", "FS"} & set(name.split("_"))]
 
 

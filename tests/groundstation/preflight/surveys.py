@@ -9,7 +9,7 @@ from groundstation.preflight.survey import Survey
 from mavlink_io import Telemetry
 from missions.shaping import takeoff_heading_deg
 from missions.tuning import complete_tuning
-from sitl.builtin.memory import stock_parameters
+from sitl.builtin.eeprom import stock_parameters
 from tests.fields import PLANE, request_for, targets_at
 
 

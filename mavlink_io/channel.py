@@ -19,9 +19,10 @@ from mavlink_io.ports.port import Port
 from mavlink_io.round_trip import RoundTrip
 from mavlink_io.signing import Signing, is_signed
 from mavlink_io.state import TelemetryState
-from mavlink_io.streams import DEFAULT_POSITION_HZ, Streams
+from mavlink_io.streams import DEFAULT_POSITION_HZ, StreamRequester
 from mavlink_io.telemetry import LINK_LOST_AFTER_S, Telemetry
 from mavlink_io.tlog import LogWriter
+from missions.errors import InputError, require_positive
 
 Subscriber = Callable[[Message, float], None]
 
@@ -33,21 +34,37 @@ room for only a few routes and signing streams until it reboots."""
 _EVERYONE = Address(0, 0)
 _KEEP_ALIVE_S = 0.02
 _HEARTBEAT_EVERY_S = 1.0
+_FASTEST_POSITION_HZ = 40
+"""ArduPilot refuses more than 80% of its loop rate, which is 50 Hz on a plane."""
 
 
 @dataclass(frozen=True)
-class Settings:
+class LinkOptions:
+    """The caller's choices for one link."""
+
     system: int | None = None
     """The aircraft to talk to, where several share the link."""
     position_hz: float = DEFAULT_POSITION_HZ
     station: Address = STATION
     signing_key: bytes | None = field(default=None, repr=False)
+    timeout_s: float = 10.0
+    """For the first heartbeat."""
+
+    def __post_init__(self) -> None:
+        require_positive("the timeout", self.timeout_s, "s")
+        if not 0.1 <= self.position_hz <= _FASTEST_POSITION_HZ:
+            raise InputError(f"the position rate must be from 0.1 to {_FASTEST_POSITION_HZ} Hz")
+        for number in (*self.station, self.system):
+            if number is not None and not 1 <= number <= 255:
+                raise InputError(f"a MAVLink id must be from 1 to 255, not {number}")
 
 
-class Session:
-    def __init__(self, port: Port, settings: Settings, forwards: Sequence[Port] = ()) -> None:
+class Channel:
+    """One port's MAVLink traffic: parsing, signing, logs, forwarding and telemetry."""
+
+    def __init__(self, port: Port, options: LinkOptions, forwards: Sequence[Port] = ()) -> None:
         self.port = port
-        self.settings = settings
+        self.options = options
         self.autopilot: Address | None = None
         self.aircraft_heard: frozenset[int] = frozenset()
         self.bytes_heard = self.packets_heard = 0
@@ -56,12 +73,12 @@ class Session:
 
         self._lock = threading.RLock()
         self._choosing = True
-        self._encoder = mavlink.MAVLink(None, *settings.station)
-        key = settings.signing_key
+        self._encoder = mavlink.MAVLink(None, *options.station)
+        key = options.signing_key
         self._signing = Signing(key, self._encoder) if key else None
         self._reader = PacketReader()
         self._state = TelemetryState()
-        self._streams: Streams | None = None
+        self._streams: StreamRequester | None = None
         self._heartbeat: Message = None
         self._subscribers: tuple[Subscriber, ...] = ()
         self._logs: list[LogWriter] = []
@@ -77,7 +94,7 @@ class Session:
         return self._epoch_s + time.monotonic()
 
     def stop_choosing(self) -> None:
-        """Until now a more likely autopilot could replace the first one heard."""
+        """Keep this autopilot. Until now a more likely one could replace the first one heard."""
         with self._lock:
             self._choosing = False
 
@@ -113,7 +130,7 @@ class Session:
 
     @contextmanager
     def wire(self, types: Collection[str]) -> Iterator[Wire]:
-        """For one caller's exchanges. It hears these types of message, from now on."""
+        """A wire for one caller's exchanges. It hears these types of message, from now on."""
         assert self.autopilot is not None
         inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
 
@@ -135,7 +152,7 @@ class Session:
                 self.send,
                 receive,
                 self.now_s,
-                self.settings.station,
+                self.options.station,
                 self.autopilot,
                 self.round_trip,
                 self._advice,
@@ -188,12 +205,12 @@ class Session:
         system = heartbeat.get_srcSystem()
         self.aircraft_heard |= {system}
         with self._lock:
-            if not self._choosing or self.settings.system not in (None, system):
+            if not self._choosing or self.options.system not in (None, system):
                 return
             if self._heartbeat is None or preference(heartbeat) < preference(self._heartbeat):
                 self._heartbeat, self.autopilot = heartbeat, sender(heartbeat)
                 self._state = TelemetryState()
-                self._streams = Streams(self.autopilot, self.settings.position_hz)
+                self._streams = StreamRequester(self.autopilot, self.options.position_hz)
                 self._beat_s = self._kept_s = 0.0
 
     def _take_ours(self, message: Message, now_s: float) -> None:
@@ -268,7 +285,7 @@ class Session:
             return " (it signs its packets, so it may obey only a station with its signing key)"
         if self._heartbeat.get_msgbuf()[0] == mavlink.PROTOCOL_MARKER_V1:
             return " (it speaks MAVLink 1: set that port's SERIALn_PROTOCOL to 2)"
-        if len(self.aircraft_heard) > 1 and self.settings.system is None:
+        if len(self.aircraft_heard) > 1 and self.options.system is None:
             systems = ", ".join(map(str, sorted(self.aircraft_heard)))
             return f" (systems {systems} share this link: choose one with --system)"
         return ""

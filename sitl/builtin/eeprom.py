@@ -6,6 +6,7 @@ from typing import Literal
 from missions.aircraft import Vehicle
 from missions.items import MissionItem
 from missions.tuning import settings
+from sitl.vehicles import simulated_vehicle
 
 Naming = Literal["4.6", "4.7"]
 
@@ -28,17 +29,6 @@ _SHARED = {
     "MIS_RESTART": 0,
     "RALLY_TOTAL": 0,
 }
-_OWN: dict[str, dict[str, float]] = {
-    "copter": {
-        "BATT_LOW_VOLT": 10.5,
-        "DISARM_DELAY": 10,
-        "FENCE_OPTIONS": 0,
-        "FENCE_TYPE": 7,
-        "FS_GCS_ENABLE": 0,
-        "OA_TYPE": 0,
-    },
-    "plane": {"FENCE_OPTIONS": 1, "FENCE_TYPE": 4, "LAND_DISARMDELAY": 20, "RTL_AUTOLAND": 0},
-}
 _RENAMED = {
     "4.6": {"SYSID_MYGCS": 255, "ARMING_CHECK": 1},
     "4.7": {"MAV_GCS_SYSID": 255, "ARMING_SKIPCHK": 0},
@@ -46,7 +36,9 @@ _RENAMED = {
 
 
 @dataclass
-class Memory:
+class Eeprom:
+    """The stored parameters, mission and fence. `capacity` counts mission items."""
+
     parameters: dict[str, float]
     capacity: int
     mission: list[MissionItem] = field(default_factory=list)
@@ -57,10 +49,9 @@ def stock_parameters(
     vehicle: Vehicle, naming: Naming, tuning: dict[str, float]
 ) -> dict[str, float]:
     """The parameters that the simulator obeys or that a ground station checks. `tuning` is SI."""
-    parameters: dict[str, float] = {**_SHARED, **_OWN[vehicle], **_RENAMED[naming]}
+    kind = simulated_vehicle(vehicle)
+    parameters: dict[str, float] = {**_SHARED, **kind.PARAMETERS, **_RENAMED[naming]}
     for setting in settings(vehicle):
-        # Plane took its new names in 4.5.
-        is_old = naming == "4.6" and vehicle == "copter"
-        name, to_si = setting.spellings[-1 if is_old else 0]
+        name, to_si = setting.spellings[-1 if naming < kind.RENAMED_IN else 0]
         parameters[name] = tuning[setting.key] / to_si
     return parameters

@@ -1,0 +1,97 @@
+"""ArduCopter on a multirotor, as a SimulatedVehicle."""
+
+from typing import TYPE_CHECKING
+
+from mavlink_io.dialect import mavlink
+from missions.items import Command
+from sitl.ardupilot.defaults import SitlModel
+from sitl.builtin.storage import COMMON_FORMATS, ItemFormat, whole
+
+if TYPE_CHECKING:
+    from sitl.builtin.autopilot import Autopilot
+
+PROGRAM = "arducopter"
+MAV_TYPE = mavlink.MAV_TYPE_HEXAROTOR
+BOOT_MODE = "STABILIZE"
+ARMED_TEXT, DISARMED_TEXT = "Arming motors", "Disarming motors"
+TAKES_OFF_UNASKED = False
+PARAMETERS = {
+    "BATT_LOW_VOLT": 10.5,
+    "DISARM_DELAY": 10,
+    "FENCE_OPTIONS": 0,
+    "FENCE_TYPE": 7,
+    "FS_GCS_ENABLE": 0,
+    "OA_TYPE": 0,
+}
+RENAMED_IN = "4.7"
+ITEM_FORMATS = COMMON_FORMATS | {
+    Command.WAYPOINT: ItemFormat(whole, located=True, yaw_may_be_nan=True),
+    Command.SPLINE_WAYPOINT: ItemFormat(whole, located=True),
+}
+FENCE_BYTES = 560
+MODE_COMMANDS: dict[int, str] = {
+    Command.LOITER_UNLIMITED: "LOITER",
+    Command.RETURN_TO_LAUNCH: "RTL",
+    Command.LAND: "LAND",
+}
+BATTERY_ACTIONS = {1: "LAND", 2: "RTL", 3: "RTL", 4: "LAND", 6: "RTL", 7: "LAND"}
+FENCE_ACTIONS = {1: "RTL", 2: "LAND", 3: "RTL", 4: "BRAKE", 5: "LAND"}
+EKF_FAILSAFE_MODE: str | None = "LAND"
+
+_FRAMES = {"quad": ("quadrotor", 1), "hexa": ("hexarotor", 2)}
+_MODES_WITHOUT_GPS = {"STABILIZE", "ACRO", "ALT_HOLD", "LAND"}
+
+
+def sitl_model(frame: str) -> SitlModel:
+    description, frame_class = _FRAMES[frame]
+    parameters: dict[str, float] = {
+        "FRAME_CLASS": frame_class,
+        "FRAME_TYPE": 0,
+        # What the simulated airframe needs: hover thrust, a three-cell pack, firmer yaw.
+        "MOT_THST_HOVER": 0.39,
+        "MOT_BAT_VOLT_MIN": 9.6,
+        "MOT_BAT_VOLT_MAX": 12.8,
+        "ATC_RAT_YAW_P": 0.3,
+        "ATC_RAT_YAW_I": 0.02,
+        "SIM_BARO_RND": 0,
+    }
+    for axis, compass_offset in zip("XYZ", (5, 13, -18), strict=True):
+        for compass in ("", "2", "3"):
+            parameters[f"COMPASS_OFS{compass}_{axis}"] = compass_offset
+        # An accelerometer counts as calibrated only when these are not exactly 0 and 1.
+        for accelerometer in ("", "2"):
+            parameters[f"INS_ACC{accelerometer}OFFS_{axis}"] = 0.001
+            parameters[f"INS_ACC{accelerometer}SCAL_{axis}"] = 1.001
+    for stick in range(1, 5):
+        parameters |= {f"RC{stick}_MIN": 1000, f"RC{stick}_MAX": 2000}
+    return SitlModel(frame, description, parameters)
+
+
+def can_arm_in(mode: str) -> bool:
+    return mode in ("STABILIZE", "ACRO", "ALT_HOLD", "GUIDED", "LOITER", "POSHOLD", "DRIFT")
+
+
+def rewinds_on_disarm(mode: str) -> bool:
+    return True
+
+
+def mode_refusal(autopilot: "Autopilot", mode: str) -> str | None:
+    if autopilot.armed and not autopilot.conditions.has_gps and mode not in _MODES_WITHOUT_GPS:
+        return "requires position"
+    if mode != "AUTO" or not autopilot.armed:
+        return None
+    if not autopilot.has_mission:
+        return "init failed"
+    if autopilot.state.on_ground and autopilot.next_item.command != Command.TAKEOFF:
+        autopilot.say("Auto: Missing Takeoff Cmd", mavlink.MAV_SEVERITY_CRITICAL)
+        return "init failed"
+    return None
+
+
+def after_mission_step(autopilot: "Autopilot") -> None:
+    """It stays in AUTO, even to return and land."""
+
+
+def disarm_delay_s(autopilot: "Autopilot", step_s: float) -> float:
+    has_landed = autopilot.has_flown or autopilot.mode in ("LAND", "RTL")
+    return step_s if has_landed else autopilot.parameters["DISARM_DELAY"]
