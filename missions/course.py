@@ -1,5 +1,6 @@
 """The course: position, height and speed at any distance along a flight, and its stops."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
@@ -13,7 +14,7 @@ from missions.items import Command, MissionItem
 from missions.plan import Plan
 
 Knots = Sequence[tuple[float, float]]
-"""Pairs of a distance and a value, in order. The value changes evenly between them."""
+"""Pairs of a distance and a value, in order."""
 
 
 class Line(Protocol):
@@ -59,7 +60,9 @@ class Course:
     frame: LocalFrame
     route: Line
     heights: Knots
+    """With even slopes between them."""
     speeds: Knots
+    """Each holds until the next, as in a mission."""
     stops: tuple[Stop, ...] = ()
     entry: Line | None = None
     exit: Line | None = None
@@ -67,9 +70,8 @@ class Course:
     @classmethod
     def level(cls, frame: LocalFrame, route: Line, aircraft: Aircraft) -> "Course":
         """A route alone, flown at one height and one speed with no stops."""
-        ends = (0.0, route.length_m)
-        heights = [(end, aircraft.altitude_m) for end in ends]
-        return cls(frame, route, heights, [(end, aircraft.speed_mps) for end in ends])
+        heights = [(0.0, aircraft.altitude_m), (route.length_m, aircraft.altitude_m)]
+        return cls(frame, route, heights, [(0.0, aircraft.speed_mps)])
 
     def extended(
         self, entry: Line | None, exit: Line | None, climb: Knots = (), descent: Knots = ()
@@ -119,10 +121,11 @@ class Course:
         return points, directions
 
     def height_at(self, distance_m: float) -> float:
-        return float(np.interp(distance_m, *zip(*self.heights, strict=True)))
+        along, heights = np.transpose(self.heights)
+        return float(np.interp(distance_m, along, heights))
 
     def speed_at(self, distance_m: float) -> float:
-        return float(np.interp(distance_m, *zip(*self.speeds, strict=True)))
+        return self.speeds[bisect(self.speeds, (distance_m, np.inf), lo=1) - 1][1]
 
 
 def course_of(plan: Plan) -> Course:

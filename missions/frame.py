@@ -40,6 +40,9 @@ class LocalFrame:
         east, north = self._projection(lon, lat)
         return east, north
 
+    def point_of(self, place: Located) -> complex:
+        return complex(*self.point(place.lat, place.lon))
+
     def place(self, east_m: float, north_m: float) -> LatLon:
         lon, lat = self._projection(east_m, north_m, inverse=True)
         return _on_earth(lat, lon)

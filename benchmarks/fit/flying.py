@@ -58,7 +58,7 @@ def record_flight(
     xy = LocalFrame(request.start).to_local(map(LatLon, lat, lon))
     track = np.column_stack([time, xy, altitude, item])
     high = np.flatnonzero(altitude > 2)
-    moving = climb[: high[0]] > 0.1 if aircraft.vehicle == "copter" else np.hypot(*xy.T) > 0.3
+    moving = np.hypot(*xy.T) > 0.3 if aircraft.kind.needs_runway else climb[: high[0]] > 0.1
     lift_off = max(int(np.argmax(moving)) - 1, 0)
     down = np.flatnonzero(climb[high[-1] :] > -0.1)
     track = track[lift_off : high[-1] + (down[0] if len(down) else len(track)) + 1]

@@ -11,8 +11,9 @@ from missions.aircraft import Vehicle, Wind
 from missions.frame import Floats, LocalFrame
 from missions.items import MissionItem
 from missions.tracking.dynamics import Dynamics
-from missions.tracking.legs import LOITER, Records, mission_legs
-from missions.tuning import complete_tuning
+from missions.tracking.legs import LOITER, Records
+from missions.tracking.vehicles import dynamics_for
+from missions.vehicles import kind_named
 
 _SETTLING_S = 30.0
 """A plane leaves the ground at full throttle, and is not held to the model until after this."""
@@ -53,13 +54,13 @@ class Recording:
         return cls(**fields)
 
     def dynamics(self) -> Dynamics:
-        return Dynamics(self.vehicle, complete_tuning(self.vehicle, self.tuning), self.wind)
+        return dynamics_for(self.vehicle, self.tuning, self.wind)
 
     def modelled(self, changes: Mapping[str, float] | None = None) -> Records:
         """The model's flight of the same mission, with `changes` to its constants."""
         dynamics = self.dynamics()
         dynamics.constants = dynamics.constants._replace(**(changes or {}))
-        legs = mission_legs(self.items, LocalFrame(self.items[0]), self.vehicle, dynamics.tuning)
+        legs = dynamics.mission_legs(self.items, LocalFrame(self.items[0]))
         state = dynamics.at_rest(0j, np.exp(1j * np.radians(90 - self.heading_deg)))
         until = len(legs) - int(legs["kind"][-1] == LOITER)
         track = dynamics.fly(state, legs, 3 * self.track[-1, 0], until)
@@ -90,7 +91,7 @@ def compare(recording: Recording, changes: Mapping[str, float] | None = None) ->
     model = recording.modelled(changes)
     time, east, north, _, item = recording.track.T
     flying = (item > 2) & (item < len(recording.items) - 1)
-    if recording.vehicle == "plane":
+    if kind_named(recording.vehicle).needs_runway:
         flying &= time > _SETTLING_S
     flown, time, item = (east + 1j * north)[flying], time[flying], item[flying]
 

@@ -84,7 +84,7 @@ def _waypoint_per_target(plan: Plan) -> Plan:
     """A plane keeps its entry, so that it too starts the route lined up."""
     request, (first, last) = plan.request, plan.route_items
     places = [*(visit.point for visit in plan.route), request.end_point]
-    if request.aircraft.vehicle == "plane":
+    if request.aircraft.kind.needs_runway:
         places.insert(0, request.start)
     waypoints = [
         MissionItem(

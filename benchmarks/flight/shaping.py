@@ -9,7 +9,7 @@ import numpy as np
 import solver
 from benchmarks.flight.cases import CASES, random_request
 from missions.frame import LocalFrame
-from missions.shaping import build_mission
+from missions.shaping.build import build_mission
 
 # The case, its targets, the side of their square in metres, and the item limit.
 _ROWS = (

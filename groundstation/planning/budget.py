@@ -11,7 +11,7 @@ import solver
 from groundstation.planning.errors import EndOutOfReach, NoTargetFits, RequiredDoNotFit
 from groundstation.planning.problem import FIRST_TARGET, Problem
 from missions.errors import InputError, OperationError
-from missions.shaping import Mission
+from missions.shaping.mission import Mission
 
 TIME_MARGIN = 0.03
 """The share of a time budget that is held back against the error of the prediction."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +14,8 @@ from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
 from missions.errors import InputError
 from missions.frame import Floats, LocalFrame
 from missions.request import PlanRequest
+from missions.shaping.mission import Mission
 from missions.text import name_some
-
-if TYPE_CHECKING:
-    from missions.shaping import Mission
 
 START, END, FIRST_TARGET = 0, 1, 2
 
@@ -107,8 +105,8 @@ class Problem:
         """For each row, the length of the route that visits nothing else."""
         return solver.solo_lengths(self.xy, self.request.rho_m, START, END, **self._constraints)
 
-    def build_mission(self, tour: solver.Tour) -> "Mission":
-        from missions.shaping import build_mission
+    def build_mission(self, tour: solver.Tour) -> Mission:
+        from missions.shaping.build import build_mission
 
         connect = None if self.airspace is None else partial(solver.connect, airspace=self.airspace)
         return build_mission(self.request, self.frame, tour.poses, list(tour.stops[1:-1]), connect)

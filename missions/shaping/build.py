@@ -6,62 +6,59 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from missions.frame import Floats, LocalFrame
+from missions.frame import Floats, LocalFrame, Points
 from missions.request import PlanRequest
-from missions.shaping.copter import copter_correction, copter_layout
+from missions.shaping.copter import CopterShaper
 from missions.shaping.correction import corrected_points
-from missions.shaping.course import Points, Stretch
-from missions.shaping.limits import (
-    limit_warnings,
-    prediction_warnings,
-    require_flyable,
-    slowness_warning,
-)
+from missions.shaping.dubins_path import DubinsPath
 from missions.shaping.mission import Connect, Mission
-from missions.shaping.plane import plane_correction, plane_layout
-from missions.shaping.prediction import Trial, predict
-from missions.tracking.dynamics import Dynamics
-from missions.tuning import full_tuning
+from missions.shaping.plane import PlaneShaper
+from missions.shaping.prediction import Candidate, predict
+from missions.shaping.shaper import Shaper
+from missions.tracking.vehicles import dynamics_for
+from missions.vehicles import for_vehicle
+
+SHAPERS: dict[str, type[Shaper]] = {"copter": CopterShaper, "plane": PlaneShaper}
 
 _SHARE_OF_CLEARANCE = 0.9
 
 
-def build(
+def build_mission(
     request: PlanRequest,
     frame: LocalFrame,
     poses: ArrayLike,
     visit_rows: Sequence[int],
-    connect: Connect | None,
+    connect: Connect | None = None,
 ) -> Mission:
-    vehicle = request.aircraft.vehicle
-    dynamics = Dynamics(vehicle, full_tuning(request.aircraft), request.wind)
-    route = Stretch(np.asarray(poses, dtype=float), request.rho_m)
-    require_flyable(request, dynamics, route.length_m)
-    visits = route.pose_distances[list(visit_rows)]
-    lay_out = plane_layout if vehicle == "plane" else copter_layout
-    layout = lay_out(request, frame, dynamics, route, visits, connect)
+    """The mission that flies the Dubins path through `poses`, and what the model predicts of it.
+
+    `frame` is centred on the start, and `visit_rows` are the rows of `poses` that are targets.
+    Where there are zones, `connect` routes the legs that are added before and after the path.
+    """
+    path = DubinsPath(np.asarray(poses, dtype=float), request.rho_m)
+    shaper = for_vehicle(SHAPERS, request.aircraft.vehicle)(request, frame, path, connect)
+    shaper.require_flyable()
+    visits = path.pose_distances[list(visit_rows)]
+    layout = shaper.lay_out(visits)
     visits = visits + layout.course.route_start_m
 
-    trial = Trial.of(request, frame, layout, dynamics, layout.course.at(layout.distances)[0])
-    if request.mission.correct and len(layout.distances) > 2:
-        trial = Trial.of(request, frame, layout, dynamics, _corrected(trial, visits))
-
-    mission = predict(trial, visits)
-    warnings = (
-        *limit_warnings(request, dynamics),
-        *prediction_warnings(request, mission),
-        *slowness_warning(request, dynamics, mission, route.length_m),
-        *layout.warnings,
+    candidate = Candidate.of(
+        request, layout, shaper.dynamics, layout.course.at(layout.distances)[0]
     )
+    if request.mission.correct and len(layout.distances) > 2:
+        points = _corrected(shaper, candidate, visits)
+        candidate = Candidate.of(request, layout, shaper.dynamics, points)
+
+    mission = predict(candidate, visits)
+    warnings = (*shaper.limit_warnings(), *shaper.prediction_warnings(mission), *layout.warnings)
     return replace(mission, warnings=tuple(f"{text[0].upper()}{text[1:]}." for text in warnings))
 
 
-def _corrected(trial: Trial, visit_distances: Floats) -> Points:
-    request, vehicle, tuning = trial.request, trial.dynamics.vehicle, trial.dynamics.tuning
-    rule = (plane_correction if vehicle == "plane" else copter_correction)(request, tuning)
+def _corrected(shaper: Shaper, candidate: Candidate, visit_distances: Floats) -> Points:
+    request, rule = shaper.request, shaper.correction_rule()
     if request.zones:
         # The course keeps the clearance, so a point that moves less stays out of the zones.
         rule = replace(rule, bound_m=min(rule.bound_m, _SHARE_OF_CLEARANCE * request.clearance_m))
     wind = replace(request.wind, speed_mps=request.wind.speed_mps * rule.wind_share)
-    trial = replace(trial, dynamics=Dynamics(vehicle, tuning, wind))
-    return corrected_points(trial, visit_distances, rule)
+    dynamics = dynamics_for(request.aircraft.vehicle, shaper.tuning, wind)
+    return corrected_points(replace(candidate, dynamics=dynamics), visit_distances, rule)

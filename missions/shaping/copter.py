@@ -1,93 +1,169 @@
 """A copter's mission: take-off, splines along the course, then a return or a landing."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from missions.course import Course
 from missions.errors import InputError
-from missions.frame import Floats, LocalFrame
+from missions.frame import Floats, from_xy, to_xy
 from missions.items import Command, MissionItem
-from missions.request import PlanRequest
 from missions.shaping.correction import CorrectionRule
-from missions.shaping.course import Course, Stretch, to_xy
+from missions.shaping.dubins_path import DubinsPath
 from missions.shaping.layout import (
     LEAST_GAP_M,
     PHOTO_ITEM,
     RETURN_ITEM,
-    Layout,
-    home_item,
+    MissionLayout,
     nearest_index,
     placed,
-    speed_item,
 )
-from missions.shaping.mission import Connect
+from missions.shaping.mission import Mission
+from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors, too_many_items
 from missions.shaping.transit import Router, pose_of
-from missions.tracking.dynamics import Dynamics
+from missions.tracking.copter_state import lean_to_hold, top_airspeed
 
 _CHORD_SAG_M = 0.08
 _GAP_GROWTH = 0.3
-_PAUSE = (1.0, 0.0, 0.0, 0.0)
-"""A second's delay, which makes the copter stop at a point and not cut its corner."""
+_TOLERABLE_DELAY = 1.15
 
 
-def copter_correction(request: PlanRequest, tuning: Mapping[str, float]) -> CorrectionRule:
-    return CorrectionRule(
-        bound_m=min(request.rho_m / 2, 5.0),
-        memory_s=4 / min(tuning["position_p"], 1.0),
-        smoothing=0.2,
-        haste=0.5,
-        rounds=2,
-        # Points that count on a headwind to slow the copter are wrong as soon as it drops.
-        wind_share=0.8,
-    )
-
-
-def copter_layout(
-    request: PlanRequest,
-    frame: LocalFrame,
-    dynamics: Dynamics,
-    route: Stretch,
-    visit_distances: Floats,
-    connect: Connect | None,
-) -> Layout:
-    aircraft, options = request.aircraft, request.mission
-    takeoff = () if options.airborne else (MissionItem(Command.TAKEOFF, alt_m=aircraft.altitude_m),)
-    speed = speed_item(aircraft.speed_mps, over_ground=True)
-    head = (home_item(request.home_point), *takeoff, speed)
-    way_home, tail = _finish(request, frame, route, connect)
-    course = Course(route, exit=way_home)
-    photos = visit_distances if options.camera else np.empty(0)
-
-    bend_m = max(min(math.sqrt(8 * _CHORD_SAG_M * route.rho_m), route.rho_m / 2), 3 * LEAST_GAP_M)
-    anchors = spread_anchors(photos, (0.0, course.length_m), bend_m / 2)
-    # Targets too close together for a point each share a picture.
-    shots = {anchors[nearest_index(anchors, at)] for at in photos}
-    fixed_items = len(head) + len(tail) + len(shots)
-    distances = np.empty(0)
-    if course.length_m >= LEAST_GAP_M:
-        rule = SpacingRule(bend_m, _GAP_GROWTH, longest_m=250.0)
-        distances = space_points(
-            course, rule, anchors, max_items=options.max_items, other_items=fixed_items + 1
+class CopterShaper(Shaper):
+    def correction_rule(self) -> CorrectionRule:
+        return CorrectionRule(
+            bound_m=min(self.path.rho_m / 2, 5.0),
+            memory_s=4 / min(self.tuning["position_p"], 1.0),
+            smoothing=0.2,
+            delay_cost=0.5,
+            rounds=2,
+            # Points that count on a headwind to slow the copter are wrong as soon as it drops.
+            wind_share=0.8,
         )
-        distances = _distinct(course, distances)
 
-    stands = [0.0, *distances]
-    shot_points = sorted({nearest_index(stands, at) - 1 for at in shots})
-    actions = [(index, PHOTO_ITEM) for index in shot_points]
-    if not len(distances):
-        if fixed_items + 1 > options.max_items:
-            raise too_many_items(fixed_items + 1, options.max_items)
-        stay = MissionItem(Command.WAYPOINT, alt_m=aircraft.altitude_m)
-        return Layout(course, head, np.array([course.length_m]), [stay], actions, tail, stays=True)
+    def lay_out(self, visit_distances: Floats) -> MissionLayout:
+        options, rho_m = self.request.mission, self.path.rho_m
+        takeoff = MissionItem(Command.TAKEOFF, alt_m=self.route.height_at(0.0))
+        head = self.head() if options.airborne else self.head(takeoff)
+        way_home, tail = self._finish()
+        course = self.route.extended(None, way_home)
+        photos = visit_distances if options.camera else np.empty(0)
 
-    actions += _braking(distances, aircraft.speed_mps, dynamics.tuning["accel"])
-    splines = [MissionItem(Command.SPLINE_WAYPOINT, alt_m=aircraft.altitude_m)] * len(distances)
-    if tail[0].command == Command.WAYPOINT:
-        splines[-1] = replace(splines[-1], params=_PAUSE)
-    return Layout(course, head, distances, splines, actions, tail)
+        bend_m = max(min(math.sqrt(8 * _CHORD_SAG_M * rho_m), rho_m / 2), 3 * LEAST_GAP_M)
+        anchors = spread_anchors(self.changes_m(course), (0.0, course.length_m), bend_m / 2)
+        anchors = spread_anchors(photos, anchors, bend_m / 2)
+        # Targets too close together for a point each share a picture.
+        shots = {anchors[nearest_index(anchors, at)] for at in photos}
+        commands = self.commands(course)
+        fixed_items = len(head) + len(tail) + len(shots) + len(commands)
+        distances = np.empty(0)
+        if course.length_m >= LEAST_GAP_M:
+            rule = SpacingRule(rho_m, bend_m, _GAP_GROWTH, longest_m=250.0)
+            distances = space_points(
+                course, rule, anchors, max_items=options.max_items, other_items=fixed_items + 1
+            )
+            distances = _distinct(course, distances)
+
+        stands = [0.0, *distances]
+        shot_points = sorted({nearest_index(stands, at) - 1 for at in shots})
+        actions = [(index, PHOTO_ITEM) for index in shot_points]
+        actions += [(nearest_index(stands, at) - 1, command) for at, command in commands]
+        if not len(distances):
+            if fixed_items + 1 > options.max_items:
+                raise too_many_items(fixed_items + 1, options.max_items)
+            stay = replace(takeoff, command=Command.WAYPOINT)
+            end = np.array([course.length_m])
+            return MissionLayout(course, head, end, [stay], actions, tail, stays=True)
+
+        actions += self._braking(distances, course.speed_at(course.length_m))
+        splines = [
+            MissionItem(Command.SPLINE_WAYPOINT, alt_m=course.height_at(at)) for at in distances
+        ]
+        if tail[0].command == Command.WAYPOINT:
+            splines[-1] = _pausing(splines[-1])
+        for stop in course.stops:
+            index = nearest_index(distances, stop.distance_m)
+            splines[index] = _pausing(splines[index], stop.duration_s)
+        return MissionLayout(course, head, distances, splines, actions, tail)
+
+    def _braking(self, distances: Floats, speed_mps: float) -> list[tuple[int, MissionItem]]:
+        """A lower speed before a last spline that is too short, since Copter brakes on no other."""
+        if len(distances) < 2:
+            return []
+        left, accel = distances[-1] - distances, self.tuning["accel"]
+        # Splines brake at half of the acceleration limit.
+        stoppable_mps = math.sqrt(accel * left[-2])
+        if stoppable_mps >= 0.95 * speed_mps:
+            return []
+        index = max(int(np.count_nonzero(left >= speed_mps * speed_mps / accel)) - 1, 0)
+        return [(index, self.speed_item(max(round(stoppable_mps, 1), 0.2)))]
+
+    def _finish(self) -> tuple[DubinsPath | None, tuple[MissionItem, ...]]:
+        """The exit and the last items. They lead it home where a straight return is blocked."""
+        if self.request.finish == "land":
+            return None, (MissionItem(Command.LAND),)
+        end, router = pose_of(self.path.poses[-1]), Router(self.path.rho_m, self.connect)
+        if router.is_clear(end[0], self.home):
+            return None, (RETURN_ITEM,)
+        if way_home := router.to_point(end, self.home):
+            return way_home, (RETURN_ITEM,)
+        # With no room to turn at speed, it goes from corner to corner and stops at each.
+        corners = Router(0.0, self.connect).through([end, (self.home, end[1])])
+        if corners is None:
+            raise InputError(
+                "the zones leave no way from the end of the route back to home; "
+                "use --finish land, or move the end"
+            )
+        points = from_xy(corners.poses)
+        places = self.frame.to_places(to_xy(points[1:][np.abs(np.diff(points)) >= LEAST_GAP_M]))
+        stop = MissionItem(Command.WAYPOINT, alt_m=self.route.height_at(self.route.length_m))
+        return None, (*(placed(_pausing(stop), place) for place in places), RETURN_ITEM)
+
+    def require_flyable(self) -> None:
+        for _, speed in self.route.speeds:
+            if not self.dynamics.accepts_speed(speed):
+                raise InputError(f"a copter ignores a speed under 0.1 m/s, such as {speed:g}")
+        super().require_flyable()
+
+    def top_airspeed(self) -> tuple[float, str]:
+        verb = "is" if self.tuning["top_airspeed"] else "is taken to be"
+        top = top_airspeed(self.dynamics.constants)
+        return top, f"the copter's airspeed at its lean limit {verb} {top:.1f} m/s (--max-airspeed)"
+
+    def limit_warnings(self) -> Iterator[str]:
+        accel, wind = self.request.aircraft.accel_mps2, self.request.wind.speed_mps
+        k, limit = self.dynamics.constants, self.tuning["lean_limit"]
+        airspeed, (top, reason) = self.route.top_speed_mps + wind, self.top_airspeed()
+        lean = tilt_deg(math.hypot(accel / k.lean_share, lean_to_hold(airspeed, k)))
+        if airspeed > top:
+            where = " into the wind" if wind else ""
+            yield (
+                f"{reason}, so it makes only {top - wind:.1f} m/s{where}; "
+                "the predicted time allows for that"
+            )
+        elif lean > limit:
+            yield (
+                f"turning at {accel:g} m/s² at an airspeed of {airspeed:g} m/s needs "
+                f"about {lean:.0f}° of lean, and the copter's limit (ANGLE_MAX) is {limit:g}°"
+            )
+
+    def prediction_warnings(self, mission: Mission) -> Iterator[str]:
+        yield from super().prediction_warnings(mission)
+        length_m, speed = self.route.length_m, self.route.top_speed_mps
+        # Starting and stopping cost this much, and are no fault.
+        expected_s = length_m / speed + 2 * speed / self.tuning["accel"] + 2
+        if mission.timing.route_s > _TOLERABLE_DELAY * expected_s:
+            yield (
+                f"the copter cannot hold {speed:g} m/s on this route, and is predicted to average "
+                f"{length_m / mission.timing.route_s:.1f} m/s"
+            )
+
+
+def _pausing(item: MissionItem, duration_s: float = 1.0) -> MissionItem:
+    """With a delay, which makes the copter stop at the point. It counts whole seconds."""
+    return replace(item, params=(float(max(math.ceil(duration_s), 1)), 0.0, 0.0, 0.0))
 
 
 def _distinct(course: Course, distances: Floats) -> Floats:
@@ -100,42 +176,3 @@ def _distinct(course: Course, distances: Floats) -> Floats:
     while kept and abs(points[kept[-1]]) < LEAST_GAP_M:
         kept.pop()
     return distances[kept[::-1]]
-
-
-def _braking(distances: Floats, speed_mps: float, accel: float) -> list[tuple[int, MissionItem]]:
-    """Copter brakes only on its last spline. If that is too short, it is slowed before."""
-    if len(distances) < 2:
-        return []
-    left = distances[-1] - distances
-    # Splines brake at half of the acceleration limit.
-    stoppable_mps = math.sqrt(accel * left[-2])
-    if stoppable_mps >= 0.95 * speed_mps:
-        return []
-    index = max(int(np.count_nonzero(left >= speed_mps * speed_mps / accel)) - 1, 0)
-    return [(index, speed_item(max(round(stoppable_mps, 1), 0.2), over_ground=True))]
-
-
-def _finish(
-    request: PlanRequest, frame: LocalFrame, route: Stretch, connect: Connect | None
-) -> tuple[Stretch | None, tuple[MissionItem, ...]]:
-    """The autopilot's return is straight. Where that is blocked, the mission leads it home."""
-    if request.finish == "land":
-        return None, (MissionItem(Command.LAND),)
-    home = complex(*frame.point(request.home_point.lat, request.home_point.lon))
-    end = pose_of(route.poses[-1])
-    router = Router(route.rho_m, connect)
-    if router.is_clear(end[0], home):
-        return None, (RETURN_ITEM,)
-    if way_home := router.to_point(end, home):
-        return way_home, (RETURN_ITEM,)
-    # With no room to turn at speed, it goes from corner to corner and stops at each.
-    corners = Router(0.0, connect).through([end, (home, end[1])])
-    if corners is None:
-        raise InputError(
-            "the zones leave no way from the end of the route back to home; "
-            "use --finish land, or move the end"
-        )
-    points = corners.poses[:, 0] + 1j * corners.poses[:, 1]
-    points = points[1:][np.abs(np.diff(points)) >= LEAST_GAP_M]
-    stop = MissionItem(Command.WAYPOINT, alt_m=request.aircraft.altitude_m, params=_PAUSE)
-    return None, (*(placed(stop, place) for place in frame.to_places(to_xy(points))), RETURN_ITEM)

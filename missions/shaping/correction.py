@@ -2,26 +2,25 @@
 
 This is damped least squares. Each unknown is the height of a smooth bump that moves one point and
 its two neighbours; a point moved alone makes a kink, which a copter slows for. The residuals are
-the track's error at each gate, and the time lost between gates. A bump is forgotten within
-seconds, so its column of the Jacobian costs only two short flights from a saved state, and the
-normal equations are banded.
+the track's error at each checkpoint, and the time lost between checkpoints. A bump is forgotten
+within seconds, so its column of the Jacobian costs only two short flights from a saved state, and
+the normal equations are banded.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from missions.frame import Floats
+from missions.frame import Floats, Points
 from missions.shaping.banded import Columns, solve_normal_equations
-from missions.shaping.course import Points
-from missions.shaping.gates import crossings
+from missions.shaping.cross_track import crossings
 from missions.shaping.layout import LEAST_GAP_M
-from missions.shaping.prediction import Trial
+from missions.shaping.prediction import Candidate
 from missions.tracking.legs import SAMPLE, Records
 
 _BUMP = np.array([0.25, 0.5, 0.25])
 _NUDGE_RHOS = 0.03
-_GATES_PER_LEG = 3
+_CHECKPOINTS_PER_LEG = 3
 _TARGET_WEIGHT = 3.0
 _TRANSIT_WEIGHT = 0.5
 _STEPS_PER_JACOBIAN = 5
@@ -39,20 +38,20 @@ class CorrectionRule:
     """How long the aircraft takes to forget a bump."""
     smoothing: float
     """The cost of a zigzag in the bumps, against that of the same error in the track."""
-    haste: float
-    """The cost of falling a metre behind between two gates, likewise."""
+    delay_cost: float
+    """The cost of falling a metre behind between two checkpoints, likewise."""
     rounds: int
     wind_share: float = 1.0
     """How much of the stated wind the points are corrected for."""
 
 
-def corrected_points(trial: Trial, visit_distances: Floats, rule: CorrectionRule) -> Points:
-    """Never worse than the points on the course: a step that does not help is not taken."""
-    problem = _Problem(trial, visit_distances, rule)
+def corrected_points(candidate: Candidate, visit_distances: Floats, rule: CorrectionRule) -> Points:
+    """The moved points. They are never worse than before: a step that does not help is dropped."""
+    problem = _LeastSquares(candidate, visit_distances, rule)
     bumps = np.zeros(len(problem.points))
     residuals, cost = problem.evaluate(bumps)
     damping = _LEAST_DAMPING
-    flight_s = trial.layout.course.length_m / trial.request.aircraft.speed_mps
+    flight_s = candidate.layout.course.length_m / candidate.layout.course.top_speed_mps
     for _ in range(min(max(int(_MOST_FLYING_S / flight_s), 1), rule.rounds)):
         jacobian, before = problem.jacobian(bumps), cost
         # The Jacobian is dear and a flight is cheap, so each serves for several steps.
@@ -79,21 +78,22 @@ def _kept_apart(moved: Points, unmoved: Points) -> Points:
         moved[crowded] = unmoved[crowded]
 
 
-class _Problem:
-    def __init__(self, trial: Trial, visit_distances: Floats, rule: CorrectionRule) -> None:
-        self.trial, self.rule = trial, rule
-        layout = trial.layout
+class _LeastSquares:
+    def __init__(self, candidate: Candidate, visit_distances: Floats, rule: CorrectionRule) -> None:
+        self.candidate, self.rule = candidate, rule
+        layout = candidate.layout
         self.points, directions = layout.course.at(layout.distances)
         movable = layout.distances > layout.free_from_m
         movable[-1] &= not layout.end_is_fixed
         self.normals = 1j * directions * movable
-        self.legs = trial.legs.copy()
-        self.first_leg, self.until_leg = trial.first_leg, trial.first_leg + len(self.points)
+        self.legs = candidate.legs.copy()
+        self.first_leg, self.until_leg = candidate.first_leg, candidate.first_leg + len(self.points)
         self.flown_points = self.legs["point"][self.first_leg : self.until_leg]
 
-        along, self.weights = _weighted_gates(trial, visit_distances)
-        self.gates = trial.gates(along)
-        self.due_s = np.diff(along, append=along[-1]) / trial.request.aircraft.speed_mps
+        along, self.weights = _weighted_checkpoints(candidate, visit_distances)
+        self.checkpoints = candidate.checkpoints(along)
+        self.speeds = np.array([layout.course.speed_at(at) for at in along.tolist()])
+        self.due_s = np.diff(along, append=along[-1]) / self.speeds
 
     def moved(self, bumps: Floats) -> Points:
         return self.points + np.convolve(bumps, _BUMP, "same") * self.normals
@@ -105,7 +105,7 @@ class _Problem:
         return residuals, float(residuals @ residuals + zigzag @ zigzag)
 
     def jacobian(self, bumps: Floats) -> Columns:
-        dynamics, whole = self.trial.dynamics, self._fly(bumps)
+        dynamics, whole = self.candidate.dynamics, self._fly(bumps)
         times = np.maximum.accumulate(self._residuals(whole, slice(None))[1])
         # A bump shapes the legs from two before its own point to two after it.
         own = np.arange(self.first_leg, self.until_leg)
@@ -115,23 +115,23 @@ class _Problem:
         starts, stops = np.searchsorted(times, [begin_s + 0.1, end_s - 0.1])
         lengths = np.ceil((1.05 * (end_s - begin_s) + 0.5) / (_STRIDE * dynamics.step_s))
 
-        nudge_m = _NUDGE_RHOS * self.trial.layout.course.route.rho_m
+        nudge_m = _NUDGE_RHOS * self.candidate.request.rho_m
         values = np.zeros((len(own), 2 * max(int((stops - starts).max()), 1)))
-        state, points = self.trial.start(), self.flown_points
+        state, points = self.candidate.start(), self.flown_points
         track = np.empty(len(whole) + int(lengths.max()), SAMPLE)
         for index in np.flatnonzero(stops > starts):
             dynamics.advance(state, self.legs, track, _STRIDE, own[index] - 2)
             near = slice(max(index - 1, 0), min(index + 2, len(points)))
             kept = points[near].copy()
             nudge = nudge_m * self.normals[near] * _BUMP[int(index == 0) :][: len(kept)]
-            short, gates = track[: int(lengths[index])], slice(starts[index], stops[index])
-            column = values[index, : 2 * (gates.stop - gates.start)]
+            short, checkpoints = track[: int(lengths[index])], slice(starts[index], stops[index])
+            column = values[index, : 2 * (checkpoints.stop - checkpoints.start)]
             # Both ways, since a nudge to either side costs speed and would bias a single one.
             for side in (1, -1):
                 points[near] = kept + side * nudge
                 flown = dynamics.advance(state.copy(), self.legs, short, _STRIDE, self.until_leg)
                 if len(flown):
-                    column += self._residuals(flown, gates)[0] * (side / 2 / nudge_m)
+                    column += self._residuals(flown, checkpoints)[0] * (side / 2 / nudge_m)
             points[near] = kept
         return Columns(2 * starts, values)
 
@@ -147,30 +147,32 @@ class _Problem:
 
     def _fly(self, bumps: Floats) -> Records:
         self.flown_points[:] = self.moved(bumps)
-        trial = self.trial
-        for index, radius_m in trial.layout.trigger_radii(self.flown_points).items():
+        candidate = self.candidate
+        for index, radius_m in candidate.layout.trigger_radii(self.flown_points).items():
             self.legs["radius"][self.first_leg + index] = radius_m
-        return trial.dynamics.fly(trial.start(), self.legs, trial.limit_s, self.until_leg, _STRIDE)
+        return candidate.dynamics.fly(
+            candidate.start(), self.legs, candidate.limit_s, self.until_leg, _STRIDE
+        )
 
-    def _residuals(self, track: Records, gates: slice) -> tuple[Floats, Floats]:
-        """Each gate's error followed by the delay to the next gate; and when each is passed."""
-        errors, times = crossings(track, self.gates[gates])
+    def _residuals(self, track: Records, checkpoints: slice) -> tuple[Floats, Floats]:
+        """Each checkpoint's error followed by the delay to the next; and when each is passed."""
+        errors, times = crossings(track, self.checkpoints[checkpoints])
         residuals = np.zeros(2 * len(errors))
-        residuals[::2] = errors * self.weights[gates]
-        late_s = times[1:] - times[:-1] - self.due_s[gates][:-1]
-        residuals[1:-1:2] = late_s * (self.rule.haste * self.trial.request.aircraft.speed_mps)
+        residuals[::2] = errors * self.weights[checkpoints]
+        late_s = times[1:] - times[:-1] - self.due_s[checkpoints][:-1]
+        residuals[1:-1:2] = late_s * (self.rule.delay_cost * self.speeds[checkpoints][:-1])
         return residuals, times
 
 
-def _weighted_gates(trial: Trial, visit_distances: Floats) -> tuple[Floats, Floats]:
-    """Where along the course the gates stand, in order, and how much each counts."""
-    layout, course = trial.layout, trial.layout.course
+def _weighted_checkpoints(candidate: Candidate, visit_distances: Floats) -> tuple[Floats, Floats]:
+    """Where along the course the checkpoints stand, in order, and how much each counts."""
+    layout, course = candidate.layout, candidate.layout.course
     ends = np.union1d(layout.distances, [layout.free_from_m])
-    shares = (np.arange((len(ends) - 1) * _GATES_PER_LEG) + 0.5) / _GATES_PER_LEG
+    shares = (np.arange((len(ends) - 1) * _CHECKPOINTS_PER_LEG) + 0.5) / _CHECKPOINTS_PER_LEG
     along = np.interp(shares, np.arange(len(ends)), ends)
     # The autopilot leaves the last point before the aircraft is there.
     along = along[along <= max(course.length_m - layout.lead_m, course.route_end_m)]
-    on_route = (along >= course.route_start_m - trial.slack_m) & (along <= course.route_end_m)
+    on_route = (along >= course.route_start_m - candidate.slack_m) & (along <= course.route_end_m)
     weights = np.where(on_route, 1.0, _TRANSIT_WEIGHT)
     along = np.concatenate([along, visit_distances])
     weights = np.concatenate([weights, np.full(len(visit_distances), _TARGET_WEIGHT)])

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from missions.frame import Floats, LocalFrame
+from missions.course import Course
+from missions.frame import Floats, Points, to_xy
 from missions.items import Command, Frame, MissionItem
-from missions.shaping.course import Course, Points, to_xy
 from missions.target import LatLon
 
 RETURN_ITEM = MissionItem(Command.RETURN_TO_LAUNCH, frame=Frame.MISSION)
@@ -27,7 +27,7 @@ WIDEST_ACCEPTANCE_M = 255
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class MissionLayout:
     course: Course
     head: tuple[MissionItem, ...]
     """The items before the first point: home, take-off and speed."""
@@ -51,14 +51,14 @@ class Layout:
     launch_heading: complex = 1j
     warnings: tuple[str, ...] = ()
 
-    def items(self, frame: LocalFrame, points: Points) -> tuple[tuple[MissionItem, ...], list[int]]:
+    def items(self, points: Points) -> tuple[tuple[MissionItem, ...], list[int]]:
         """The whole mission with these points, and each point's place in it."""
         actions: dict[int, list[MissionItem]] = {}
         for index, action in self.actions:
             actions.setdefault(index, []).append(action)
         items, places = [*self.head, *actions.get(BEFORE_POINTS, [])], []
         radii = self.trigger_radii(points)
-        for index, place in enumerate(frame.to_places(to_xy(points))):
+        for index, place in enumerate(self.course.frame.to_places(to_xy(points))):
             places.append(len(items))
             item = self.point_items[index]
             if index in radii:
@@ -75,19 +75,9 @@ class Layout:
 
 
 def placed(item: MissionItem, place: LatLon) -> MissionItem:
-    """With the position as the autopilot keeps it. It would read exactly 0,0 as "here"."""
+    """The item at a place, as the autopilot keeps it. It would read exactly 0,0 as "here"."""
     lat, lon = round(place.lat, 7), round(place.lon, 7)
     return replace(item, lat=lat if lat or lon else 1e-7, lon=lon)
-
-
-def home_item(home: LatLon) -> MissionItem:
-    return MissionItem(Command.WAYPOINT, round(home.lat, 7), round(home.lon, 7), frame=Frame.GLOBAL)
-
-
-def speed_item(speed_mps: float, *, over_ground: bool) -> MissionItem:
-    leave_throttle = -1.0
-    params = (float(over_ground), float(speed_mps), leave_throttle, 0.0)
-    return MissionItem(Command.CHANGE_SPEED, params=params, frame=Frame.MISSION)
 
 
 def nearest_index(distances: ArrayLike, wanted: float) -> int:

@@ -6,31 +6,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from missions.errors import InputError
-from missions.frame import Floats, LocalFrame
+from missions.frame import Floats, Points, to_xy
 from missions.items import MissionItem
 from missions.plan import Timing
 from missions.request import PlanRequest
-from missions.shaping.course import Points, to_xy
-from missions.shaping.gates import crossings, place_gates, stray_between
-from missions.shaping.layout import Layout
+from missions.shaping.cross_track import crossings, place_checkpoints, stray_between
+from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Mission
 from missions.tracking.dynamics import Dynamics
-from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records, mission_legs
+from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records
 
 LONGEST_FLIGHT_S = 24 * 3600.0
 
-_LAND_DETECTION_S = 1.0
-"""Copter flies on for this long before it believes that it is down."""
-_MOST_GATES = 100_000
+_MOST_CHECKPOINTS = 100_000
 _TRACK_TOLERANCE = 1 / 200
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
-    """A mission, ready for the model to fly."""
+class Candidate:
+    """A layout with its points placed, ready for the model to fly."""
 
     request: PlanRequest
-    layout: Layout
+    layout: MissionLayout
     dynamics: Dynamics
     items: tuple[MissionItem, ...]
     point_items: list[int]
@@ -39,16 +36,11 @@ class Trial:
 
     @classmethod
     def of(
-        cls,
-        request: PlanRequest,
-        frame: LocalFrame,
-        layout: Layout,
-        dynamics: Dynamics,
-        points: Points,
-    ) -> "Trial":
-        items, point_items = layout.items(frame, points)
-        home = complex(*frame.point(request.home_point.lat, request.home_point.lon))
-        legs = mission_legs(items, frame, dynamics.vehicle, dynamics.tuning, home=home)
+        cls, request: PlanRequest, layout: MissionLayout, dynamics: Dynamics, points: Points
+    ) -> "Candidate":
+        items, point_items = layout.items(points)
+        home = layout.course.frame.point_of(request.home_point)
+        legs = dynamics.mission_legs(items, layout.course.frame, home=home)
         return cls(request, layout, dynamics, items, point_items, legs, home)
 
     @property
@@ -58,46 +50,49 @@ class Trial:
 
     @property
     def slack_m(self) -> float:
-        """The aircraft is never further than this, along the course, from the leg it is on."""
-        return self.layout.lead_m + 2 * self.request.aircraft.speed_mps
+        """The furthest that the aircraft can be, along the course, from the leg that it is on."""
+        return self.layout.lead_m + 2 * self.layout.course.top_speed_mps
 
     @property
     def limit_s(self) -> float:
-        """Far longer than it can take, unless the aircraft is losing to the wind."""
-        aircraft = self.request.aircraft
-        speed = aircraft.speed_mps
-        if aircraft.vehicle == "plane":
+        """A time limit far beyond what it can take, unless the aircraft is losing to the wind."""
+        course = self.layout.course
+        speed = min(speed for _, speed in course.speeds)
+        if self.request.aircraft.kind.holds_airspeed:
             speed = max(speed - self.request.wind.speed_mps, 0.05 * speed)
-        crawl_s = (self.layout.course.length_m + abs(self.home)) / min(speed, 2.0)
-        climb_s = 30 * (aircraft.altitude_m + self.dynamics.tuning["return_altitude"])
+        crawl_s = (course.length_m + abs(self.home)) / min(speed, 2.0)
+        climb_s = 30 * (max(course.route_heights_m) + self.dynamics.tuning["return_altitude"])
         return min(4 * crawl_s + climb_s + 1200, LONGEST_FLIGHT_S)
 
     def start(self) -> Records:
-        altitude = self.request.aircraft.altitude_m if self.request.mission.airborne else 0.0
+        altitude = self.layout.course.height_at(0.0) if self.request.mission.airborne else 0.0
         position = 0j if self.request.mission.airborne else self.home
         return self.dynamics.at_rest(position, self.layout.launch_heading, altitude)
 
-    def gates(self, distances: Floats) -> Records:
+    def checkpoints(self, distances: Floats) -> Records:
         layout = self.layout
-        return place_gates(layout.course, distances, layout.distances, self.first_leg, self.slack_m)
+        return place_checkpoints(
+            layout.course, distances, layout.distances, self.first_leg, self.slack_m
+        )
 
 
-def predict(trial: Trial, visit_distances: Floats) -> Mission:
-    """`visit_distances` are along the course."""
-    track, finish_s = _fly(trial)
-    course, legs = trial.layout.course, trial.legs
-    count = min(math.ceil(8 * course.route.length_m / course.route.rho_m) + 2, _MOST_GATES)
+def predict(candidate: Candidate, visit_distances: Floats) -> Mission:
+    """The mission, with the figures of its flight. `visit_distances` are along the course."""
+    track, finish_s = _fly(candidate)
+    course, legs = candidate.layout.course, candidate.legs
+    rho_m, hovers = candidate.request.rho_m, candidate.request.aircraft.kind.hovers
+    count = min(math.ceil(8 * course.route.length_m / rho_m) + 2, _MOST_CHECKPOINTS)
     along = np.linspace(course.route_start_m, course.route_end_m, count)
     along = np.unique(np.concatenate([along, visit_distances]))
-    gates = trial.gates(along)
-    errors, times = crossings(track, gates)
+    checkpoints = candidate.checkpoints(along)
+    errors, times = crossings(track, checkpoints)
     at_visits = np.searchsorted(along, visit_distances)
 
     airborne_s = _leg_start_s(track, int(legs["kind"][0] == TAKEOFF))
     start_s = max(times[0], airborne_s) if course.entry else airborne_s
     end_s = times[-1]
-    if trial.dynamics.vehicle == "copter" and not course.exit:
-        end_s = _leg_start_s(track, trial.first_leg + len(trial.point_items))
+    if hovers and not course.exit:
+        end_s = _leg_start_s(track, candidate.first_leg + len(candidate.point_items))
     end_s = min(max(end_s, start_s), finish_s)
     landing_s = _leg_start_s(track, len(legs) - 1) if legs["kind"][-1] == LAND else finish_s
     landing_s = min(max(landing_s, end_s), finish_s)
@@ -106,58 +101,60 @@ def predict(trial: Trial, visit_distances: Floats) -> Mission:
     on_route = track[(track["time"] > start_s) & (track["time"] < end_s)]
     steps = np.abs(np.diff(track["position"], prepend=track["position"][0]))
     flown = np.interp([start_s, end_s, finish_s], track["time"], np.cumsum(steps))
-    first, last = _items_at(trial, track, np.array([start_s, end_s]))
+    first, last = _items_at(candidate, track, np.array([start_s, end_s]))
     parts = np.diff([0.0, airborne_s, start_s, end_s, landing_s, finish_s])
     # A copter's settling over the end is no distance worth stating.
-    exit_m = _copter_exit_m(trial) if trial.dynamics.vehicle == "copter" else flown[2] - flown[1]
+    exit_m = _straight_exit_m(candidate) if hovers else flown[2] - flown[1]
     return Mission(
-        items=trial.items,
-        route_items=(first if course.entry else trial.point_items[0], last),
-        visit_items=tuple(_items_at(trial, track, visit_times)),
+        items=candidate.items,
+        route_items=(first if course.entry else candidate.point_items[0], last),
+        visit_items=tuple(_items_at(candidate, track, visit_times)),
         visit_miss_m=tuple(np.abs(errors[at_visits]).tolist()),
         visit_times_s=tuple(np.maximum.accumulate(visit_times).tolist()),
         timing=Timing(*parts.tolist()),
         entry_m=float(flown[0]) if course.entry else 0.0,
         exit_m=float(exit_m),
-        track_xy=to_xy(_thinned(track["position"], course.route.rho_m * _TRACK_TOLERANCE)),
-        cross_track_m=max(float(np.abs(errors).max()), stray_between(on_route, gates, times)),
+        track_xy=to_xy(_thinned(track["position"], rho_m * _TRACK_TOLERANCE)),
+        cross_track_m=max(float(np.abs(errors).max()), stray_between(on_route, checkpoints, times)),
         warnings=(),
     )
 
 
-def _copter_exit_m(trial: Trial) -> float:
-    course = trial.layout.course
-    after = trial.legs[trial.first_leg + len(trial.point_items) :]
+def _straight_exit_m(candidate: Candidate) -> float:
+    course = candidate.layout.course
+    after = candidate.legs[candidate.first_leg + len(candidate.point_items) :]
     corners = np.concatenate(
         [course.at([course.length_m])[0], after["point"][after["kind"] == LINE]]
     )
     return course.length_m - course.route_end_m + float(np.abs(np.diff(corners)).sum())
 
 
-def _fly(trial: Trial) -> tuple[Records, float]:
+def _fly(candidate: Candidate) -> tuple[Records, float]:
     """The track, and the time of the touchdown or of a plane's arrival over home."""
-    state, legs, dynamics = trial.start(), trial.legs, trial.dynamics
+    state, legs, dynamics = candidate.start(), candidate.legs, candidate.dynamics
     circles = legs["kind"][-1] == LOITER
     until = len(legs) - int(circles)
-    track = dynamics.fly(state, legs, trial.limit_s, until)
+    track = dynamics.fly(state, legs, candidate.limit_s, until)
     if state["leg"][0] < until:
         raise InputError(
-            f"by the model, the {dynamics.vehicle} would not finish this mission in "
-            f"{trial.limit_s / 60:.0f} minutes; check the speed, the wind and the tuning"
+            f"by the model, the {candidate.request.aircraft.vehicle} would not finish this mission "
+            f"in {candidate.limit_s / 60:.0f} minutes; check the speed, the wind and the tuning"
         )
     if not circles:
         aloft = np.flatnonzero(track["altitude"] > 0)
         down_s = float(track["time"][min(aloft[-1] + 1, len(track) - 1) if len(aloft) else -1])
-        return track, down_s + (_LAND_DETECTION_S if dynamics.vehicle == "copter" else 0.0)
+        return track, down_s + dynamics.land_detection_s
 
     # The track goes on once round the circle, which must be clear of the zones too.
     radius = abs(dynamics.constants.loiter_radius)
-    way_m = abs(state["position"][0] - trial.home) + 6 * math.pi * max(radius, trial.request.rho_m)
-    slowest = max(dynamics.tuning["cruise_speed"] - trial.request.wind.speed_mps, 1.0)
+    way_m = abs(state["position"][0] - candidate.home) + 6 * math.pi * max(
+        radius, candidate.request.rho_m
+    )
+    slowest = max(dynamics.tuning["cruise_speed"] - candidate.request.wind.speed_mps, 1.0)
     rest = dynamics.fly(state, legs, way_m / slowest)
-    gaps = np.abs(rest["position"] - trial.home)
+    gaps = np.abs(rest["position"] - candidate.home)
     arrival = int(np.argmax(gaps <= max(1.25 * radius, gaps.min())))
-    bearings = np.unwrap(np.angle(rest["position"][arrival:] - trial.home))
+    bearings = np.unwrap(np.angle(rest["position"][arrival:] - candidate.home))
     circled = np.abs(bearings - bearings[0]) > 1.5 * math.tau
     end = arrival + int(np.argmax(circled)) if circled.any() else len(rest)
     return np.concatenate([track, rest[1:end]]), float(rest["time"][arrival])
@@ -167,10 +164,10 @@ def _leg_start_s(track: Records, leg: int) -> float:
     return float(track["time"][min(int(np.searchsorted(track["leg"], leg)), len(track) - 1)])
 
 
-def _items_at(trial: Trial, track: Records, times: Floats) -> list[int]:
+def _items_at(candidate: Candidate, track: Records, times: Floats) -> list[int]:
     rows = np.minimum(np.searchsorted(track["time"], times), len(track) - 1)
-    points = np.clip(track["leg"][rows] - trial.first_leg, 0, len(trial.point_items) - 1)
-    return [trial.point_items[point] for point in points]
+    points = np.clip(track["leg"][rows] - candidate.first_leg, 0, len(candidate.point_items) - 1)
+    return [candidate.point_items[point] for point in points]
 
 
 def _thinned(points: Points, tolerance_m: float) -> Points:

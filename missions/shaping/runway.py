@@ -7,13 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from missions.course import Course
 from missions.errors import InputError
-from missions.frame import Floats, LocalFrame
-from missions.request import PlanRequest
-from missions.shaping.course import Course, Stretch
-from missions.shaping.mission import Connect
+from missions.shaping.dubins_path import DubinsPath
+from missions.shaping.shaper import Shaper
 from missions.shaping.transit import Pose, Router, pose_of, shortest
-from missions.tracking.dynamics import Dynamics
 
 _TAKEOFF_ALTITUDE_M = 20.0
 """The plane makes no turn below this."""
@@ -28,27 +26,19 @@ _STEEPEST_TRANSIT_ACCEL = 6.0
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
-    """The whole course, and its heights."""
+    """A plane's whole course, and the runway that it is made for."""
 
     course: Course
     runway_deg: float
     runway: complex
     climb_out_m: float
-    profile: Floats
-    """Rows of distance along the course and altitude, with even slopes between them."""
-    touchdown: complex | None
+    slope_ends_m: list[float]
+    """Where along the course its climb or its descent begins or ends."""
 
 
-def plan_circuit(
-    request: PlanRequest,
-    frame: LocalFrame,
-    dynamics: Dynamics,
-    route: Stretch,
-    connect: Connect | None,
-    run_out_m: float,
-) -> Circuit:
+def plan_circuit(shaper: Shaper, run_out_m: float) -> Circuit:
     """`run_out_m` is how far the points must go on for the route to be flown to its end."""
-    planner = _Planner(request, frame, dynamics, route, connect)
+    request, planner = shaper.request, _CircuitPlanner(shaper)
     given = request.mission.runway_deg
     into_wind = request.wind.from_deg if request.wind.speed_mps > 0 else 0.0
     turns = sorted(range(-150, 181, 30), key=abs)
@@ -67,71 +57,66 @@ class _Blocked(Exception):
     """Names the part of the flight that the zones leave no room for."""
 
 
-class _Planner:
-    def __init__(
-        self,
-        request: PlanRequest,
-        frame: LocalFrame,
-        dynamics: Dynamics,
-        route: Stretch,
-        connect: Connect | None,
-    ) -> None:
-        self.request, self.frame, self.dynamics, self.route = request, frame, dynamics, route
-        self.altitude = request.aircraft.altitude_m
-        self.fastest = request.aircraft.speed_mps + request.wind.speed_mps
-        self.router = Router(max(route.rho_m, self.fastest**2 / _STEEPEST_TRANSIT_ACCEL), connect)
-        self.home = complex(*frame.point(request.home_point.lat, request.home_point.lon))
-        self.line_up_m = _LINE_UP_S * request.aircraft.speed_mps
+class _CircuitPlanner:
+    def __init__(self, shaper: Shaper) -> None:
+        self.request, self.route, self.path = shaper.request, shaper.route, shaper.path
+        self.dynamics, self.home = shaper.dynamics, shaper.home
+        self.fastest = self.route.top_speed_mps + self.request.wind.speed_mps
+        rho_m = max(self.path.rho_m, self.fastest**2 / _STEEPEST_TRANSIT_ACCEL)
+        self.router = Router(rho_m, shaper.connect)
+        self.line_up_m = _LINE_UP_S * self.route.top_speed_mps
         # Half of the best climb, so that a heavy or tired plane is still at height in time.
-        self.climb_mps = dynamics.tuning["climb_speed"] / 2
+        self.climb_mps = shaper.tuning["climb_speed"] / 2
 
     def circuit(self, runway_deg: float, run_out_m: float) -> Circuit:
-        runway = cmath.rect(1, self.frame.heading_rad(runway_deg, self.request.home_point))
-        low = min(_TAKEOFF_ALTITUDE_M, self.altitude)
+        route, frame = self.route, self.route.frame
+        runway = cmath.rect(1, frame.heading_rad(runway_deg, self.request.home_point))
+        high, speed = route.height_at(0.0), route.speed_at(0.0)
+        low = min(_TAKEOFF_ALTITUDE_M, high)
         tailwind = (self.dynamics.wind / runway).real
-        speed = self.request.aircraft.speed_mps
         climb_out_m = max(speed + tailwind, speed / 2) * (_TAKEOFF_ROLL_S + low / self.climb_mps)
-        climb_m = (self.altitude - low) * self.fastest / self.climb_mps
+        climb_m = (high - low) * self.fastest / self.climb_mps
         entry, level_m = self._entry(runway, climb_out_m, climb_m)
         top_m = min(climb_out_m + climb_m, level_m)
-        profile = [(climb_out_m, low), (top_m, self.altitude), (level_m, self.altitude)]
-        touchdown = None
+        climb, descent = [(0.0, 0.0), (climb_out_m, low), (top_m, high), (level_m, high)], []
         if self.request.finish == "return":
-            course = Course(self.route, entry, self._way_home() or self._run_out(run_out_m))
+            exit = self._way_home() or self._run_out(run_out_m)
         else:
-            end = self.request.end_point
-            touchdown = complex(*self.frame.point(end.lat, end.lon))
-            landing = cmath.rect(1, self.frame.heading_rad(runway_deg, end))
-            final = min(_FINAL_ALTITUDE_M, self.altitude)
-            descent_m = (self.altitude - final) / self._descent_slope()
-            approach = self._approach(touchdown, landing, final, descent_m)
-            course = Course(self.route, entry, approach)
-            top_m = max(course.length_m - descent_m, course.route_end_m)
-            profile += [(top_m, self.altitude), (course.length_m, final)]
-        return Circuit(course, runway_deg, runway, climb_out_m, np.array(profile), touchdown)
+            end, high = self.request.end_point, route.height_at(route.length_m)
+            landing = cmath.rect(1, frame.heading_rad(runway_deg, end))
+            final = min(_FINAL_ALTITUDE_M, high)
+            descent_m = (high - final) / self._descent_slope()
+            exit = self._approach(frame.point_of(end), landing, final, descent_m)
+            route_end_m = entry.length_m + route.length_m
+            length_m = route_end_m + exit.length_m
+            descent = [(max(length_m - descent_m, route_end_m), high), (length_m, final)]
+        course = route.extended(entry, exit, climb, descent)
+        return Circuit(course, runway_deg, runway, climb_out_m, [at for at, _ in climb + descent])
 
     def _descent_slope(self) -> float:
         return min(_DESCENT_SLOPE, self.dynamics.constants.descent_speed / 2 / self.fastest)
 
-    def _entry(self, runway: complex, climb_out_m: float, climb_m: float) -> tuple[Stretch, float]:
+    def _entry(
+        self, runway: complex, climb_out_m: float, climb_m: float
+    ) -> tuple[DubinsPath, float]:
         """The way from home to the start, and how far along it the plane is level and lined up."""
         clear_of_ground = self.home + runway * climb_out_m
         if not self.router.is_clear(self.home, clear_of_ground):
             raise _Blocked(f"the take-off, which runs straight for {climb_out_m:.0f} m")
-        start, direction = pose_of(self.route.poses[0])
+        start, direction = pose_of(self.path.poses[0])
         for line_up_m in (self.line_up_m, self.line_up_m / 3, 0.0):
             lined_up = (start - direction * line_up_m, direction)
             if not self.router.is_clear(lined_up[0], start):
                 continue
             if climb := self._long_enough((clear_of_ground, runway), lined_up, climb_m):
-                ends = [[self.home.real, self.home.imag, cmath.phase(runway)]], self.route.poses[:1]
+                ends = [[self.home.real, self.home.imag, cmath.phase(runway)]], self.path.poses[:1]
                 poses = np.concatenate([ends[0], climb.poses, ends[1][: int(line_up_m > 0)]])
-                return Stretch(poses, climb.rho_m), climb_out_m + climb.length_m
+                return DubinsPath(poses, climb.rho_m), climb_out_m + climb.length_m
         raise _Blocked("the way from the take-off round to the start of the route")
 
     def _approach(
         self, touchdown: complex, landing: complex, final_m: float, descent_m: float
-    ) -> Stretch:
+    ) -> DubinsPath:
         """The way from the end of the route to the top of the glide slope, lined up."""
         glide_m = max(final_m / _GLIDE_SLOPE, 2 * self.line_up_m)
         fix = touchdown - landing * glide_m
@@ -139,22 +124,22 @@ class _Planner:
         if not self.router.is_clear(lined_up[0], touchdown):
             straight_m = glide_m + self.line_up_m
             raise _Blocked(f"the landing approach, which runs straight for {straight_m:.0f} m")
-        descent = self._long_enough(pose_of(self.route.poses[-1]), lined_up, descent_m)
+        descent = self._long_enough(pose_of(self.path.poses[-1]), lined_up, descent_m)
         if descent is None:
             raise _Blocked("the way from the end of the route to the landing approach")
         last = [[fix.real, fix.imag, cmath.phase(landing)]]
-        return Stretch(np.concatenate([descent.poses, last]), descent.rho_m)
+        return DubinsPath(np.concatenate([descent.poses, last]), descent.rho_m)
 
-    def _run_out(self, length_m: float) -> Stretch | None:
-        end, direction = pose_of(self.route.poses[-1])
+    def _run_out(self, length_m: float) -> DubinsPath | None:
+        end, direction = pose_of(self.path.poses[-1])
         beyond = end + direction * length_m
         if not self.router.is_clear(end, beyond):
             return None
         return self.router.through([(end, direction), (beyond, direction)])
 
-    def _way_home(self) -> Stretch | None:
-        """None where the autopilot's own straight return is clear."""
-        end = pose_of(self.route.poses[-1])
+    def _way_home(self) -> DubinsPath | None:
+        """The way round the zones to home. None where the autopilot's straight return is clear."""
+        end = pose_of(self.path.poses[-1])
         distance = abs(self.home - end[0])
         if self.router.connect is None or distance <= abs(self.dynamics.constants.loiter_radius):
             return None
@@ -165,7 +150,7 @@ class _Planner:
             return way
         raise _Blocked("the way from the end of the route back to home")
 
-    def _long_enough(self, start: Pose, end: Pose, length_m: float) -> Stretch | None:
+    def _long_enough(self, start: Pose, end: Pose, length_m: float) -> DubinsPath | None:
         """The shortest way found between two poses that leaves room for a change of height."""
         direct = self.router.through([start, end])
         if direct is None or direct.length_m >= length_m:

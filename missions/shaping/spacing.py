@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from missions.course import Course
 from missions.errors import InputError
 from missions.frame import Floats
-from missions.shaping.course import Course
 
 _MOST_SAMPLES = 400_000
 _COARSENINGS = np.geomspace(1.0, 2.0, 25)
@@ -16,6 +16,7 @@ _COARSENINGS = np.geomspace(1.0, 2.0, 25)
 
 @dataclass(frozen=True)
 class SpacingRule:
+    rho_m: float
     bend_m: float
     """The gap between points in a turn."""
     growth: float
@@ -80,7 +81,7 @@ def _slack(course: Course, along: Floats, rule: SpacingRule) -> Floats:
     reach = 1.5 * rule.bend_m
     nearby = np.interp(along + reach, along, turned) - np.interp(along - reach, along, turned)
     # A slight kink needs fewer points than a full turn.
-    fullness = np.clip(nearby * course.route.rho_m / (2 * reach), 1e-12, 1.0)
+    fullness = np.clip(nearby * rule.rho_m / (2 * reach), 1e-12, 1.0)
     own = rule.bend_m / np.sqrt(fullness)
     # Uneven neighbours distort a spline, so the gap changes gradually.
     rise = rule.growth * along

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from missions.frame import Floats
-from missions.shaping.course import Stretch
+from missions.shaping.dubins_path import DubinsPath
 from missions.shaping.mission import Connect
 
 Pose = tuple[complex, complex]
@@ -26,14 +26,16 @@ def _row(pose: Pose) -> Floats:
 
 @dataclass(frozen=True)
 class Router:
+    """Finds ways between poses at one turning radius."""
+
     rho_m: float
     connect: Connect | None
 
-    def through(self, poses: Sequence[Pose]) -> Stretch | None:
-        """None if the zones leave no way."""
+    def through(self, poses: Sequence[Pose]) -> DubinsPath | None:
+        """The way through these poses, or None if the zones leave none."""
         rows = [_row(pose) for pose in poses]
         if self.connect is None:
-            return Stretch(np.array(rows), self.rho_m)
+            return DubinsPath(np.array(rows), self.rho_m)
         parts = [rows[0][None]]
         for a, b in pairwise(rows):
             if np.array_equal(a, b):
@@ -42,22 +44,22 @@ class Router:
             if part is None:
                 return None
             parts.append(np.asarray(part)[1:])
-        return Stretch(np.concatenate(parts), self.rho_m)
+        return DubinsPath(np.concatenate(parts), self.rho_m)
 
     def is_direct(self, a: Pose, b: Pose) -> bool:
         """Whether the shortest way between two poses is clear."""
         routed = self.through([a, b])
-        shortest = Stretch(np.array([_row(a), _row(b)]), self.rho_m)
+        shortest = DubinsPath(np.array([_row(a), _row(b)]), self.rho_m)
         return routed is not None and routed.length_m <= shortest.length_m + 1e-6
 
     def is_clear(self, start: complex, end: complex) -> bool:
-        """Whether the straight line between two points is."""
+        """Whether the straight line between two points is clear."""
         if abs(end - start) < 1e-3:
             return True
         direction = (end - start) / abs(end - start)
         return self.is_direct((start, direction), (end, direction))
 
-    def to_point(self, start: Pose, end: complex) -> Stretch | None:
+    def to_point(self, start: Pose, end: complex) -> DubinsPath | None:
         """The shortest way found to a point, arriving from any side."""
         bearing = cmath.phase(end - start[0])
         arrivals = (cmath.rect(1, bearing + turn * math.tau / 8) for turn in range(8))
@@ -72,5 +74,5 @@ class Router:
         return [(point - spoke + spoke * turn, direction * turn) for turn in turns]
 
 
-def shortest(stretches: Iterable[Stretch | None]) -> Stretch | None:
-    return min(filter(None, stretches), key=lambda stretch: stretch.length_m, default=None)
+def shortest(paths: Iterable[DubinsPath | None]) -> DubinsPath | None:
+    return min(filter(None, paths), key=lambda path: path.length_m, default=None)

@@ -12,7 +12,7 @@ from missions.tracking.copter_setpoint import (
     run_line,
     run_spline,
 )
-from missions.tracking.copter_state import STEP_S, Constants
+from missions.tracking.copter_state import STEP_S, CopterConstants
 from missions.tracking.jit import flight_kernel
 from missions.tracking.legs import LAND, LINE, RISE, SPLINE, STOP, TAKEOFF, Records
 from missions.tracking.vectors import norm
@@ -21,7 +21,7 @@ from solver.jit import helper
 
 @flight_kernel
 def fly(
-    states: Records, legs: Records, k: Constants, track: Records, stride: int, until_leg: int
+    states: Records, legs: Records, k: CopterConstants, track: Records, stride: int, until_leg: int
 ) -> int:
     """Fly on until `until_leg` is next or `track` is full, with a row every `stride` steps."""
     craft = states[0]
@@ -39,7 +39,7 @@ def fly(
 
 
 @helper
-def _step(craft: Any, legs: Records, k: Constants) -> None:
+def _step(craft: Any, legs: Records, k: CopterConstants) -> None:
     leg = legs[craft.leg]
     craft.time += STEP_S
     if not craft.begun:
@@ -55,7 +55,7 @@ def _step(craft: Any, legs: Records, k: Constants) -> None:
 
 
 @helper
-def _begin(craft: Any, legs: Records, k: Constants) -> None:
+def _begin(craft: Any, legs: Records, k: CopterConstants) -> None:
     leg = legs[craft.leg]
     if craft.interrupted or leg.kind == RISE:
         _brake_from_here(craft, k)
@@ -79,7 +79,7 @@ def _begin(craft: Any, legs: Records, k: Constants) -> None:
 
 
 @helper
-def _brake_from_here(craft: Any, k: Constants) -> None:
+def _brake_from_here(craft: Any, k: CopterConstants) -> None:
     speed = norm(craft.velocity)
     craft.tail_velocity = craft.velocity
     craft.tail_ramp_s = craft.tail_left_s = speed / k.accel + k.ramp_padding
@@ -89,7 +89,7 @@ def _brake_from_here(craft: Any, k: Constants) -> None:
 
 
 @helper
-def _may_leave(craft: Any, legs: Records, k: Constants) -> bool:
+def _may_leave(craft: Any, legs: Records, k: CopterConstants) -> bool:
     leg = legs[craft.leg]
     if not craft.flying:
         return leg.kind == LAND

@@ -7,14 +7,14 @@ because it has fallen outside the curve, which is the error that shaping cancels
 import math
 from typing import Any
 
-from missions.tracking.copter_state import STEP_S, Constants
+from missions.tracking.copter_state import STEP_S, CopterConstants
 from missions.tracking.legs import LAND
 from missions.tracking.vectors import norm, unit
 from solver.jit import helper
 
 
 @helper
-def chase(craft: Any, k: Constants) -> None:
+def chase(craft: Any, k: CopterConstants) -> None:
     """Position error asks for velocity, velocity error for lean, and lean fights the drag."""
     error = craft.setpoint - craft.position
     gap = norm(error)
@@ -59,7 +59,7 @@ def _limit_lean(demand: complex, motion: complex, limit: float) -> complex:
 
 
 @helper
-def _keep_pace(craft: Any, error: complex, k: Constants) -> None:
+def _keep_pace(craft: Any, error: complex, k: CopterConstants) -> None:
     """The setpoint's clock slows while the copter is behind it."""
     speed = norm(craft.setpoint_velocity)
     pace = 1.0
@@ -73,7 +73,7 @@ def _keep_pace(craft: Any, error: complex, k: Constants) -> None:
 
 
 @helper
-def climb(craft: Any, leg: Any, k: Constants) -> None:
+def climb(craft: Any, leg: Any, k: CopterConstants) -> None:
     landing = leg.kind == LAND
     error = (k.land_slow_altitude if landing else craft.goal_altitude) - craft.altitude
     closing = min(k.climb_gain * abs(error), math.sqrt(k.climb_accel * abs(error)))

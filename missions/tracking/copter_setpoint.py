@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from missions.tracking.copter_state import STEP_S, Constants
+from missions.tracking.copter_state import STEP_S, CopterConstants
 from missions.tracking.legs import LINE, SPLINE, Records
 from missions.tracking.vectors import norm, unit
 from solver.jit import helper
@@ -20,7 +20,7 @@ def flows_on(legs: Records, index: int) -> bool:
 
 
 @helper
-def begin_spline(craft: Any, legs: Records, k: Constants) -> None:
+def begin_spline(craft: Any, legs: Records, k: CopterConstants) -> None:
     index = craft.leg
     entry = craft.exit_tangent
     craft.exit_tangent, craft.exit_speed = 0j, 0.0
@@ -43,7 +43,7 @@ def _hermite(chord: complex, entry: complex, leave: complex) -> tuple[complex, c
 
 
 @helper
-def _bend_speed(slope: complex, bend: complex, cruise: float, k: Constants) -> float:
+def _bend_speed(slope: complex, bend: complex, cruise: float, k: CopterConstants) -> float:
     """The speed at which a curve takes half of the acceleration limit."""
     turning = abs((slope.conjugate() * bend).imag)
     if turning < 1e-9:
@@ -53,7 +53,7 @@ def _bend_speed(slope: complex, bend: complex, cruise: float, k: Constants) -> f
 
 
 @helper
-def run_spline(craft: Any, leg: Any, k: Constants) -> bool:
+def run_spline(craft: Any, leg: Any, k: CopterConstants) -> bool:
     t = craft.progress
     dt = STEP_S * craft.pace
     distance = craft.speed * dt + craft.carry
@@ -84,7 +84,7 @@ def _slope(craft: Any, t: float) -> complex:
 
 
 @helper
-def begin_line(craft: Any, legs: Records, k: Constants) -> None:
+def begin_line(craft: Any, legs: Records, k: CopterConstants) -> None:
     """A straight leg is planned from rest to rest. A corner is two such legs overlapping."""
     leg = legs[craft.leg]
     chord = craft.goal - craft.origin
@@ -109,7 +109,7 @@ def begin_line(craft: Any, legs: Records, k: Constants) -> None:
 
 
 @helper
-def _line_profile(length: float, cruise: float, k: Constants) -> tuple[float, float]:
+def _line_profile(length: float, cruise: float, k: CopterConstants) -> tuple[float, float]:
     """The top speed of a straight leg, and the seconds taken to reach it."""
     low, high, speed, ramp = 0.0, cruise, cruise, 0.0
     for _ in range(24):

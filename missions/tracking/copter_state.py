@@ -11,7 +11,7 @@ from missions.aircraft import GRAVITY_MPS2
 STEP_S = 0.025
 
 
-class Constants(NamedTuple):
+class CopterConstants(NamedTuple):
     """The tuning and the wind, then what is fitted to ArduPilot's simulated airframe."""
 
     accel: float
@@ -45,24 +45,24 @@ class Constants(NamedTuple):
     """The rate, per second, at which the last of a height error is closed."""
 
 
-def constants(tuning: Mapping[str, float], wind: complex) -> Constants:
-    values: dict[str, Any] = {**tuning, **Constants._field_defaults, "wind": wind}
+def constants(tuning: Mapping[str, float], wind: complex) -> CopterConstants:
+    values: dict[str, Any] = {**tuning, **CopterConstants._field_defaults, "wind": wind}
     values["corner_accel"] = tuning["corner_accel"] or 2 * tuning["accel"]
     values["land_speed_high"] = tuning["land_speed_high"] or tuning["descent_speed"]
     values["lean_accel"] = GRAVITY_MPS2 * math.tan(math.radians(tuning["lean_limit"]))
-    k = Constants(*(values[name] for name in Constants._fields))
+    k = CopterConstants(*(values[name] for name in CopterConstants._fields))
     if not tuning["top_airspeed"]:
         return k
     scale = k.lean_accel / lean_to_hold(tuning["top_airspeed"], k)
     return k._replace(linear_drag=k.linear_drag * scale, square_drag=k.square_drag * scale)
 
 
-def lean_to_hold(airspeed: float, k: Constants) -> float:
+def lean_to_hold(airspeed: float, k: CopterConstants) -> float:
     """The lean, as an acceleration, that the drag takes up."""
     return airspeed * (k.linear_drag + k.square_drag * airspeed) / k.lean_share
 
 
-def top_airspeed(k: Constants) -> float:
+def top_airspeed(k: CopterConstants) -> float:
     push = k.lean_accel * k.lean_share
     root = math.sqrt(k.linear_drag**2 + 4 * k.square_drag * push)
     return 2 * push / (k.linear_drag + root)

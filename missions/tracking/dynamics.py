@@ -1,38 +1,85 @@
-"""One face on the copter's and the plane's kernels."""
+"""The flight model of one kind of vehicle: what each kind supplies, and what they share."""
 
-from collections.abc import Mapping
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from missions.aircraft import Vehicle, Wind
-from missions.tracking import copter, copter_state, plane
-from missions.tracking.legs import SAMPLE, Records
+from missions.aircraft import Wind
+from missions.frame import LocalFrame
+from missions.items import Command, Frame, MissionItem
+from missions.tracking.legs import HERE, LINE, NO_ITEM, SAMPLE, Leg, Records, leg_table
 
 _ROWS_AT_A_TIME = 4096
+_ABSOLUTE_FRAMES = (Frame.GLOBAL, 5)
+_LAST_HORIZONTAL_SPEED_TYPE = 1
 
 
-class Dynamics:
+class Dynamics(ABC):
     """A vehicle with its tuning, in a steady wind. The state that it moves is the caller's."""
 
-    def __init__(self, vehicle: Vehicle, tuning: Mapping[str, float], wind: Wind) -> None:
-        self.vehicle, self.tuning = vehicle, tuning
-        self.wind = complex(*wind.east_north_mps)
-        self._model: Any = plane if vehicle == "plane" else copter_state
-        self._fly: Any = plane.fly if vehicle == "plane" else copter.fly
-        self.constants = self._model.constants(tuning, self.wind)
-        self.step_s: float = self._model.STEP_S
+    state_type: np.dtype
+    step_s: float
+    kernel: Callable[..., int]
+    make_constants: Callable[[Mapping[str, float], complex], Any]
+    land_detection_s = 0.0
+    """It flies on for this long before it believes that it is down."""
+    times_lines_ahead = False
+    """A straight leg's timing is fixed as it begins, so a new speed must begin it again."""
+
+    def __init__(self, tuning: Mapping[str, float], wind: Wind) -> None:
+        self.tuning, self.wind = tuning, complex(*wind.east_north_mps)
+        self.constants = self.make_constants(tuning, self.wind)
+
+    @abstractmethod
+    def accepts_speed(self, speed: float) -> bool:
+        """False where the autopilot ignores the request."""
+
+    @abstractmethod
+    def item_legs(self, item: MissionItem, leg: Leg) -> list[Leg]:
+        """The legs that fly an item, given the straight leg to it."""
+
+    @abstractmethod
+    def return_legs(self, home: complex, item: int = NO_ITEM) -> list[Leg]: ...
+
+    @abstractmethod
+    def waiting_legs(self, out_of_mission: bool) -> list[Leg]:
+        """What it does with nowhere to go. Home is the origin."""
+
+    def mission_legs(
+        self,
+        items: Sequence[MissionItem],
+        frame: LocalFrame,
+        *,
+        home: complex = 0j,
+        first: int = 1,
+        speed: float | None = None,
+    ) -> Records:
+        """The legs that fly `items` from `first` on. Commands that move nothing are passed over."""
+        speed = speed or self.tuning["cruise_speed"]
+        legs: list[Leg] = []
+        for index in range(max(first, 1), len(items)):
+            item = items[index]
+            if item.command == Command.CHANGE_SPEED:
+                speed_type, wanted, *_ = item.params
+                if speed_type <= _LAST_HORIZONTAL_SPEED_TYPE and self.accepts_speed(wanted):
+                    speed = wanted
+            elif item.command == Command.RETURN_TO_LAUNCH:
+                legs += self.return_legs(home, index)
+            else:
+                is_placed = item.has_position and abs(item.lat) <= 90 and abs(item.lon) <= 180
+                point = frame.point_of(item) if is_placed else HERE
+                leg = Leg(LINE, point, _altitude(item, items[0]), speed, item=index)
+                legs += self.item_legs(item, leg)
+        return leg_table(legs)
 
     def at_rest(self, position: complex, heading: complex, altitude: float = 0.0) -> Records:
         """A state on the ground or, given an altitude, in a hover."""
-        state = np.zeros(1, self._model.STATE)
+        state = np.zeros(1, self.state_type)
         state["position"], state["heading"], state["altitude"] = position, heading, altitude
         state["flying"], state["interrupted"] = altitude > 0, True
-        if self.vehicle == "copter" and altitude > 0:
-            # It has been there long enough to lean into the wind.
-            upwind = -self.wind / (abs(self.wind) or 1)
-            lean = upwind * copter_state.lean_to_hold(abs(self.wind), self.constants)
-            state["integral"] = state["lean"] = state["lean_demand"] = lean
         return state
 
     def advance(
@@ -40,7 +87,7 @@ class Dynamics:
     ) -> Records:
         """Move `state` on until `until_leg` is next or `track` is full. Gives the rows filled."""
         until_leg = min(until_leg, len(legs))
-        return track[: self._fly(state, legs, self.constants, track, stride, until_leg)]
+        return track[: self.kernel(state, legs, self.constants, track, stride, until_leg)]
 
     def fly(
         self,
@@ -59,3 +106,9 @@ class Dynamics:
             parts.append(self.advance(state, legs, track, stride, until_leg))
             rows_left -= len(track)
         return np.concatenate(parts)
+
+
+def _altitude(item: MissionItem, home: MissionItem) -> float:
+    if item.alt_m == 0 or not math.isfinite(item.alt_m):
+        return math.nan
+    return max(item.alt_m - (home.alt_m if item.frame in _ABSOLUTE_FRAMES else 0.0), 0.0)

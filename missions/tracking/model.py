@@ -12,22 +12,8 @@ from missions.aircraft import CALM, Vehicle, Wind
 from missions.frame import LocalFrame
 from missions.items import MissionItem
 from missions.target import LatLon
-from missions.tracking.dynamics import Dynamics
-from missions.tracking.legs import (
-    LAND,
-    LINE,
-    LOITER,
-    NO_ITEM,
-    SAMPLE,
-    STOP,
-    Leg,
-    Records,
-    accepted_speed,
-    leg_table,
-    mission_legs,
-    return_legs,
-)
-from missions.tuning import complete_tuning
+from missions.tracking.legs import LAND, LINE, LOITER, NO_ITEM, SAMPLE, Leg, Records, leg_table
+from missions.tracking.vehicles import dynamics_for
 
 Mode = Literal["idle", "auto", "hold", "return", "land"]
 
@@ -60,8 +46,7 @@ class FlightModel:
     ) -> None:
         self.vehicle = vehicle
         self._frame = LocalFrame(home)
-        self._tuning = complete_tuning(vehicle, tuning or {})
-        self._dynamics = Dynamics(vehicle, self._tuning, wind)
+        self._dynamics = dynamics_for(vehicle, tuning or {}, wind)
         self._craft = self._dynamics.at_rest(0j, cmath.rect(1, math.radians(90 - heading_deg)))
         self._items: tuple[MissionItem, ...] = ()
         self._mode: Mode = "idle"
@@ -100,15 +85,14 @@ class FlightModel:
 
     def set_speed(self, speed_mps: float) -> bool:
         """DO_CHANGE_SPEED as a command. False where the autopilot would ignore it."""
-        if self._mode != "auto" or not accepted_speed(self.vehicle, self._tuning, speed_mps):
+        if self._mode != "auto" or not self._dynamics.accepts_speed(speed_mps):
             return False
         self._speed = speed_mps
         at = int(self._craft["leg"][0])
         legs = self._legs_for_mode()
         if not self._done and len(legs) <= len(self._legs) - at:
             self._legs["speed"][at : at + len(legs)] = legs["speed"]
-            if self.vehicle == "copter" and self._legs["kind"][at] == LINE:
-                # A straight leg's timing is fixed as it begins.
+            if self._dynamics.times_lines_ahead and self._legs["kind"][at] == LINE:
                 self._craft["begun"], self._craft["interrupted"] = False, True
         return True
 
@@ -151,7 +135,7 @@ class FlightModel:
             self._note_leg(self._legs[at])
             return [item] if item not in (NO_ITEM, self._legs["item"][at]) else []
         self._done = self._done or item != NO_ITEM
-        self._follow(self._waiting_legs(self._mode == "auto"))
+        self._follow(leg_table(self._dynamics.waiting_legs(self._mode == "auto")))
         return [item] if item != NO_ITEM else []
 
     def _follow(self, legs: Records) -> None:
@@ -166,29 +150,16 @@ class FlightModel:
 
     def _legs_for_mode(self) -> Records:
         if self._mode == "auto":
-            legs = mission_legs(
-                self._items,
-                self._frame,
-                self.vehicle,
-                self._tuning,
-                first=self._current,
-                speed=self._speed,
+            legs = self._dynamics.mission_legs(
+                self._items, self._frame, first=self._current, speed=self._speed
             )
             if len(legs):
                 return legs
             self._done = len(self._items) > 1
         elif self._mode == "return":
-            return leg_table(return_legs(self.vehicle, self._tuning, 0j))
+            return leg_table(self._dynamics.return_legs(0j))
         elif self._mode == "land":
             craft = self._craft[0]
             ahead = craft["position"] + craft["heading"] * craft["altitude"] * _GLIDE_RATIO
-            return leg_table([Leg(LAND, ahead, 0.0, self._tuning["cruise_speed"])])
-        return self._waiting_legs(self._mode == "auto")
-
-    def _waiting_legs(self, out_of_mission: bool) -> Records:
-        """A copter hovers. A plane circles, over home if it has run out of mission."""
-        if self.vehicle == "copter":
-            return leg_table([Leg(STOP)])
-        if out_of_mission:
-            return leg_table(return_legs("plane", self._tuning, 0j))
-        return leg_table([Leg(LOITER, speed=self._tuning["cruise_speed"])])
+            return leg_table([Leg(LAND, ahead, 0.0, self._dynamics.tuning["cruise_speed"])])
+        return leg_table(self._dynamics.waiting_legs(self._mode == "auto"))

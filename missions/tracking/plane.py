@@ -24,7 +24,7 @@ LEAST_BANK_LIMIT_DEG = 25.0
 """Stall prevention always allows this much."""
 
 
-class Constants(NamedTuple):
+class PlaneConstants(NamedTuple):
     """The tuning and the wind, then what is fitted to ArduPilot's simulated airframe."""
 
     min_airspeed: float
@@ -58,14 +58,14 @@ class Constants(NamedTuple):
     flare_sink: float = 0.6
 
 
-def constants(tuning: Mapping[str, float], wind: complex) -> Constants:
-    values: dict[str, Any] = {**tuning, **Constants._field_defaults, "wind": wind}
+def constants(tuning: Mapping[str, float], wind: complex) -> PlaneConstants:
+    values: dict[str, Any] = {**tuning, **PlaneConstants._field_defaults, "wind": wind}
     values["roll_limit"] = math.radians(min(tuning["roll_limit"], 85))
     values["roll_rate"] = math.radians(tuning["roll_rate"] or 360)
     values["descent_speed"] = tuning["descent_speed"] or 5.0
     if abs(tuning["loiter_radius"]) <= 1:
         values["loiter_radius"] = 60.0
-    return Constants(*(values[name] for name in Constants._fields))
+    return PlaneConstants(*(values[name] for name in PlaneConstants._fields))
 
 
 STATE = np.dtype(
@@ -79,7 +79,7 @@ STATE = np.dtype(
 
 @flight_kernel
 def fly(
-    states: Records, legs: Records, k: Constants, track: Records, stride: int, until_leg: int
+    states: Records, legs: Records, k: PlaneConstants, track: Records, stride: int, until_leg: int
 ) -> int:
     """Fly on until `until_leg` is next or `track` is full, with a row every `stride` steps."""
     craft = states[0]
@@ -97,7 +97,7 @@ def fly(
 
 
 @helper
-def _step(craft: Any, legs: Records, k: Constants) -> None:
+def _step(craft: Any, legs: Records, k: PlaneConstants) -> None:
     leg = legs[craft.leg]
     craft.time += STEP_S
     if not craft.begun:
@@ -114,7 +114,7 @@ def _step(craft: Any, legs: Records, k: Constants) -> None:
 
 
 @helper
-def _begin(craft: Any, legs: Records, k: Constants) -> None:
+def _begin(craft: Any, legs: Records, k: PlaneConstants) -> None:
     leg = legs[craft.leg]
     # With no waypoint behind it, it heads straight for the next.
     craft.direct = craft.interrupted
@@ -136,7 +136,7 @@ def _begin(craft: Any, legs: Records, k: Constants) -> None:
 
 
 @helper
-def _take_off(craft: Any, leg: Any, k: Constants) -> bool:
+def _take_off(craft: Any, leg: Any, k: PlaneConstants) -> bool:
     """Straight ahead over the ground, climbing once it has flying speed."""
     course = unit(craft.velocity) if norm(craft.velocity) > 0.01 else craft.heading
     speed = norm(craft.velocity)
@@ -154,7 +154,7 @@ def _take_off(craft: Any, leg: Any, k: Constants) -> bool:
 
 
 @helper
-def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
+def _navigate(craft: Any, legs: Records, k: PlaneConstants) -> bool:
     leg = legs[craft.leg]
     speed = max(norm(craft.velocity), 0.1)
     l1 = k.l1_damping * k.l1_period * speed / math.pi
@@ -184,7 +184,7 @@ def _navigate(craft: Any, legs: Records, k: Constants) -> bool:
 
 
 @helper
-def _line_error(craft: Any, leg: Any, speed: float, l1: float, k: Constants) -> float:
+def _line_error(craft: Any, leg: Any, speed: float, l1: float, k: PlaneConstants) -> float:
     """The angle from its course to the point that it aims at, L1 ahead on the line."""
     if craft.direct and leg.kind != LAND:
         return angle(craft.velocity, craft.goal - craft.position)
@@ -201,13 +201,13 @@ def _line_error(craft: Any, leg: Any, speed: float, l1: float, k: Constants) -> 
 
 
 @helper
-def _steer(error: float, speed: float, l1: float, k: Constants) -> float:
+def _steer(error: float, speed: float, l1: float, k: PlaneConstants) -> float:
     error = min(max(error, -math.pi / 2), math.pi / 2)
     return 4 * k.l1_damping * k.l1_damping * speed * speed / l1 * math.sin(error)
 
 
 @helper
-def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: Constants) -> float:
+def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: PlaneConstants) -> float:
     """Head for the centre until holding the circle asks for less of a turn."""
     radius = leg.radius if leg.radius > 1 else abs(k.loiter_radius)
     side = -1.0 if k.loiter_radius > 0 else 1.0
@@ -224,7 +224,7 @@ def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: Constants) 
 
 
 @helper
-def _bank(craft: Any, demand: float, k: Constants) -> None:
+def _bank(craft: Any, demand: float, k: PlaneConstants) -> None:
     # Near the stall it banks less than its limit.
     stall = min(k.min_airspeed / max(craft.airspeed, 1.0), 1.0)
     limit = min(k.roll_limit, max(math.acos(stall * stall), math.radians(LEAST_BANK_LIMIT_DEG)))
@@ -234,7 +234,7 @@ def _bank(craft: Any, demand: float, k: Constants) -> None:
 
 
 @helper
-def _climb(craft: Any, leg: Any, k: Constants) -> None:
+def _climb(craft: Any, leg: Any, k: PlaneConstants) -> None:
     """The height asked for slopes from one waypoint's to the next's."""
     fraction = 1.0 if leg.kind == LOITER else min(max(_fraction_flown(craft), 0.0), 1.0)
     rise = craft.goal_altitude - craft.origin_altitude

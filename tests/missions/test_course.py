@@ -18,7 +18,7 @@ FAR = targets_at([(500, -200, 1), (900, 0, 1), (500, 200, 1)])
 
 def test_an_entry_moves_the_routes_heights_speeds_and_stops_along():
     route = Course.level(LocalFrame(HOME), Polyline(np.array([0, 100 + 0j])), COPTER)
-    route = replace(route, heights=[(0, 10), (100, 30)], speeds=[(0, 2), (100, 6)])
+    route = replace(route, heights=[(0, 10), (100, 30)], speeds=[(0, 2), (50, 4), (100, 6)])
     route = replace(route, stops=(Stop(25, 3),))
     entry, exit = Polyline(np.array([-40j, 0])), Polyline(np.array([100, 100 + 20j]))
     course = route.extended(entry, exit, [(0, 0)], [(160, 4)])

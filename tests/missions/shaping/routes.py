@@ -6,7 +6,7 @@ import shapely
 from missions.aircraft import Aircraft
 from missions.frame import LocalFrame
 from missions.request import Budget, MissionOptions, PlanRequest
-from missions.shaping import build_mission
+from missions.shaping.build import build_mission
 from missions.target import LatLon
 from missions.tracking import FlightModel
 from missions.tuning import full_tuning
@@ -68,5 +68,5 @@ def flown(request, mission, heading_deg=0.0, step_s=0.1):
 
 
 def distances_to_line(points, line_xy):
-    """Measured by shapely, so independently of the gates."""
+    """Measured by shapely, so independently of the checkpoints."""
     return shapely.distance(shapely.points(points.real, points.imag), shapely.LineString(line_xy))

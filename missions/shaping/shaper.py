@@ -1,0 +1,105 @@
+"""What shaping asks of each kind of vehicle, and what the kinds share."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+
+from missions.aircraft import GRAVITY_MPS2
+from missions.course import Course
+from missions.errors import InputError
+from missions.frame import Floats, LocalFrame
+from missions.items import Command, Frame, MissionItem
+from missions.request import PlanRequest
+from missions.shaping.correction import CorrectionRule
+from missions.shaping.dubins_path import DubinsPath
+from missions.shaping.layout import MissionLayout
+from missions.shaping.mission import Connect, Mission
+from missions.shaping.prediction import LONGEST_FLIGHT_S
+from missions.tracking.vehicles import dynamics_for
+from missions.tuning import full_tuning
+
+_LEAST_HEADWAY = 0.1
+
+
+class Shaper(ABC):
+    """Lays out one kind of vehicle's mission along a path, and says what it cannot fly."""
+
+    def __init__(
+        self, request: PlanRequest, frame: LocalFrame, path: DubinsPath, connect: Connect | None
+    ) -> None:
+        aircraft = request.aircraft
+        self.request, self.frame, self.path, self.connect = request, frame, path, connect
+        self.dynamics = dynamics_for(aircraft.vehicle, full_tuning(aircraft), request.wind)
+        self.tuning = self.dynamics.tuning
+        self.home = frame.point_of(request.home_point)
+        self.route = Course.level(frame, path, aircraft)
+
+    @abstractmethod
+    def lay_out(self, visit_distances: Floats) -> MissionLayout:
+        """The mission along the route, with its entry and exit. The visits are along the path."""
+
+    @abstractmethod
+    def correction_rule(self) -> CorrectionRule: ...
+
+    @abstractmethod
+    def top_airspeed(self) -> tuple[float, str]:
+        """The most that it makes against the wind, and a clause that says so."""
+
+    @abstractmethod
+    def limit_warnings(self) -> Iterator[str]:
+        """Limits that are passed whatever the route."""
+
+    def require_flyable(self) -> None:
+        """Refuse what the aircraft would never finish."""
+        length_m, speed = self.route.length_m, self.route.top_speed_mps
+        height_m, wind = max(self.route.route_heights_m), self.request.wind.speed_mps
+        if length_m / speed + height_m / self.tuning["climb_speed"] > LONGEST_FLIGHT_S:
+            raise InputError(
+                f"climbing to {height_m:g} m and flying {length_m:.0f} m at "
+                f"{speed:g} m/s would take more than {LONGEST_FLIGHT_S / 3600:g} hours"
+            )
+        top, reason = self.top_airspeed()
+        if wind > (1 - _LEAST_HEADWAY) * top:
+            vehicle = self.request.aircraft.vehicle
+            raise InputError(f"the {vehicle} cannot beat a wind of {wind:g} m/s: {reason}")
+
+    def prediction_warnings(self, mission: Mission) -> Iterator[str]:
+        request, vehicle = self.request, self.request.aircraft.vehicle
+        remedy = "lower --speed or --accel" if request.mission.correct else "turn the correction on"
+        misses = [miss for miss in mission.visit_miss_m if miss > request.capture_m]
+        if misses:
+            yield (
+                f"the {vehicle} is predicted to miss {len(misses)} of "
+                f"{len(mission.visit_miss_m)} targets by more than the capture radius of "
+                f"{request.capture_m:g} m, the worst by {max(misses):.1f} m; {remedy}"
+            )
+        elif mission.cross_track_m > request.capture_m:
+            yield (
+                f"the {vehicle} is predicted to stray {mission.cross_track_m:.1f} m "
+                f"from the path; {remedy}"
+            )
+
+    def head(self, *takeoff: MissionItem) -> tuple[MissionItem, ...]:
+        """The items before the first point."""
+        at = self.request.home_point
+        home = MissionItem(Command.WAYPOINT, round(at.lat, 7), round(at.lon, 7), frame=Frame.GLOBAL)
+        return home, *takeoff, self.speed_item(self.route.speed_at(0.0))
+
+    def speed_item(self, speed_mps: float) -> MissionItem:
+        over_ground, leave_throttle = not self.request.aircraft.kind.holds_airspeed, -1.0
+        params = (float(over_ground), float(speed_mps), leave_throttle, 0.0)
+        return MissionItem(Command.CHANGE_SPEED, params=params, frame=Frame.MISSION)
+
+    def commands(self, course: Course) -> list[tuple[float, MissionItem]]:
+        """The course's changes of speed and the actions at its stops, each with its distance."""
+        changes = [(at, self.speed_item(speed)) for at, speed in course.speeds[1:]]
+        return changes + [(s.distance_m, action) for s in course.stops for action in s.actions]
+
+    def changes_m(self, course: Course) -> list[float]:
+        """Where a point should stand because the route's slope or speed changes, or it stops."""
+        knots = (*self.route.heights[1:-1], *self.route.speeds[1:])
+        return [course.route_start_m + at for at, _ in knots] + [s.distance_m for s in course.stops]
+
+
+def tilt_deg(accel_mps2: float) -> float:
+    return math.degrees(math.atan(accel_mps2 / GRAVITY_MPS2))
