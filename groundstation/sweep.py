@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from groundstation.planning.budget import fit_budget
 from groundstation.planning.errors import NoTargetFits
 from groundstation.planning.planner import check_request
-from groundstation.planning.problem import Problem
+from groundstation.planning.problem import RoutingProblem
 from missions.errors import InputError
 from missions.request import Budget, PlanRequest
 
@@ -39,7 +39,7 @@ def _sweep(requests: Iterable[PlanRequest]) -> Iterator[SweepRow]:
     tour = None
     for request in requests:
         row = SweepRow(request.budget, request.aircraft.speed_mps, request.rho_m)
-        problem = Problem(request)
+        problem = RoutingProblem(request)
         try:
             check_request(request)
             if request.budget.time_s is None:

@@ -1,17 +1,21 @@
 """A plan as the JSON of `plan.json`, and back."""
 
 import json
-from dataclasses import asdict
+import re
+from dataclasses import asdict, replace
 from functools import cache
 from typing import Any
 
-from missions.errors import InputError
+from missions.errors import InputError, Message, Setting
 from missions.plan import Plan, Visit
 from missions.target import LatLon
 
 FORMAT_VERSION = 1
 
 Document = dict[str, Any]
+
+# A stored warning spells a setting as --name. A name in quotes is the user's, and stays text.
+_STORED_SETTING = re.compile(r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"[^"]*"|--([a-z]+(?:-[a-z]+)*))""")
 
 
 def to_document(plan: Plan) -> Document:
@@ -27,7 +31,7 @@ def to_document(plan: Plan) -> Document:
         "entry_m": plan.entry_m,
         "exit_m": plan.exit_m,
         "predicted_cross_track_m": plan.predicted_cross_track_m,
-        "warnings": plan.warnings,
+        "warnings": [_stored_warning(warning) for warning in plan.warnings],
         "seed": plan.request.search.seed,
         "inputs": inputs,
         "targets": targets,
@@ -84,7 +88,7 @@ def from_document(document: Document, source: str) -> Plan:
         raise InputError(f"{source} is damaged: {error}") from error
     if inconsistency := _inconsistency(plan):
         raise InputError(f"{source} is damaged: {inconsistency}")
-    return plan
+    return replace(plan, warnings=tuple(map(_read_warning, plan.warnings)))
 
 
 @cache
@@ -96,6 +100,20 @@ def _plan_adapter() -> Any:
 
 def _refuse_constant(name: str) -> float:
     raise ValueError(f"{name} is not a number")
+
+
+def _stored_warning(warning: str) -> str:
+    return Message(warning).worded(lambda s: f"--{s.name.replace('_', '-')} {s.value}".rstrip())
+
+
+def _read_warning(stored: str) -> Message:
+    parts: list[str | Setting] = []
+    done = 0
+    for found in _STORED_SETTING.finditer(stored):
+        if found[1]:
+            parts += [stored[done : found.start()], Setting(found[1].replace("-", "_"))]
+            done = found.end()
+    return Message(*parts, stored[done:])
 
 
 def _pairs(places: tuple[LatLon, ...]) -> list[list[float]]:

@@ -9,8 +9,8 @@ import numpy as np
 
 import solver
 from groundstation.planning.errors import EndOutOfReach, NoTargetFits, RequiredDoNotFit
-from groundstation.planning.problem import FIRST_TARGET, Problem
-from missions.errors import InputError, OperationError
+from groundstation.planning.problem import FIRST_TARGET, RoutingProblem
+from missions.errors import InputError, Message, OperationError
 from missions.shaping.mission import Mission
 
 TIME_MARGIN = 0.03
@@ -31,7 +31,9 @@ Cancel = Callable[[], bool] | None
 
 @dataclass(frozen=True)
 class Fit:
-    problem: Problem
+    """A route that is tried against the budget, and its mission."""
+
+    problem: RoutingProblem
     tour: solver.Tour
 
     @cached_property
@@ -43,8 +45,8 @@ class Fit:
         return self.mission.timing.total_s
 
 
-def fit_budget(problem: Problem, progress: Progress = None, cancel: Cancel = None) -> Fit:
-    """A route that starts in the air may be just the way home. Any other must visit something."""
+def fit_budget(problem: RoutingProblem, progress: Progress = None, cancel: Cancel = None) -> Fit:
+    """The best route within the budget. Only one that starts in the air may visit nothing."""
     request = problem.request
     if request.budget.time_s is None:
         fit = Fit(problem, problem.solve(request.budget.usable, progress=progress, cancel=cancel))
@@ -57,7 +59,7 @@ def fit_budget(problem: Problem, progress: Progress = None, cancel: Cancel = Non
     return _nearest_alone(problem)
 
 
-def _fit_time(problem: Problem, progress: Progress, cancel: Cancel) -> Fit:
+def _fit_time(problem: RoutingProblem, progress: Progress, cancel: Cancel) -> Fit:
     request = problem.request
     allowed_s = request.budget.usable * (1 - TIME_MARGIN)
     speed_mps = request.aircraft.speed_mps
@@ -98,7 +100,7 @@ def _fit_time(problem: Problem, progress: Progress, cancel: Cancel) -> Fit:
 
 
 def _spare_s(fit: Fit, least: Fit, allowed_s: float) -> float:
-    """A route that is too long anyway need not have a mission, as when it needs too many items."""
+    """The time left over. A route that is too long anyway may have too many items for a mission."""
     try:
         return allowed_s - fit.time_s
     except InputError:
@@ -108,7 +110,7 @@ def _spare_s(fit: Fit, least: Fit, allowed_s: float) -> float:
         return spare_s
 
 
-def _least_flight(problem: Problem, allowed_s: float) -> Fit:
+def _least_flight(problem: RoutingProblem, allowed_s: float) -> Fit:
     """The flight that visits only what is required. Nothing fits unless this does."""
     fit = Fit(problem, problem.shortest_tour([]))
     if fit.time_s <= allowed_s:
@@ -120,12 +122,12 @@ def _least_flight(problem: Problem, allowed_s: float) -> Fit:
     raise EndOutOfReach(f"{budget} is too short to reach the end and land: {needs}")
 
 
-def _nearest_alone(problem: Problem) -> Fit:
-    """The last resort, when the search has found nothing. If it fails too, say what it needs."""
+def _nearest_alone(problem: RoutingProblem) -> Fit:
+    """The route to the nearest target, for a search that found nothing; or what that needs."""
     request = problem.request
     if not problem.candidates:
-        reasons = " ".join(problem.warnings) or "Each is excluded or has no reward."
-        raise NoTargetFits(f"there is no target to visit. {reasons}")
+        reasons = Message(" ").join(problem.warnings) or "Each is excluded or has no reward."
+        raise NoTargetFits("there is no target to visit. " + reasons)
     lengths = problem.solo_lengths()
     nearest = FIRST_TARGET + int(np.argmin(lengths[FIRST_TARGET:]))
     needed = float(lengths[nearest])
@@ -144,7 +146,7 @@ def _nearest_alone(problem: Problem) -> Fit:
     )
 
 
-def _budget_for(problem: Problem, needed: float) -> int:
+def _budget_for(problem: RoutingProblem, needed: float) -> int:
     """The whole budget that leaves this much after the reserve and the margin."""
     budget = problem.request.budget
     margin = 0.0 if budget.time_s is None else TIME_MARGIN

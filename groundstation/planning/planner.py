@@ -7,7 +7,7 @@ import numpy as np
 
 import solver
 from groundstation.planning.budget import Fit, fit_budget
-from groundstation.planning.problem import PATH_TOLERANCE_RHOS, Problem
+from groundstation.planning.problem import PATH_TOLERANCE_RHOS, RoutingProblem
 from groundstation.planning.wind import check_wind, headwind_warnings
 from missions import shaping
 from missions.errors import InputError
@@ -49,7 +49,9 @@ def make_plan(
         announce_compile(request, notify)
 
     def attempt(extra_clearance_m: float, end_heading_deg: float | None) -> Plan:
-        problem = Problem(replace(request, end_heading_deg=end_heading_deg), extra_clearance_m)
+        problem = RoutingProblem(
+            replace(request, end_heading_deg=end_heading_deg), extra_clearance_m
+        )
         plan = _assemble(problem, fit_budget(problem, _drafts(problem, progress), cancel))
         return replace(plan, request=request)
 
@@ -74,7 +76,7 @@ def check_request(request: PlanRequest) -> None:
 
 
 def _drafts(
-    problem: Problem, progress: Callable[[Draft], None] | None
+    problem: RoutingProblem, progress: Callable[[Draft], None] | None
 ) -> Callable[[solver.Tour], None] | None:
     if progress is None:
         return None
@@ -87,17 +89,17 @@ def _drafts(
     return show
 
 
-def _path(problem: Problem, tour: solver.Tour, tolerance_rhos: float) -> tuple[LatLon, ...]:
+def _path(problem: RoutingProblem, tour: solver.Tour, tolerance_rhos: float) -> tuple[LatLon, ...]:
     rho_m = problem.request.rho_m
     return _places(problem, solver.polyline(tour.poses, rho_m, rho_m * tolerance_rhos))
 
 
-def _places(problem: Problem, xy: np.ndarray) -> tuple[LatLon, ...]:
+def _places(problem: RoutingProblem, xy: np.ndarray) -> tuple[LatLon, ...]:
     """To a micrometre: short to store, and still true in curvature over the shortest chords."""
     return tuple(LatLon(round(p.lat, 11), round(p.lon, 11)) for p in problem.frame.to_places(xy))
 
 
-def _assemble(problem: Problem, fit: Fit) -> Plan:
+def _assemble(problem: RoutingProblem, fit: Fit) -> Plan:
     request, frame, tour, mission = problem.request, problem.frame, fit.tour, fit.mission
     along_m = np.concatenate([[0.0], np.cumsum(solver.leg_lengths(tour.poses, request.rho_m))])
     route = []

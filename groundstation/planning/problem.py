@@ -11,7 +11,7 @@ import numpy as np
 
 import solver
 from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.frame import Floats, LocalFrame
 from missions.request import PlanRequest
 from missions.shaping.mission import Mission
@@ -27,8 +27,8 @@ _ANY_LENGTH_M = 1e7
 _SHORTEST_TOUR_ITERATIONS = 2000
 
 
-class Problem:
-    """Row 0 is the start, row 1 the end, and the rest are the targets worth routing to."""
+class RoutingProblem:
+    """A request as arrays: row 0 is the start, row 1 the end, and the rest are its candidates."""
 
     def __init__(self, request: PlanRequest, extra_clearance_m: float = 0.0) -> None:
         self.request = request
@@ -159,16 +159,14 @@ class Problem:
             near = zones.nearest(xy)
             if near.margin_m <= 0:
                 return f"is {near.wrong_side}"
-            return (
-                f"is {near.margin_m:.1f} m from {near.name}, too near for a clearance of "
-                f"{clearance_m:.3g} m (--clearance)"
-            )
+            too_near = f"too near for a clearance of {clearance_m:.3g} m (" + setting("clearance")
+            return f"is {near.margin_m:.1f} m from {near.name}, " + too_near + ")"
 
         for name, xy, allowed in zip(
             ("start", "end"), ends, airspace.joins(ends[0], ends), strict=True
         ):
             if not allowed:
-                raise InputError(f"the {name} {objection(xy)}")
+                raise InputError(f"the {name} " + objection(xy))
 
         targets = [request.targets[index] for index in self.candidates]
         places = self.frame.to_local(targets)
@@ -176,8 +174,8 @@ class Problem:
         for row in np.flatnonzero(~(clear.allows(places) & airspace.joins(ends[0], places))):
             target, why = targets[row], objection(places[row])
             if target.required:
-                raise InputError(f"the required target {target.name!r} {why}")
-            skipped[self.candidates[row]] = f"Target {target.name!r} is skipped: it {why}."
+                raise InputError(f"the required target {target.name!r} " + why)
+            skipped[self.candidates[row]] = f"Target {target.name!r} is skipped: it " + why + "."
         self.candidates = [index for index in self.candidates if index not in skipped]
         self.warnings += list(skipped.values())[:_MOST_SKIP_WARNINGS]
         if rest := [request.targets[index].name for index in list(skipped)[_MOST_SKIP_WARNINGS:]]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.survey import Survey
+from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.plan import Plan
 
 _NEARLY_EMPTY = 0.2
@@ -15,14 +15,14 @@ _HALF_FLAT_OVER_LOW_VOLTAGE = 1.08
 _CHARGE = "Fit a charged battery, or plan again with a smaller budget."
 
 
-def battery(survey: Survey, plan: Plan) -> Iterator[Finding]:
-    telemetry = survey.telemetry
+def battery(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    telemetry = snapshot.telemetry
     volts, left = telemetry.battery_v, telemetry.battery_fraction
     if telemetry.stale("battery") or not (volts or left is not None):
         advice = "Check it with a meter, and set up BATT_MONITOR."
         yield Finding("warn", "The aircraft reports nothing about its battery.", advice)
         return
-    low_v = survey.parameter("BATT_LOW_VOLT")
+    low_v = snapshot.parameter("BATT_LOW_VOLT")
     if volts and volts <= low_v:
         yield Finding("fail", f"{volts:.1f} V is under the failsafe's {low_v:g} V.", _CHARGE)
     elif volts and volts < low_v * _HALF_FLAT_OVER_LOW_VOLTAGE:
@@ -32,14 +32,14 @@ def battery(survey: Survey, plan: Plan) -> Iterator[Finding]:
         advice = "Make sure that it is full: without a current sensor there is no gauge."
         yield Finding("warn", f"{volts:.1f} V, but the charge is unknown.", advice)
     else:
-        yield _against_budget(left, survey, plan)
+        yield _against_budget(left, snapshot, plan)
 
 
-def _against_budget(left: float, survey: Survey, plan: Plan) -> Finding:
-    volts, budget = survey.telemetry.battery_v, plan.request.budget
+def _against_budget(left: float, snapshot: AircraftSnapshot, plan: Plan) -> Finding:
+    volts, budget = snapshot.telemetry.battery_v, plan.request.budget
     reading = f"{left:.0%} left" + (f" at {volts:.1f} V" if volts else "")
-    capacity_mah = survey.parameter("BATT_CAPACITY")
-    failsafe_at = survey.parameter("BATT_LOW_MAH") / capacity_mah if capacity_mah > 0 else 0.0
+    capacity_mah = snapshot.parameter("BATT_CAPACITY")
+    failsafe_at = snapshot.parameter("BATT_LOW_MAH") / capacity_mah if capacity_mah > 0 else 0.0
     if failsafe_at > 0:
         reading += f", with the failsafe at {failsafe_at:.0%}"
     if left <= max(_NEARLY_EMPTY, failsafe_at):

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from missions.errors import Message
+
 Status = Literal["pass", "warn", "fail"]
 
 _GRAVITY = {"pass": 0, "warn": 1, "fail": 2}
@@ -24,7 +26,7 @@ class Checklist:
 
     @property
     def passed(self) -> bool:
-        """Warnings are for the operator to weigh, and do not stop a flight."""
+        """Whether nothing failed. Warnings are for the operator to weigh."""
         return all(check.status != "fail" for check in self.checks)
 
 
@@ -39,4 +41,5 @@ def sum_up(name: str, findings: Iterable[Finding]) -> Check:
     ranked = sorted(findings, key=lambda finding: -_GRAVITY[finding.status])
     shown = [finding for finding in ranked if finding.status != "pass"] or ranked
     advice = dict.fromkeys(finding.advice for finding in shown if finding.advice)
-    return Check(name, shown[0].status, " ".join(f.detail for f in shown), " ".join(advice))
+    join = Message(" ").join
+    return Check(name, shown[0].status, join(finding.detail for finding in shown), join(advice))

@@ -18,6 +18,8 @@ _OVERRUN, _OVERRUN_S = 3.0, 300.0
 
 @dataclass(frozen=True)
 class Forecast:
+    """A flight of the plan's mission in the model."""
+
     track: tuple[LatLon, ...]
     duration_s: float
     misses_m: Floats
@@ -44,7 +46,7 @@ def changed_settings(plan: Plan, parameters: dict[str, float]) -> dict[str, floa
 
 
 def retune(plan: Plan, parameters: dict[str, float]) -> Retuning | None:
-    """None if nothing differs, or if the model cannot fly the plan or the settings."""
+    """Both flights. None if nothing differs, or if the model cannot fly the plan or settings."""
     changed, assumed = changed_settings(plan, parameters), full_tuning(plan.request.aircraft)
     if not changed or plan.request.mission.airborne:
         return None

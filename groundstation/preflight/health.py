@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.survey import FIX_3D, Survey
+from groundstation.preflight.snapshot import FIX_3D, AircraftSnapshot
+from missions.errors import setting
 from missions.plan import Plan
+from missions.vehicles import KINDS
 
 _FIXES = {3: "3D fix", 4: "Differential fix", 5: "RTK float fix", 6: "RTK fix"}
 _GOOD_SATELLITES, _GOOD_HDOP = 6, 2.0
@@ -30,16 +32,13 @@ _REMEDIES = {
 
 
 def wrong_vehicle(found: str, planned: str) -> Finding:
-    replan = f"plan again with --vehicle {found}" if found in ("copter", "plane") else None
-    return Finding(
-        "fail",
-        f"The plan is for an ArduPilot {planned}, but this is a {found}.",
-        f"Connect to the {planned}{f', or {replan}' if replan else ''}.",
-    )
+    replan = ", or plan again with " + setting("vehicle", found) if found in KINDS else ""
+    detail = f"The plan is for an ArduPilot {planned}, but this is a {found}."
+    return Finding("fail", detail, f"Connect to the {planned}" + replan + ".")
 
 
-def vehicle(survey: Survey, plan: Plan) -> Iterator[Finding]:
-    telemetry = survey.telemetry
+def vehicle(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    telemetry = snapshot.telemetry
     firmware = f", firmware {telemetry.firmware}" if telemetry.firmware else ""
     kind = f"simulated {telemetry.vehicle}" if telemetry.simulated else telemetry.vehicle
     state = "armed" if telemetry.armed else "disarmed"
@@ -56,24 +55,22 @@ def vehicle(survey: Survey, plan: Plan) -> Iterator[Finding]:
     if telemetry.failsafe:
         advice = "Clear its cause (battery, radio, EKF), which the aircraft's messages give."
         yield Finding("fail", "A failsafe is active.", advice)
-    if survey.parameter("Q_ENABLE"):
-        detail = "It is a QuadPlane, but the plan assumes a fixed-wing take-off and finish."
-        yield Finding("warn", detail, "Check Q_OPTIONS and Q_RTL_MODE, and leave room for both.")
 
 
-def link(survey: Survey) -> Iterator[Finding]:
-    loss = f"{survey.telemetry.loss:.0%} of recent packets were lost."
-    if survey.telemetry.loss > _POOR_LINK_LOSS:
+def link(snapshot: AircraftSnapshot) -> Iterator[Finding]:
+    loss = f"{snapshot.telemetry.loss:.0%} of recent packets were lost."
+    if snapshot.telemetry.loss > _POOR_LINK_LOSS:
         yield Finding("warn", loss, "Check the antennas: gaps leave targets unconfirmed.")
     else:
         yield Finding("pass", loss)
-    if survey.other_aircraft:
-        detail = f"Other aircraft share it: system {', '.join(map(str, survey.other_aircraft))}."
-        yield Finding("warn", detail, "Make sure that this is the one you mean, with --system.")
+    if snapshot.other_aircraft:
+        detail = f"Other aircraft share it: system {', '.join(map(str, snapshot.other_aircraft))}."
+        advice = "Make sure that this is the one you mean, with " + setting("system") + "."
+        yield Finding("warn", detail, advice)
 
 
-def gps(survey: Survey) -> Iterator[Finding]:
-    telemetry = survey.telemetry
+def gps(snapshot: AircraftSnapshot) -> Iterator[Finding]:
+    telemetry = snapshot.telemetry
     if telemetry.stale("gps") or telemetry.gps_fix is None:
         yield Finding("fail", "The aircraft is not reporting its GPS.", _NO_TELEMETRY)
         return
@@ -98,8 +95,8 @@ def gps(survey: Survey) -> Iterator[Finding]:
         yield Finding("pass", detail)
 
 
-def ekf(survey: Survey) -> Iterator[Finding]:
-    telemetry = survey.telemetry
+def ekf(snapshot: AircraftSnapshot) -> Iterator[Finding]:
+    telemetry = snapshot.telemetry
     variance = telemetry.ekf_variance or 0.0
     disagreement = f"Its sensors disagree: variance {variance:.2f}, with the failsafe at 0.8."
     settle = "Move it away from steel and cables, keep it still, and reboot it if that lasts."
@@ -114,12 +111,12 @@ def ekf(survey: Survey) -> Iterator[Finding]:
         yield Finding("pass", f"It has its position; the worst variance is {variance:.2f}.")
 
 
-def prearm(survey: Survey, replacing_fence: bool = False) -> Iterator[Finding]:
-    if survey.telemetry.armed:
+def prearm(snapshot: AircraftSnapshot, replacing_fence: bool = False) -> Iterator[Finding]:
+    if snapshot.telemetry.armed:
         yield Finding("pass", "It is armed, so the autopilot's checks are over.")
     else:
         yield Finding("pass", "The autopilot's own checks pass.")
-    for message in survey.prearm_messages:
+    for message in snapshot.prearm_messages:
         detail, words = f"{message.rstrip('.')}.", message.lower()
         about_old_fence = replacing_fence and "polygon" in words
         if about_old_fence or any(sign in words for sign in _ABOUT_THE_OLD_MISSION):
@@ -131,12 +128,12 @@ def prearm(survey: Survey, replacing_fence: bool = False) -> Iterator[Finding]:
             "fail", detail, next(remedies, "Mend what the autopilot names; it will not arm.")
         )
     # Up to 4.6 the lowest bit means all of them. From 4.7 each bit skips one.
-    if int(survey.parameters.get("ARMING_CHECK", 1)) % 2 == 0:
-        yield _checks_off("ARMING_CHECK", survey, 1)
-    if survey.parameter("ARMING_SKIPCHK"):
-        yield _checks_off("ARMING_SKIPCHK", survey, 0)
+    if int(snapshot.parameters.get("ARMING_CHECK", 1)) % 2 == 0:
+        yield _checks_off("ARMING_CHECK", snapshot, 1)
+    if snapshot.parameter("ARMING_SKIPCHK"):
+        yield _checks_off("ARMING_SKIPCHK", snapshot, 0)
 
 
-def _checks_off(name: str, survey: Survey, all_on: int) -> Finding:
-    detail = f"Some or all arming checks are switched off ({name} is {survey.parameter(name):g})."
+def _checks_off(name: str, snapshot: AircraftSnapshot, all_on: int) -> Finding:
+    detail = f"Some or all arming checks are switched off ({name} is {snapshot.parameter(name):g})."
     return Finding("warn", detail, f"Set {name} to {all_on}.")

@@ -4,43 +4,40 @@ from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.forecast import Retuning, changed_settings
-from groundstation.preflight.survey import Survey
-from missions.errors import InputError
+from groundstation.preflight.snapshot import AircraftSnapshot
+from groundstation.vehicles.rules import UnwantedFeature
+from missions.errors import InputError, setting
 from missions.items import Command
 from missions.plan import Plan
 from missions.tuning import complete_tuning, full_tuning, settings
 
-_REPLAN = "Plan again with `plan --connect`, which uses the aircraft's values, or change them."
+_FROM_AIRCRAFT = setting("connect", command="plan")
+_REPLAN = (
+    "Plan again with " + _FROM_AIRCRAFT + ", which uses the aircraft's values, or change them."
+)
 
 
-def avoidance(survey: Survey, plan: Plan) -> Iterator[Finding]:
-    if plan.request.aircraft.vehicle != "copter":
-        return
-    if kind := survey.parameter("OA_TYPE"):
-        yield Finding(
-            "fail",
-            f"Path planning round obstacles is on (OA_TYPE is {kind:g}). With it the copter "
-            "leaves the planned path, and stops at every waypoint.",
-            "If the route is clear of obstacles, set OA_TYPE to 0 and reboot.",
-        )
-    else:
-        yield Finding("pass", "Path planning round obstacles is off.")
+def unwanted_feature(snapshot: AircraftSnapshot, feature: UnwantedFeature) -> Iterator[Finding]:
+    if value := snapshot.parameter(feature.parameter):
+        yield Finding(feature.status, feature.when_on.format(value=value), feature.advice)
+    elif feature.when_off:
+        yield Finding("pass", feature.when_off)
 
 
-def tuning(survey: Survey, plan: Plan, retuning: Retuning | None) -> Iterator[Finding]:
+def tuning(snapshot: AircraftSnapshot, plan: Plan, retuning: Retuning | None) -> Iterator[Finding]:
     vehicle = plan.request.aircraft.vehicle
     assumed = full_tuning(plan.request.aircraft)
-    changed = changed_settings(plan, survey.parameters)
+    changed = changed_settings(plan, snapshot.parameters)
     changes, missing = [], []
-    for setting in settings(vehicle):
-        spelling = next((s for s in setting.spellings if s[0] in survey.parameters), None)
+    for tunable in settings(vehicle):
+        spelling = next((s for s in tunable.spellings if s[0] in snapshot.parameters), None)
         if spelling is None:
-            missing.append(" or ".join(name for name, _ in setting.spellings))
-        elif setting.key in changed:
+            missing.append(" or ".join(name for name, _ in tunable.spellings))
+        elif tunable.key in changed:
             # In the aircraft's own name and unit, which is how the operator would set it.
             name, to_si = spelling
-            wanted = assumed[setting.key] / to_si
-            changes.append(f"{name} is {survey.parameters[name]:.6g}, planned {wanted:.6g}")
+            wanted = assumed[tunable.key] / to_si
+            changes.append(f"{name} is {snapshot.parameters[name]:.6g}, planned {wanted:.6g}")
     yield Finding("pass", f"All {len(settings(vehicle))} parameters are as the plan assumed.")
     if missing:
         advice = "Its firmware may fly the path differently. Watch the first turns."
@@ -57,7 +54,7 @@ def tuning(survey: Survey, plan: Plan, retuning: Retuning | None) -> Iterator[Fi
 
 
 def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
-    """A difference fails the flight only if the model says that it costs targets or the budget."""
+    """What the differences cost. They fail only if the model loses targets or the budget."""
     request, before, after = plan.request, retuning.before, retuning.after
     lost = int(
         ((after.misses_m > request.capture_m) & (before.misses_m <= request.capture_m)).sum()
@@ -76,12 +73,12 @@ def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
     return Finding("warn", f"{detail}.", _REPLAN)
 
 
-def mission_settings(survey: Survey, plan: Plan) -> Iterator[Finding]:
+def mission_settings(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     yield Finding("pass", "It will resume where it holds, and finish as planned.")
     commands = {item.command for item in plan.items}
-    if survey.parameter("MIS_RESTART"):
+    if snapshot.parameter("MIS_RESTART"):
         detail = "MIS_RESTART is on, so resuming after a hold starts the route again."
         yield Finding("warn", detail, "Set MIS_RESTART to 0.")
-    if survey.parameter("RALLY_TOTAL") and Command.RETURN_TO_LAUNCH in commands:
+    if snapshot.parameter("RALLY_TOTAL") and Command.RETURN_TO_LAUNCH in commands:
         detail = "It has rally points, so it may return to one of them and not to home."
         yield Finding("warn", detail, "Make sure that they belong to this field, or clear them.")

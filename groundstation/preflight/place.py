@@ -4,25 +4,28 @@ import math
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.survey import Survey
-from missions.frame import LocalFrame, Located, bearing_deg, distance_m
+from groundstation.preflight.snapshot import AircraftSnapshot
+from groundstation.vehicles import rules_for
+from missions.errors import setting
+from missions.footprint import lines_to_home
+from missions.frame import bearing_deg, distance_m
 from missions.plan import Plan
 from missions.target import LatLon
 
-# The first of each pair is about what GPS and a compass can tell; the second, a different flight.
-_HOME_LIMITS_M = {"copter": (5.0, 30.0), "plane": (30.0, 150.0)}
+# The first is about what a compass can tell; the second, a different flight.
 _HEADING_LIMITS_DEG = (20.0, 45.0)
 
 
-def home(survey: Survey, plan: Plan) -> Iterator[Finding]:
-    request, here = plan.request, survey.launch_point
-    if here is None or survey.telemetry.home is None:
+def home(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    request, here = plan.request, snapshot.launch_point
+    if here is None or snapshot.telemetry.home is None:
         advice = "Wait for a GPS fix, which sets it."
         yield Finding("fail", "The aircraft does not know where home is.", advice)
         return
-    near_m, far_m = _HOME_LIMITS_M[request.aircraft.vehicle]
+    near_m, far_m = rules_for(request.aircraft.vehicle).home_limits_m
     off_m = distance_m(here, request.home_point)
-    advice = "Carry the aircraft there, or plan again from here with `plan --connect`."
+    connect = setting("connect", command="plan")
+    advice = "Carry the aircraft there, or plan again from here with " + connect + "."
     if request.zones and off_m <= far_m and (wrong_side := _zone_in_the_way(here, plan)):
         detail = f"The plan's start is {_length(off_m)} away, and the way goes {wrong_side}."
         yield Finding("fail", detail, advice)
@@ -32,7 +35,7 @@ def home(survey: Survey, plan: Plan) -> Iterator[Finding]:
         way_deg = bearing_deg(here, request.home_point)
         detail = f"The plan's start is {_length(off_m)} away, on a bearing of {way_deg:03.0f}°."
         yield Finding("fail" if off_m > far_m else "warn", detail, advice)
-    if (stale_m := distance_m(here, survey.telemetry.home)) > far_m:
+    if (stale_m := distance_m(here, snapshot.telemetry.home)) > far_m:
         yield Finding(
             "warn",
             f"Its home is set {_length(stale_m)} from where it stands.",
@@ -40,15 +43,16 @@ def home(survey: Survey, plan: Plan) -> Iterator[Finding]:
         )
 
 
-def heading(survey: Survey, plan: Plan) -> Iterator[Finding]:
-    """A plane climbs out the way that it is launched, whatever its mission says."""
-    request, facing_deg = plan.request, survey.telemetry.heading_deg
-    if request.aircraft.vehicle != "plane" or survey.telemetry.flying:
+def heading(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    """The way that it faces, in which a plane climbs out whatever its mission says."""
+    request, facing_deg = plan.request, snapshot.telemetry.heading_deg
+    if not request.aircraft.kind.needs_runway or snapshot.telemetry.flying:
         return
     from missions.shaping import takeoff_heading_deg
 
     runway_deg = takeoff_heading_deg(plan)
-    advice = f"Launch it towards {runway_deg:03.0f}°, or plan again with --runway or --connect."
+    either = setting("runway") + " or " + setting("connect")
+    advice = f"Launch it towards {runway_deg:03.0f}°, or plan again with " + either + "."
     if facing_deg is None:
         yield Finding("warn", "It does not know which way it faces.", advice)
         return
@@ -64,17 +68,12 @@ def heading(survey: Survey, plan: Plan) -> Iterator[Finding]:
 
 
 def _zone_in_the_way(here: LatLon, plan: Plan) -> str | None:
-    """From here to the start, and on a return from the mission's last point back to here."""
+    """A zone between here and the start, or on the return to here."""
     from missions.airspace import LocalZones
 
-    request, frame = plan.request, LocalFrame(here)
-    ends: list[Located] = [] if request.mission.airborne else [request.start]
-    if request.finish == "return":
-        ends += [item for item in plan.items[plan.route_items[0] :] if item.has_position][-1:]
-    zones, origin = LocalZones(request.zones, frame), frame.to_local([here])[0]
-    return next(
-        filter(None, (zones.broken_between(origin, xy) for xy in frame.to_local(ends))), None
-    )
+    zones = LocalZones(plan.request.zones, plan.course.frame)
+    broken = (zones.broken_between(*line) for line in lines_to_home(plan, here).values())
+    return next(filter(None, broken), None)
 
 
 def _length(length_m: float) -> str:

@@ -3,7 +3,8 @@
 from groundstation.preflight import battery, health, navigation, place
 from groundstation.preflight.checklist import Checklist, sum_up
 from groundstation.preflight.forecast import retune
-from groundstation.preflight.survey import settled_telemetry, take_survey
+from groundstation.preflight.snapshot import settled_telemetry, take_snapshot
+from groundstation.vehicles import rules_for
 from mavlink_io import Link
 from mavlink_io.exchange import Cancel
 from missions.plan import Plan
@@ -30,21 +31,23 @@ def run_preflight(
         # Its parameters and modes would mean something else, so the other checks say nothing.
         return Checklist((sum_up("Vehicle", [health.wrong_vehicle(found, vehicle)]),))
     settled_telemetry(link, wait_s, cancel)
-    survey = take_survey(link, vehicle, cancel)
-    retuning = retune(plan, survey.parameters)
+    snapshot = take_snapshot(link, vehicle, cancel)
+    retuning = retune(plan, snapshot.parameters)
     findings = {
-        "Vehicle": health.vehicle(survey, plan),
-        "Link": health.link(survey),
-        "GPS": health.gps(survey),
-        "EKF": health.ekf(survey),
-        "Pre-arm": health.prearm(survey, replacing_fence=fence),
-        "Battery": battery.battery(survey, plan),
-        "Home": place.home(survey, plan),
-        "Heading": place.heading(survey, plan),
-        "Fence": check_fence(survey, plan, retuning, replacing=fence),
-        "Avoidance": navigation.avoidance(survey, plan),
-        "Navigation": navigation.tuning(survey, plan, retuning),
-        "Mission": navigation.mission_settings(survey, plan),
+        "Vehicle": health.vehicle(snapshot, plan),
+        "Link": health.link(snapshot),
+        "GPS": health.gps(snapshot),
+        "EKF": health.ekf(snapshot),
+        "Pre-arm": health.prearm(snapshot, replacing_fence=fence),
+        "Battery": battery.battery(snapshot, plan),
+        "Home": place.home(snapshot, plan),
+        "Heading": place.heading(snapshot, plan),
+        "Fence": check_fence(snapshot, plan, retuning, replacing=fence),
+        "Avoidance": (),  # Its place in the list, for a kind that has it.
+        "Navigation": navigation.tuning(snapshot, plan, retuning),
+        "Mission": navigation.mission_settings(snapshot, plan),
     }
     lists = {name: list(found) for name, found in findings.items()}
+    for feature in rules_for(vehicle).unwanted_features:
+        lists.setdefault(feature.check, []).extend(navigation.unwanted_feature(snapshot, feature))
     return Checklist(tuple(sum_up(name, found) for name, found in lists.items() if found))

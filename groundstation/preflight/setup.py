@@ -1,15 +1,15 @@
 """What a plan can take from the aircraft, in place of the operator's typing."""
 
 from dataclasses import dataclass
-from typing import cast, get_args
+from typing import cast
 
-from groundstation.preflight.survey import known_position, settled_telemetry
+from groundstation.preflight.snapshot import known_position, settled_telemetry
 from mavlink_io import Link
 from mavlink_io.exchange import Cancel
-from missions.aircraft import Vehicle
 from missions.errors import InputError, OperationError
 from missions.target import LatLon
 from missions.tuning import complete_tuning, parameter_names, tuning_from_parameters
+from missions.vehicles import KINDS, Vehicle
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,9 @@ def aircraft_setup(
     link: Link, *, wait_s: float = 0.0, cancel: Cancel | None = None
 ) -> AircraftSetup:
     """Where it stands and how it is tuned. `wait_s` gives a fresh boot time to find itself."""
-    if (found := link.telemetry().vehicle) not in get_args(Vehicle):
-        raise OperationError(f"plans are for ArduPilot copters and planes, but this is a {found}")
+    if (found := link.telemetry().vehicle) not in KINDS:
+        kinds = " and ".join(f"{name}s" for name in KINDS)
+        raise OperationError(f"plans are for ArduPilot {kinds}, but this is a {found}")
     vehicle = cast(Vehicle, found)
     telemetry = settled_telemetry(link, wait_s, cancel)
     if telemetry.flying:

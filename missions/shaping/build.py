@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from missions.errors import Message
 from missions.frame import Floats, LocalFrame, Points
 from missions.request import PlanRequest
 from missions.shaping.copter import CopterShaper
@@ -51,7 +52,7 @@ def build_mission(
 
     mission = predict(candidate, visits)
     warnings = (*shaper.limit_warnings(), *shaper.prediction_warnings(mission), *layout.warnings)
-    return replace(mission, warnings=tuple(f"{text[0].upper()}{text[1:]}." for text in warnings))
+    return replace(mission, warnings=tuple(map(_sentence, warnings)))
 
 
 def _corrected(shaper: Shaper, candidate: Candidate, visit_distances: Floats) -> Points:
@@ -62,3 +63,8 @@ def _corrected(shaper: Shaper, candidate: Candidate, visit_distances: Floats) ->
     wind = replace(request.wind, speed_mps=request.wind.speed_mps * rule.wind_share)
     dynamics = dynamics_for(request.aircraft.vehicle, shaper.tuning, wind)
     return corrected_points(replace(candidate, dynamics=dynamics), visit_distances, rule)
+
+
+def _sentence(clause: str) -> Message:
+    first, *rest = Message(clause).parts
+    return Message(first[:1].upper() + first[1:] if isinstance(first, str) else first, *rest, ".")

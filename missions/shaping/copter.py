@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from missions.course import Course
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.frame import Floats, from_xy, to_xy
 from missions.items import Command, MissionItem
 from missions.shaping.correction import CorrectionRule
@@ -114,7 +114,7 @@ class CopterShaper(Shaper):
         if corners is None:
             raise InputError(
                 "the zones leave no way from the end of the route back to home; "
-                "use --finish land, or move the end"
+                "use " + setting("finish", "land") + ", or move the end"
             )
         points = from_xy(corners.poses)
         places = self.frame.to_places(to_xy(points[1:][np.abs(np.diff(points)) >= LEAST_GAP_M]))
@@ -130,7 +130,8 @@ class CopterShaper(Shaper):
     def top_airspeed(self) -> tuple[float, str]:
         verb = "is" if self.tuning["top_airspeed"] else "is taken to be"
         top = top_airspeed(self.dynamics.constants)
-        return top, f"the copter's airspeed at its lean limit {verb} {top:.1f} m/s (--max-airspeed)"
+        clause = f"the copter's airspeed at its lean limit {verb} {top:.1f} m/s"
+        return top, clause + " (" + setting("max_airspeed") + ")"
 
     def limit_warnings(self) -> Iterator[str]:
         accel, wind = self.request.aircraft.accel_mps2, self.request.wind.speed_mps
@@ -139,10 +140,8 @@ class CopterShaper(Shaper):
         lean = tilt_deg(math.hypot(accel / k.lean_share, lean_to_hold(airspeed, k)))
         if airspeed > top:
             where = " into the wind" if wind else ""
-            yield (
-                f"{reason}, so it makes only {top - wind:.1f} m/s{where}; "
-                "the predicted time allows for that"
-            )
+            makes = f"so it makes only {top - wind:.1f} m/s{where}"
+            yield reason + f", {makes}; the predicted time allows for that"
         elif lean > limit:
             yield (
                 f"turning at {accel:g} m/s² at an airspeed of {airspeed:g} m/s needs "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.frame import Floats
 from missions.items import Command, MissionItem
 from missions.shaping.correction import CorrectionRule
@@ -118,7 +118,7 @@ class PlaneShaper(Shaper):
         if self.request.mission.runway_deg is None:
             yield (
                 f"no runway heading was given, so the plane is taken to {use} towards "
-                f"{round(runway_deg) % 360:03d}°; launch it that way, or give --runway"
+                f"{round(runway_deg) % 360:03d}°; launch it that way, or give " + setting("runway")
             )
         wind = self.request.wind
         tailwind = -wind.speed_mps * math.cos(math.radians(wind.from_deg - runway_deg))

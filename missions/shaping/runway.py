@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from missions.course import Course
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.shaping.dubins_path import DubinsPath
 from missions.shaping.shaper import Shaper
 from missions.shaping.transit import Pose, Router, pose_of, shortest
@@ -50,7 +50,7 @@ def plan_circuit(shaper: Shaper, run_out_m: float) -> Circuit:
             blocked = blocked or str(error)
     if given is None:
         raise InputError(f"on every runway heading the zones block the plane: first {blocked}")
-    raise InputError(f"with --runway {given:g} the zones block {blocked}")
+    raise InputError("with " + setting("runway", f"{given:g}") + f" the zones block {blocked}")
 
 
 class _Blocked(Exception):

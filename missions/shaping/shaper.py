@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from missions.aircraft import GRAVITY_MPS2
 from missions.course import Course
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.frame import Floats, LocalFrame
 from missions.items import Command, Frame, MissionItem
 from missions.request import PlanRequest
@@ -61,23 +61,22 @@ class Shaper(ABC):
         top, reason = self.top_airspeed()
         if wind > (1 - _LEAST_HEADWAY) * top:
             vehicle = self.request.aircraft.vehicle
-            raise InputError(f"the {vehicle} cannot beat a wind of {wind:g} m/s: {reason}")
+            raise InputError(f"the {vehicle} cannot beat a wind of {wind:g} m/s: " + reason)
 
     def prediction_warnings(self, mission: Mission) -> Iterator[str]:
         request, vehicle = self.request, self.request.aircraft.vehicle
-        remedy = "lower --speed or --accel" if request.mission.correct else "turn the correction on"
+        slower = "lower " + setting("speed") + " or " + setting("accel")
+        remedy = slower if request.mission.correct else "turn the correction on"
         misses = [miss for miss in mission.visit_miss_m if miss > request.capture_m]
         if misses:
             yield (
                 f"the {vehicle} is predicted to miss {len(misses)} of "
                 f"{len(mission.visit_miss_m)} targets by more than the capture radius of "
-                f"{request.capture_m:g} m, the worst by {max(misses):.1f} m; {remedy}"
+                f"{request.capture_m:g} m, the worst by {max(misses):.1f} m; " + remedy
             )
         elif mission.cross_track_m > request.capture_m:
-            yield (
-                f"the {vehicle} is predicted to stray {mission.cross_track_m:.1f} m "
-                f"from the path; {remedy}"
-            )
+            strays = f"stray {mission.cross_track_m:.1f} m from the path"
+            yield f"the {vehicle} is predicted to {strays}; " + remedy
 
     def head(self, *takeoff: MissionItem) -> tuple[MissionItem, ...]:
         """The items before the first point."""

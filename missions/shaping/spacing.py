@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from missions.course import Course
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.frame import Floats
 
 _MOST_SAMPLES = 400_000
@@ -57,10 +57,9 @@ def space_points(
 
 
 def too_many_items(needed: int, max_items: int) -> InputError:
-    return InputError(
-        f"this route needs at least {needed} mission items, and the limit is {max_items}. "
-        "Raise --max-items if the board holds more, or shorten the route with a smaller --budget"
-    )
+    needs = f"this route needs at least {needed} mission items, and the limit is {max_items}. "
+    more = "Raise " + setting("max_items") + " if the board holds more"
+    return InputError(needs + more + ", or shorten the route with a smaller " + setting("budget"))
 
 
 def spread_anchors(wanted: Iterable[float], fixed: Iterable[float], gap_m: float) -> list[float]:

@@ -1,29 +1,29 @@
 """A multirotor under ArduPilot Copter."""
 
-from missions.vehicles.kind import CENTI, VehicleKind, setting
+from missions.vehicles.kind import CENTI, VehicleKind, tunable
 
 _SETTINGS = (
-    setting("cruise_speed", 10.0, "m/s", 0.1, 100, WP_SPD=1, WPNAV_SPEED=CENTI),
-    setting("accel", 2.5, "m/s²", 0.1, 50, WP_ACC=1, WPNAV_ACCEL=CENTI),
-    setting("corner_accel", 0.0, "m/s²", 0, 50, WP_ACC_CNR=1, WPNAV_ACCEL_C=CENTI),
-    setting("jerk", 1.0, "m/s³", 0.1, 100, WP_JERK=1, WPNAV_JERK=1),
-    setting("waypoint_radius", 2.0, "m", 0.05, 100, WP_RADIUS_M=1, WPNAV_RADIUS=CENTI),
-    setting("climb_speed", 2.5, "m/s", 0.1, 50, WP_SPD_UP=1, WPNAV_SPEED_UP=CENTI),
-    setting("descent_speed", 1.5, "m/s", 0.1, 50, WP_SPD_DN=1, WPNAV_SPEED_DN=CENTI),
-    setting("climb_accel", 1.0, "m/s²", 0.1, 20, WP_ACC_Z=1, WPNAV_ACCEL_Z=CENTI),
-    setting("lean_limit", 30.0, "deg", 5, 80, ATC_ANGLE_MAX=1, ANGLE_MAX=CENTI),
-    setting("attitude_time", 0.15, "s", 0, 1, ATC_INPUT_TC=1),
-    setting("position_p", 1.0, "1/s", 0.1, 5, PSC_NE_POS_P=1, PSC_POSXY_P=1),
-    setting("velocity_p", 2.0, "1/s", 0.1, 10, PSC_NE_VEL_P=1, PSC_VELXY_P=1),
-    setting("velocity_i", 1.0, "1/s²", 0, 10, PSC_NE_VEL_I=1, PSC_VELXY_I=1),
-    setting("velocity_d", 0.25, "", 0, 2, PSC_NE_VEL_D=1, PSC_VELXY_D=1),
-    setting("return_altitude", 15.0, "m", 0, 3000, RTL_ALT_M=1, RTL_ALT=CENTI),
-    setting("return_speed", 0.0, "m/s", 0, 100, RTL_SPEED_MS=1, RTL_SPEED=CENTI),
-    setting("return_cone_slope", 3.0, "", 0, 100, RTL_CONE_SLOPE=1),
-    setting("return_pause", 5.0, "s", 0, 600, RTL_LOIT_TIME=0.001),
-    setting("land_speed", 0.5, "m/s", 0.05, 10, LAND_SPD_MS=1, LAND_SPEED=CENTI),
-    setting("land_speed_high", 0.0, "m/s", 0, 50, LAND_SPD_HIGH_MS=1, LAND_SPEED_HIGH=CENTI),
-    setting("land_slow_altitude", 10.0, "m", 0, 1000, LAND_ALT_LOW_M=1, LAND_ALT_LOW=CENTI),
+    tunable("cruise_speed", 10.0, "m/s", 0.1, 100, WP_SPD=1, WPNAV_SPEED=CENTI),
+    tunable("accel", 2.5, "m/s²", 0.1, 50, WP_ACC=1, WPNAV_ACCEL=CENTI),
+    tunable("corner_accel", 0.0, "m/s²", 0, 50, WP_ACC_CNR=1, WPNAV_ACCEL_C=CENTI),
+    tunable("jerk", 1.0, "m/s³", 0.1, 100, WP_JERK=1, WPNAV_JERK=1),
+    tunable("waypoint_radius", 2.0, "m", 0.05, 100, WP_RADIUS_M=1, WPNAV_RADIUS=CENTI),
+    tunable("climb_speed", 2.5, "m/s", 0.1, 50, WP_SPD_UP=1, WPNAV_SPEED_UP=CENTI),
+    tunable("descent_speed", 1.5, "m/s", 0.1, 50, WP_SPD_DN=1, WPNAV_SPEED_DN=CENTI),
+    tunable("climb_accel", 1.0, "m/s²", 0.1, 20, WP_ACC_Z=1, WPNAV_ACCEL_Z=CENTI),
+    tunable("lean_limit", 30.0, "deg", 5, 80, ATC_ANGLE_MAX=1, ANGLE_MAX=CENTI),
+    tunable("attitude_time", 0.15, "s", 0, 1, ATC_INPUT_TC=1),
+    tunable("position_p", 1.0, "1/s", 0.1, 5, PSC_NE_POS_P=1, PSC_POSXY_P=1),
+    tunable("velocity_p", 2.0, "1/s", 0.1, 10, PSC_NE_VEL_P=1, PSC_VELXY_P=1),
+    tunable("velocity_i", 1.0, "1/s²", 0, 10, PSC_NE_VEL_I=1, PSC_VELXY_I=1),
+    tunable("velocity_d", 0.25, "", 0, 2, PSC_NE_VEL_D=1, PSC_VELXY_D=1),
+    tunable("return_altitude", 15.0, "m", 0, 3000, RTL_ALT_M=1, RTL_ALT=CENTI),
+    tunable("return_speed", 0.0, "m/s", 0, 100, RTL_SPEED_MS=1, RTL_SPEED=CENTI),
+    tunable("return_cone_slope", 3.0, "", 0, 100, RTL_CONE_SLOPE=1),
+    tunable("return_pause", 5.0, "s", 0, 600, RTL_LOIT_TIME=0.001),
+    tunable("land_speed", 0.5, "m/s", 0.05, 10, LAND_SPD_MS=1, LAND_SPEED=CENTI),
+    tunable("land_speed_high", 0.0, "m/s", 0, 50, LAND_SPD_HIGH_MS=1, LAND_SPEED_HIGH=CENTI),
+    tunable("land_slow_altitude", 10.0, "m", 0, 1000, LAND_ALT_LOW_M=1, LAND_ALT_LOW=CENTI),
 )
 
 COPTER = VehicleKind(
@@ -40,5 +40,5 @@ COPTER = VehicleKind(
     typical_altitude_m=15.0,
     settings=_SETTINGS,
     # At the lean limit. Zero keeps the drag of ArduPilot's simulated copters.
-    airframe=(setting("top_airspeed", 0.0, "m/s", 0, 200),),
+    airframe=(tunable("top_airspeed", 0.0, "m/s", 0, 200),),
 )

@@ -20,7 +20,7 @@ class TuningSetting:
     high: float = math.inf
 
 
-def setting(
+def tunable(
     key: str, stock: float, unit: str, low: float, high: float, **spellings: float
 ) -> TuningSetting:
     return TuningSetting(key, stock, unit, tuple(spellings.items()), low, high)

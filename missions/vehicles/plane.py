@@ -1,24 +1,24 @@
 """A fixed wing under ArduPilot Plane."""
 
-from missions.vehicles.kind import CENTI, VehicleKind, setting
+from missions.vehicles.kind import CENTI, VehicleKind, tunable
 
 _SETTINGS = (
-    setting("cruise_speed", 22.0, "m/s", 3, 150, AIRSPEED_CRUISE=1, TRIM_ARSPD_CM=CENTI),
-    setting("min_airspeed", 10.0, "m/s", 1, 150, AIRSPEED_MIN=1, ARSPD_FBW_MIN=1),
-    setting("max_airspeed", 30.0, "m/s", 3, 200, AIRSPEED_MAX=1, ARSPD_FBW_MAX=1),
-    setting("roll_limit", 65.0, "deg", 5, 90, ROLL_LIMIT_DEG=1, LIM_ROLL_CD=CENTI),
-    setting("roll_time", 0.25, "s", 0.05, 2, RLL2SRV_TCONST=1),
-    setting("roll_rate", 90.0, "deg/s", 0, 1000, RLL2SRV_RMAX=1),
-    setting("l1_period", 15.0, "s", 1, 60, NAVL1_PERIOD=1),
-    setting("l1_damping", 0.75, "", 0.3, 1.5, NAVL1_DAMPING=1),
-    setting("l1_integral", 0.02, "1/s", 0, 0.2, NAVL1_XTRACK_I=1),
-    setting("waypoint_radius", 50.0, "m", 0, 32767, WP_RADIUS=1),
+    tunable("cruise_speed", 22.0, "m/s", 3, 150, AIRSPEED_CRUISE=1, TRIM_ARSPD_CM=CENTI),
+    tunable("min_airspeed", 10.0, "m/s", 1, 150, AIRSPEED_MIN=1, ARSPD_FBW_MIN=1),
+    tunable("max_airspeed", 30.0, "m/s", 3, 200, AIRSPEED_MAX=1, ARSPD_FBW_MAX=1),
+    tunable("roll_limit", 65.0, "deg", 5, 90, ROLL_LIMIT_DEG=1, LIM_ROLL_CD=CENTI),
+    tunable("roll_time", 0.25, "s", 0.05, 2, RLL2SRV_TCONST=1),
+    tunable("roll_rate", 90.0, "deg/s", 0, 1000, RLL2SRV_RMAX=1),
+    tunable("l1_period", 15.0, "s", 1, 60, NAVL1_PERIOD=1),
+    tunable("l1_damping", 0.75, "", 0.3, 1.5, NAVL1_DAMPING=1),
+    tunable("l1_integral", 0.02, "1/s", 0, 0.2, NAVL1_XTRACK_I=1),
+    tunable("waypoint_radius", 50.0, "m", 0, 32767, WP_RADIUS=1),
     # Negative circles anticlockwise.
-    setting("loiter_radius", 80.0, "m", -32767, 32767, WP_LOITER_RAD=1),
-    setting("climb_speed", 5.0, "m/s", 0.1, 50, TECS_CLMB_MAX=1),
-    setting("descent_speed", 5.0, "m/s", 0, 50, TECS_SINK_MAX=1),
+    tunable("loiter_radius", 80.0, "m", -32767, 32767, WP_LOITER_RAD=1),
+    tunable("climb_speed", 5.0, "m/s", 0.1, 50, TECS_CLMB_MAX=1),
+    tunable("descent_speed", 5.0, "m/s", 0, 50, TECS_SINK_MAX=1),
     # Negative keeps the height that the plane has.
-    setting("return_altitude", 100.0, "m", -1, 10000, RTL_ALTITUDE=1, ALT_HOLD_RTL=CENTI),
+    tunable("return_altitude", 100.0, "m", -1, 10000, RTL_ALTITUDE=1, ALT_HOLD_RTL=CENTI),
 )
 
 PLANE = VehicleKind(
@@ -35,5 +35,5 @@ PLANE = VehicleKind(
     typical_altitude_m=80.0,
     settings=_SETTINGS,
     # The turn that a bank gives, over that of a perfectly balanced turn.
-    airframe=(setting("turn_share", 0.73, "", 0.3, 1.2),),
+    airframe=(tunable("turn_share", 0.73, "", 0.3, 1.2),),
 )

@@ -105,7 +105,7 @@ def test_a_target_in_a_zone_is_skipped_with_a_warning_unless_it_is_required():
     ("zones", "cause"),
     [
         (Zones(no_fly=(circle("mast", 1, 1, 9),)), "start is inside the no-fly zone 'mast'"),
-        (Zones(no_fly=(box("barn", 1, -5, 9, 5),)), r"start is 1.0 m from .*--clearance"),
+        (Zones(no_fly=(box("barn", 1, -5, 9, 5),)), r"start is 1.0 m from .*`clearance`"),
         (Zones(boundary=(box("farm", 9, 9, 90, 90),)), "start is outside the boundary 'farm'"),
         (Zones(boundary=(box("yard", -2, -2, 2, 2),)), "leaves no room"),
     ],
@@ -140,7 +140,7 @@ def test_a_plane_is_refused_a_climb_out_through_a_zone():
         zones=Zones(no_fly=(box("school", 150, -60, 260, 60),)),
     )
     east, west = (replace(request.mission, runway_deg=heading) for heading in (90, 270))
-    with pytest.raises(InputError, match="--runway 90 the zones block the take-off"):
+    with pytest.raises(InputError, match="`runway=90` the zones block the take-off"):
         make_plan(replace(request, mission=east))
     plan = make_plan(replace(request, mission=west))
     assert not line(plan.predicted_track).intersects(shape(request.zones.no_fly[0]))

@@ -8,18 +8,18 @@ from missions.formats.fence import fence_items
 from missions.frame import distance_m
 from missions.zones import Zones
 from tests.fields import HOME, box, circle, place, polygon
-from tests.groundstation.preflight.surveys import (
+from tests.groundstation.preflight.snapshots import (
     copter_plan,
     expect,
     plane_plan,
-    survey,
+    snapshot,
     with_request,
 )
 
 
 def check(plan, parameters=None, stored=None, replacing=False, **telemetry):
     items = fence_items(stored or Zones())
-    aircraft = survey(plan, {"FENCE_ENABLE": 1} | (parameters or {}), fence=items, **telemetry)
+    aircraft = snapshot(plan, {"FENCE_ENABLE": 1} | (parameters or {}), fence=items, **telemetry)
     return fence(aircraft, plan, retune(plan, aircraft.parameters), replacing)
 
 
@@ -63,7 +63,7 @@ def test_the_circle_is_round_the_aircraft_and_not_the_plans_start():
         (Zones(no_fly=(box("", 200, 0, 220, 20),)), "pass", "ceiling"),
         (Zones(no_fly=(circle("", 40, 0, 5),)), "pass", "exclusion fence 1"),
         (Zones(no_fly=(circle("", 80, 0, 5),)), "fail", "exclusion fence 1"),
-        (Zones(no_fly=(box("", 20, -90, 20.01, 90),)), "fail", "--no-fly"),
+        (Zones(no_fly=(box("", 20, -90, 20.01, 90),)), "fail", "`no_fly`"),
         (Zones(boundary=(box("", -30, -40, 120, 40),)), "pass", "inclusion fence 1"),
         (Zones(boundary=(box("", -30, -40, 70, 40),)), "fail", "inclusion fence 1' by 1"),
         (Zones(boundary=(circle("", 5000, 0, 100),)), "fail", "inclusion fence 1"),
@@ -92,7 +92,7 @@ def test_zones_about_to_be_uploaded_replace_the_stored_shapes():
     plan = with_request(copter_plan(), zones=Zones(no_fly=(circle("mast", 40, 0, 5),)))
     in_the_way = Zones(no_fly=(circle("", 80, 0, 5),))
     expect(check(plan, stored=in_the_way, replacing=True), "pass", "'mast'")
-    expect(check(plan), "warn", "will not enforce", "--fence")
+    expect(check(plan), "warn", "will not enforce", "`fence`")
     expect(check(plan, stored=Zones(no_fly=(circle("", 700, 0, 5),))), "warn", "will not enforce")
     expect(check(plan, stored=plan.request.zones), "pass")
     expect(check(plan, {"FENCE_ENABLE": 0, "FENCE_TYPE": 3}, replacing=True), "warn", "TYPE to 7")
@@ -100,7 +100,7 @@ def test_zones_about_to_be_uploaded_replace_the_stored_shapes():
 
 def test_a_fence_that_cannot_be_read_fails():
     plan = copter_plan()
-    aircraft = replace(survey(plan, {"FENCE_ENABLE": 1}), fence=None)
+    aircraft = replace(snapshot(plan, {"FENCE_ENABLE": 1}), fence=None)
     expect(fence(aircraft, plan, None, False), "fail", "would not give it")
 
 

@@ -6,7 +6,7 @@ import pytest
 from groundstation.preflight import health
 from groundstation.preflight.battery import battery
 from missions.request import Budget, MissionOptions
-from tests.groundstation.preflight.surveys import copter_plan, expect, survey, with_request
+from tests.groundstation.preflight.snapshots import copter_plan, expect, snapshot, with_request
 
 
 @pytest.fixture
@@ -21,22 +21,21 @@ def plan():
         ({"armed": True}, "warn", "already armed"),
         ({"armed": True, "landed": False, "mode": "AUTO"}, "fail", "already flying, in AUTO"),
         ({"failsafe": True}, "fail", "failsafe"),
-        ({"parameters": {"Q_ENABLE": 1}}, "warn", "QuadPlane"),
     ],
 )
 def test_the_state_of_the_vehicle(plan, changes, status, words):
-    expect(health.vehicle(survey(plan, **changes), plan), status, words)
+    expect(health.vehicle(snapshot(plan, **changes), plan), status, words)
 
 
 def test_a_plan_that_starts_in_the_air_needs_an_aircraft_in_the_air(plan):
     replan = with_request(plan, mission=MissionOptions(airborne=True))
-    expect(health.vehicle(survey(plan), replan), "fail", "no take-off")
-    expect(health.vehicle(survey(plan, armed=True, landed=False), replan), "pass")
+    expect(health.vehicle(snapshot(plan), replan), "fail", "no take-off")
+    expect(health.vehicle(snapshot(plan, armed=True, landed=False), replan), "pass")
 
 
 def test_a_poor_or_shared_link_is_a_warning(plan):
-    expect(health.link(survey(plan, loss=0.4)), "warn", "40%")
-    expect(health.link(replace(survey(plan), other_aircraft=(2, 7))), "warn", "system 2, 7")
+    expect(health.link(snapshot(plan, loss=0.4)), "warn", "40%")
+    expect(health.link(replace(snapshot(plan), other_aircraft=(2, 7))), "warn", "system 2, 7")
 
 
 @pytest.mark.parametrize(
@@ -65,7 +64,7 @@ def test_a_poor_or_shared_link_is_a_warning(plan):
     ],
 )
 def test_sensors_and_the_autopilots_own_checks(plan, check, changes, status, words):
-    expect(check(survey(plan, **changes)), status, words)
+    expect(check(snapshot(plan, **changes)), status, words)
 
 
 @pytest.mark.parametrize(
@@ -83,10 +82,10 @@ def test_sensors_and_the_autopilots_own_checks(plan, check, changes, status, wor
 )
 def test_the_battery_against_a_budget_in_time(plan, changes, status, words):
     timed = with_request(plan, budget=Budget(time_s=plan.duration_s / 0.6, reserve=0.3))
-    expect(battery(survey(plan, **changes), timed), status, words)
+    expect(battery(snapshot(plan, **changes), timed), status, words)
 
 
 @pytest.mark.parametrize(("left", "status"), [(0.99, "pass"), (0.5, "warn"), (0.15, "fail")])
 def test_a_budget_in_metres_fails_only_a_nearly_empty_battery(plan, left, status):
     spent = with_request(plan, budget=Budget(length_m=plan.length_m))
-    expect(battery(survey(plan, battery_fraction=left), spent), status)
+    expect(battery(snapshot(plan, battery_fraction=left), spent), status)

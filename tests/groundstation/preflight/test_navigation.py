@@ -5,11 +5,12 @@ import pytest
 from groundstation.preflight import navigation
 from groundstation.preflight.forecast import retune
 from missions.request import Budget
-from tests.groundstation.preflight.surveys import (
+from groundstation.vehicles import rules_for
+from tests.groundstation.preflight.snapshots import (
     copter_plan,
     expect,
     plane_plan,
-    survey,
+    snapshot,
     with_request,
 )
 
@@ -31,41 +32,47 @@ def tuning(plan, aircraft):
 )
 def test_parameters_are_compared_under_either_name(naming, parameters, status, words):
     plan = copter_plan()
-    expect(tuning(plan, survey(plan, parameters, naming=naming)), status, words)
+    expect(tuning(plan, snapshot(plan, parameters, naming=naming)), status, words)
 
 
 def test_a_plan_made_for_the_aircrafts_own_tuning_passes():
     plan = copter_plan()
     tuned = with_request(plan, aircraft=replace(plan.request.aircraft, tuning={"accel": 4.0}))
-    expect(tuning(tuned, survey(plan, {"WPNAV_ACCEL": 400}, naming="4.6")), "pass")
-    expect(tuning(tuned, survey(plan, naming="4.6")), "warn", "WPNAV_ACCEL is 250, planned 400")
+    expect(tuning(tuned, snapshot(plan, {"WPNAV_ACCEL": 400}, naming="4.6")), "pass")
+    expect(tuning(tuned, snapshot(plan, naming="4.6")), "warn", "WPNAV_ACCEL is 250, planned 400")
 
 
 def test_a_difference_that_loses_targets_fails():
     plan = plane_plan()
-    expect(tuning(plan, survey(plan, {"ROLL_LIMIT_DEG": 12})), "fail", "of 3 targets", "--connect")
+    expect(
+        tuning(plan, snapshot(plan, {"ROLL_LIMIT_DEG": 12})), "fail", "of 3 targets", "`connect`"
+    )
 
 
 def test_a_difference_that_overruns_the_battery_fails():
     plan = copter_plan()
-    slow_landing = survey(plan, {"LAND_SPD_MS": 0.2})
+    slow_landing = snapshot(plan, {"LAND_SPD_MS": 0.2})
     expect(tuning(plan, slow_landing), "warn")
     timed = with_request(plan, budget=Budget(time_s=plan.duration_s + 10))
     expect(tuning(timed, slow_landing), "fail", "The budget is")
 
 
 def test_a_parameter_that_the_firmware_lacks_is_named():
-    aircraft = survey(copter_plan())
+    aircraft = snapshot(copter_plan())
     del aircraft.parameters["WP_JERK"]
     expect(tuning(copter_plan(), aircraft), "warn", "WP_JERK or WPNAV_JERK")
 
 
-def test_obstacle_avoidance_fails_a_copter():
-    plan = copter_plan()
-    expect(navigation.avoidance(survey(plan, {"OA_TYPE": 1}), plan), "fail", "OA_TYPE to 0")
+@pytest.mark.parametrize(
+    ("plan", "parameter", "status", "words"),
+    [(copter_plan, "OA_TYPE", "fail", "OA_TYPE to 0"), (plane_plan, "Q_ENABLE", "warn", "QuadPlane")],
+)
+def test_a_feature_that_the_plan_does_not_allow_for(plan, parameter, status, words):
+    (feature,) = rules_for(plan().request.aircraft.vehicle).unwanted_features
+    expect(navigation.unwanted_feature(snapshot(plan(), {parameter: 1}), feature), status, words)
 
 
 @pytest.mark.parametrize("name", ["MIS_RESTART", "RALLY_TOTAL"])
 def test_settings_that_would_surprise_are_warnings(name):
     plan = copter_plan()
-    expect(navigation.mission_settings(survey(plan, {name: 1}), plan), "warn")
+    expect(navigation.mission_settings(snapshot(plan, {name: 1}), plan), "warn")

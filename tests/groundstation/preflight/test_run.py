@@ -15,7 +15,7 @@ from missions.frame import distance_m
 from missions.shaping import takeoff_heading_deg
 from missions.zones import Zones
 from tests.fields import HOME, box
-from tests.groundstation.preflight.surveys import copter_plan, plane_plan, with_request
+from tests.groundstation.preflight.snapshots import copter_plan, plane_plan, with_request
 from tests.sitl.helpers import SIMULATORS, mission, simulator
 
 
@@ -73,7 +73,7 @@ def test_the_wrong_vehicle_is_the_only_line():
     with linked(vehicle="plane") as (_, link):
         (check,) = run_preflight(link, copter_plan()).checks
     assert check.status == "fail"
-    assert "--vehicle plane" in check.advice
+    assert "`vehicle=plane`" in check.advice
 
 
 def test_no_gps_fails_and_waiting_sees_it_through():

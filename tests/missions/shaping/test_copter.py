@@ -110,7 +110,7 @@ def test_points_are_close_in_the_bends_and_far_apart_between():
 
 
 def test_a_refusal_names_a_limit_that_is_enough():
-    with pytest.raises(InputError, match=r"limit is 12\. Raise --max-items") as refusal:
+    with pytest.raises(InputError, match=r"limit is 12\. Raise `max_items`") as refusal:
         shape(request_for(mission={"max_items": 12}))
     needed = int(str(refusal.value).split()[5])
     assert len(shape(request_for(mission={"max_items": needed})).items) <= needed
@@ -128,7 +128,7 @@ def test_a_headwind_beyond_its_lean_is_warned_of_and_timed():
 
 
 def test_a_wind_that_would_blow_it_away_is_refused():
-    with pytest.raises(InputError, match=r"cannot beat a wind of 11 m/s.*--max-airspeed"):
+    with pytest.raises(InputError, match=r"cannot beat a wind of 11 m/s.*`max_airspeed`"):
         shape(request_for(wind=Wind(11, 0)))
 
 

@@ -40,7 +40,7 @@ def test_any_route_gives_a_sound_mission_or_a_refusal(
     try:
         mission = shape(request, poses)
     except InputError as refusal:
-        assert max_items < 650 and "--max-items" in str(refusal)
+        assert max_items < 650 and "max_items" in refusal.settings
         return
     assert len(mission.items) <= max_items
     assert np.abs(np.diff(item_points(request, mission), prepend=0)).min(initial=1) > 0.05

@@ -84,7 +84,7 @@ def test_a_planes_entry_goes_round_a_zone():
 
 def test_a_blocked_take_off_is_refused_unless_the_runway_is_free_to_choose():
     zones, connect = around((-30, 190, 30, 230), clearance_m=25)
-    with pytest.raises(InputError, match="--runway 0 the zones block the take-off"):
+    with pytest.raises(InputError, match="`runway=0` the zones block the take-off"):
         shape(request_for(PLANE, mission={"runway_deg": 0}), SOUTHWARDS, connect)
     mission = shape(request_for(PLANE), SOUTHWARDS, connect)
     assert "towards 000°" not in mission.warnings[0]

@@ -5,7 +5,7 @@ from functools import cache
 
 from groundstation.planning import make_plan
 from groundstation.preflight.checklist import sum_up
-from groundstation.preflight.survey import Survey
+from groundstation.preflight.snapshot import AircraftSnapshot
 from mavlink_io import Telemetry
 from missions.shaping import takeoff_heading_deg
 from missions.tuning import complete_tuning
@@ -29,7 +29,7 @@ def with_request(plan, **changes):
     return replace(plan, request=replace(plan.request, **changes))
 
 
-def survey(plan, parameters=None, *, naming="4.7", prearm=(), fence=(), **telemetry):
+def snapshot(plan, parameters=None, *, naming="4.7", prearm=(), fence=(), **telemetry):
     """Stock, healthy and at the plan's start, but for the changes given."""
     vehicle, start = plan.request.aircraft.vehicle, plan.request.start
     healthy = Telemetry(
@@ -50,7 +50,9 @@ def survey(plan, parameters=None, *, naming="4.7", prearm=(), fence=(), **teleme
         ages_s=dict.fromkeys(("position", "battery", "gps", "ekf"), 0.1),
     )
     stock = stock_parameters(vehicle, naming, complete_tuning(vehicle, {}))
-    return Survey(replace(healthy, **telemetry), stock | (parameters or {}), tuple(prearm), fence)
+    return AircraftSnapshot(
+        replace(healthy, **telemetry), stock | (parameters or {}), tuple(prearm), fence
+    )
 
 
 def expect(findings, status, *words):

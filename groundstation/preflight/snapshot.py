@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from groundstation.vehicles import rules_for
 from mavlink_io import Link, NoAnswer, Refused, Telemetry
 from mavlink_io.exchange import Cancel
 from mavlink_io.telemetry import Topic
@@ -21,11 +22,10 @@ _PARAMETERS = (
     *("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE", "FENCE_OPTIONS", "FENCE_MARGIN"),
     *("FENCE_RADIUS", "FENCE_ALT_MAX", "FENCE_ALT_MIN"),
 )
-_OWN_PARAMETERS = {"copter": ("OA_TYPE",), "plane": ("Q_ENABLE",)}
 
 
 @dataclass(frozen=True)
-class Survey:
+class AircraftSnapshot:
     telemetry: Telemetry
     parameters: dict[str, float] = field(default_factory=dict)
     prearm_messages: tuple[str, ...] = ()
@@ -34,7 +34,7 @@ class Survey:
     other_aircraft: tuple[int, ...] = ()
 
     def parameter(self, name: str) -> float:
-        """Zero where the firmware lacks it, which for all of these means that it is off."""
+        """Its value, or zero where the firmware lacks it, which for all of these means off."""
         return self.parameters.get(name, 0.0)
 
     @property
@@ -58,12 +58,12 @@ def settled_telemetry(link: Link, wait_s: float, cancel: Cancel | None) -> Telem
     return link.telemetry()
 
 
-def take_survey(link: Link, vehicle: Vehicle, cancel: Cancel | None) -> Survey:
-    names = (*_PARAMETERS, *_OWN_PARAMETERS[vehicle], *parameter_names(vehicle))
-    parameters = link.read_parameters(names, cancel)
+def take_snapshot(link: Link, vehicle: Vehicle, cancel: Cancel | None) -> AircraftSnapshot:
+    own = (feature.parameter for feature in rules_for(vehicle).unwanted_features)
+    parameters = link.read_parameters((*_PARAMETERS, *own, *parameter_names(vehicle)), cancel)
     fence = _stored_fence(link, cancel) if "FENCE_TYPE" in parameters else ()
     messages = tuple(link.prearm_messages())
-    return Survey(link.telemetry(), parameters, messages, fence, link.other_aircraft)
+    return AircraftSnapshot(link.telemetry(), parameters, messages, fence, link.other_aircraft)
 
 
 def _stored_fence(link: Link, cancel: Cancel | None) -> tuple[MissionItem, ...] | None:

@@ -1,0 +1,46 @@
+"""Everything that the aircraft will fly over, for checking against zones and fences.
+
+Lines are east and north in the frame of the plan's course, by the name that a message gives them.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from missions.frame import Floats, to_xy
+from missions.plan import Plan
+from missions.target import LatLon
+
+CIRCLE_OVER_HOME = "the plane's circle over home"
+
+_CIRCLE_POINTS = 73
+
+
+def flown_lines(plan: Plan, home: LatLon, tuning: Mapping[str, float]) -> dict[str, Floats]:
+    """The whole flight, for this home and this tuning, which need not be the planned ones."""
+    course, (first, last) = plan.course, plan.route_items
+    to_local = course.frame.to_local
+    lines = {"the predicted track": to_local(plan.predicted_track), "the path": to_local(plan.path)}
+    if on_route := [item for item in plan.items[first : last + 1] if item.is_flown_to]:
+        lines["the line through the mission's points"] = to_local(on_route)
+    for number, item in enumerate(plan.items[1:], 1):
+        if item.is_flown_to and not first <= number <= last:
+            lines[f"mission item {number}"] = to_local([item])
+    if plan.request.circles_home:
+        spokes = abs(tuning["loiter_radius"]) * np.exp(
+            1j * np.linspace(0, 2 * np.pi, _CIRCLE_POINTS)
+        )
+        lines[CIRCLE_OVER_HOME] = to_xy(course.frame.point_of(home) + spokes)
+    return lines | lines_to_home(plan, home)
+
+
+def lines_to_home(plan: Plan, home: LatLon) -> dict[str, Floats]:
+    """The straight ways between home and the mission, which move if home does."""
+    request, to_local, lines = plan.request, plan.course.frame.to_local, {}
+    if not request.mission.airborne:
+        lines["the way from home to the start"] = to_local([home, request.start])
+    if request.finish == "return":
+        # The mission may lead it round a zone first. The return is from its last point.
+        points = [item for item in plan.items[1:] if item.is_flown_to]
+        lines["the return home"] = to_local([points[-1] if points else request.end_point, home])
+    return lines
