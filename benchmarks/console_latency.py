@@ -33,7 +33,7 @@ from missions.plan import Plan
 from missions.request import Budget, PlanRequest
 from missions.target import LatLon, Target
 from sitl import BuiltInSimulator
-from tui.console.form import LABELS
+from tui.console.labels import LABELS
 
 START = LatLon(47.4, 8.5)
 DOWN, PAGE_DOWN, ESCAPE = "\x1b[B", "\x1b[6~", "\x1b"
@@ -136,7 +136,7 @@ def measure(plan: Plan, columns: int, rows: int, rounds: int) -> dict[str, list[
                 times[kind].append(terminal.answer_s(key, expected))
             terminal.answer_s("1", "Altitude")
             terminal.answer_s("s", "Field")
-            terminal.answer_s(DOWN * (SETTINGS.index("search") - 1), "How long to look")
+            terminal.answer_s(DOWN * (SETTINGS.index("time_limit") - 1), "How long to look")
             terminal.answer_s("10min\r", "Best so far")
             for kind, key, expected in WHILE_SEARCHING * rounds:
                 times[kind].append(terminal.answer_s(key, expected))

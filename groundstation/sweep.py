@@ -13,6 +13,8 @@ from missions.request import Budget, PlanRequest
 
 @dataclass(frozen=True)
 class SweepRow:
+    """The best route for one budget and speed."""
+
     budget: Budget
     speed_mps: float
     rho_m: float
@@ -49,7 +51,7 @@ def _sweep(requests: Iterable[PlanRequest]) -> Iterator[SweepRow]:
         except NoTargetFits:
             yield row
         except InputError as error:
-            yield replace(row, note=str(error))
+            yield replace(row, note=error.message)
         else:
             visits = len(tour.order) - 2
             yield replace(row, reward=tour.reward, targets=visits, length_m=tour.length)

@@ -18,6 +18,7 @@ Build on it with `+` or `Message.join`. An f-string or `str.join` leaves only th
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import groupby
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,14 @@ class Message(str):
     def settings(self) -> tuple[str, ...]:
         """The names of its settings, each once, in order."""
         return tuple(dict.fromkeys(part.name for part in self.parts if isinstance(part, Setting)))
+
+    def edited(self, edit: Callable[[str], str]) -> "Message":
+        """The message, with `edit` applied to each stretch of text between its settings."""
+        pieces: list[str | Setting] = []
+        for is_setting, group in groupby(self.parts, lambda part: isinstance(part, Setting)):
+            run = list(group)
+            pieces += run if is_setting else [edit("".join(map(str, run)))]
+        return Message(*pieces)
 
     def worded(self, word: Callable[[Setting], str]) -> str:
         """The text, with each setting as `word` gives it."""

@@ -23,7 +23,7 @@ from missions.request import Budget
 from missions.tuning import full_tuning
 from missions.vehicles import DEFAULT_VEHICLE
 
-__all__ = ["Profile", "list_profiles", "load_profile", "profile_path", "save_profile"]
+__all__ = ["KEYS", "Profile", "list_profiles", "load_profile", "profile_path", "save_profile"]
 
 FORMAT_VERSION = 1
 FOLDER_VARIABLE = "GROUNDSTATION_PROFILES"
@@ -40,7 +40,7 @@ _QUANTITIES: dict[str, Callable[[str | float], Any]] = {
     "capture_radius": units.parse_length,
     "clearance": units.parse_length,
 }
-_KEYS = ("format_version", "vehicle", *_QUANTITIES, "max_items", "tuning")
+KEYS = ("format_version", "vehicle", *_QUANTITIES, "max_items", "tuning")
 
 
 @dataclass(frozen=True)
@@ -164,9 +164,9 @@ def _check_keys(document: dict[str, Any]) -> None:
             f" {FORMAT_VERSION} that this program reads: upgrade groundstation"
         )
     for key in document:
-        if key not in _KEYS:
-            close = get_close_matches(key.lower()[:40], _KEYS, n=1)
-            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {some(_KEYS, 20)}"
+        if key not in KEYS:
+            close = get_close_matches(key.lower()[:40], KEYS, n=1)
+            hint = f"did you mean {close[0]!r}?" if close else f"the keys are {some(KEYS, 20)}"
             raise InputError(f"{quoted(key)} is not a key of a profile; {hint}")
     if missing := [key for key in ("speed", "altitude") if key not in document]:
         raise InputError(f"it gives no {' or '.join(missing)}")

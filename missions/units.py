@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 
-from missions.aircraft import CALM, GRAVITY_MPS2, Wind
+from missions.aircraft import CALM, GRAVITY_MPS2, Wind, accel_from_bank
 from missions.errors import InputError
 from missions.request import Budget
 
@@ -55,12 +55,36 @@ def parse_length(text: str | float) -> float:
     return _parse(text, LENGTHS_M, "a length", "100, 100m, 2km, 330ft, 1mi or 1NM")
 
 
+def parse_distance(text: str) -> float:
+    """A length that fits within a field."""
+    from missions.frame import MAX_RANGE_M  # It brings in pyproj.
+
+    if (length_m := parse_length(text)) > MAX_RANGE_M:
+        raise InputError(
+            f"{text!r} is more than the {MAX_RANGE_M / 1000:g} km of the largest field"
+        )
+    return length_m
+
+
 def parse_speed(text: str | float) -> float:
     return _parse(text, _SPEEDS_MPS, "a speed", "4, 4m/s, 15km/h, 9mph, 8kt or 13ft/s")
 
 
 def parse_acceleration(text: str | float) -> float:
     return _parse(text, _ACCELERATIONS_MPS2, "an acceleration", "2.6, 2.6m/s2, 0.25g or 8ft/s2")
+
+
+def parse_turn(text: str) -> float:
+    """A sideways acceleration, or in degrees the bank angle that gives it."""
+    if _tidy(text).endswith(("°", "deg", "degrees")):
+        return accel_from_bank(parse_angle(text))
+    return parse_acceleration(text)
+
+
+def parse_whole_number(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 10):
+        raise InputError(f"{text!r} is not a whole number of up to nine digits")
+    return int(text)
 
 
 def parse_duration(text: str | float) -> float:

@@ -1,6 +1,20 @@
-"""From a request to a plan: the search, the mission, and the checks on both."""
+"""From settings to a request, and on to a plan: the search, the mission, and the checks on both."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from groundstation.planning.errors import NoTargetFits
-from groundstation.planning.planner import Draft, make_plan
 
-__all__ = ["Draft", "NoTargetFits", "make_plan"]
+if TYPE_CHECKING:
+    from groundstation.planning.planner import Draft, make_plan
+
+__all__ = ["MOST_SORTIES", "Draft", "NoTargetFits", "make_plan"]
+
+MOST_SORTIES = 99
+
+
+def __getattr__(name: str) -> Any:
+    """The planner is imported on first use, so that building a request does not wait for numba."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("groundstation.planning.planner"), name)

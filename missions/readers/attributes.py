@@ -2,7 +2,7 @@
 
 import re
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers.findings import Findings, counted, quoted, some
 from missions.readers.headings import columns_for, roles, words
 from missions.readers.listing import Listing
@@ -13,6 +13,7 @@ from missions.units import LENGTHS_M
 _YES = "yes y true t 1 1.0 x ✓ ✔ on ja oui si sí sim ano tak wahr vrai verdadero да"
 _NO = "no n false f 0 0.0 - off nein nee non não ne nie falsch faux falso нет optional"
 _FLAGS = {"": False} | dict.fromkeys(_NO.split(), False) | dict.fromkeys(_YES.split(), True)
+_TO_IGNORE = "; to ignore it, give "
 _WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([a-zA-Z]+)")
 
 
@@ -47,9 +48,9 @@ class Attributes:
         column = self._choose("reward", exact or columns)
         if column is None:
             reward = 1.0 if default is None else default
-            choice = "; name one with --reward-column" if self._unused() else ""
+            choice = "; name one with " + setting("reward_column") if self._unused() else ""
             self._findings.notes.append(
-                f"there is no reward column, so every target is worth {reward:g}{choice}"
+                f"there is no reward column, so every target is worth {reward:g}" + choice
             )
             return [reward] * self._count
         mark = self._decimal_mark(column)
@@ -58,11 +59,13 @@ class Attributes:
             if cell != "":
                 return _not_negative(parse_number(cell, mark), "reward")
             if default is None:
-                raise InputError("the reward is empty: fill it in, or give --default-reward")
+                raise InputError(
+                    "the reward is empty: fill it in, or give " + setting("default_reward")
+                )
             return default
 
-        advice = "; if this column is not the reward, give --reward-column another, or none"
-        rewards = listing.parse(column, parse, "" if exact else advice)
+        advice = "; if this column is not the reward, give " + setting("reward_column")
+        rewards = listing.parse(column, parse, "" if exact else advice + " another, or none")
         if empty := listing.cells(column).count(""):
             self._findings.notes.append(f"{counted(empty, 'empty reward')} taken as {default:g}")
         if words(listing.headings[column])[:1] in (["priority"], ["prio"], ["weight"]):
@@ -92,7 +95,7 @@ class Attributes:
                 cell, unit = match[1], match[2].lower()
             return _not_negative(parse_number(cell, mark) * LENGTHS_M[unit], "radius")
 
-        return self._listing.parse(column, parse, "; to ignore it, give --radius-column none")
+        return self._listing.parse(column, parse, _TO_IGNORE + setting("radius_column", "none"))
 
     def flags(self, role: str) -> list[bool]:
         column = self._choose(role, self._listing.candidates(role, self._options))
@@ -105,7 +108,7 @@ class Attributes:
                 raise InputError(f"{quoted(cell)} is neither yes nor no")
             return _FLAGS.get(text, True)
 
-        advice = "; to ignore it, give --required-column none" if role == "required" else ""
+        advice = _TO_IGNORE + setting("required_column", "none") if role == "required" else ""
         return self._listing.parse(column, parse, advice)
 
     def report_unused(self) -> None:
@@ -114,7 +117,7 @@ class Attributes:
             if column in unused:
                 self._findings.notes.append(
                     f"the altitude in {listing.title(column)} is not used:"
-                    " the whole route is flown at --altitude"
+                    " the whole route is flown at " + setting("altitude")
                 )
         if unused:
             titles = [listing.title(column).removeprefix("column ") for column in unused]
@@ -149,7 +152,9 @@ class Attributes:
         if self._listing.groups_thousands:
             self._findings.notes.append(
                 f"{quoted(grouped)} in {self._listing.title(column)} was read as"
-                f" {parse_number(grouped, self._listing.decimal_mark):g}; --decimal changes that"
+                f" {parse_number(grouped, self._listing.decimal_mark):g}; "
+                + setting("decimal")
+                + " changes that"
             )
             return self._listing.decimal_mark
         return None

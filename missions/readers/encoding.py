@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers.code_pages import decodes, guess_code_page
 from missions.readers.findings import Findings, quoted
 
@@ -29,12 +29,14 @@ def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
     try:
         text = data.decode(encoding)
     except LookupError:
-        raise InputError(f"--encoding {quoted(encoding)} is not a known encoding") from None
+        raise InputError(
+            setting("encoding", quoted(encoding)) + " is not a known encoding"
+        ) from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"line {line} is not valid {encoding}: save the file as UTF-8,"
-            " or name its encoding with --encoding"
+            " or name its encoding with " + setting("encoding")
         ) from None
     except ValueError:
         raise InputError(f"it cannot be read as {quoted(encoding)}") from None
@@ -81,6 +83,6 @@ def _detected(data: bytes, findings: Findings) -> str:
     encoding, example = guess_code_page(data)
     findings.notes.append(
         f"it is not UTF-8, and was read as {encoding}: if {quoted(example)} looks wrong,"
-        " name the encoding with --encoding"
+        " name the encoding with " + setting("encoding")
     )
     return encoding

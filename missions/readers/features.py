@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from missions.errors import InputError
+from missions.errors import InputError, Message, setting
 from missions.readers import limits
 from missions.readers.findings import Findings, counted, some
 from missions.readers.listing import Listing, Positions
@@ -55,14 +55,16 @@ def list_points(features: Features, findings: Findings) -> tuple[Listing, Positi
     count = sum(len(feature.points) for feature in features.items)
     limits.require_within(count, limits.MAX_TARGETS, "targets")
     if not count:
-        raise InputError("; ".join(["it holds no targets", *findings.notes]))
+        raise InputError(Message("; ").join(["it holds no targets", *findings.notes]))
     if several := [feature.label for feature in features.items if len(feature.points) > 1]:
         findings.notes.append(
             f"{counted(len(several), 'feature')} with several points ({some(several)}):"
             " each point is a target with the whole reward"
         )
     if features.has_altitudes:
-        findings.notes.append("its altitudes are not used: the whole route is flown at --altitude")
+        findings.notes.append(
+            "its altitudes are not used: the whole route is flown at " + setting("altitude")
+        )
 
     owners = [feature for feature in features.items for _ in feature.points]
     keys = list({key: None for item in features.items if item.points for key in item.properties})

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from pyproj import Geod
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.frame import MAX_RANGE_M, Floats, Located, distance_m
 from missions.readers.findings import quoted, some
 from missions.target import LatLon, Target
@@ -68,11 +68,11 @@ def _check_start(targets: Sequence[Target], middle: Target, start: LatLon) -> li
     away = f"the nearest target is {_distance(nearest_m)} from the start"
     swap = (
         "latitude and longitude look swapped: write the start as LAT,LON,"
-        " or give --swap-lat-lon if it is the file that has them so"
+        " or give " + setting("swap") + " if it is the file that has them so"
     )
     if nearest_m > MAX_RANGE_M:
         if swapped_m is not None and swapped_m <= MAX_RANGE_M:
-            raise InputError(f"{away}, and {swap}")
+            raise InputError(f"{away}, and " + swap)
         raise InputError(f"{away}: {_slip(start, middle) or _LIMIT}")
     if ranges_m[furthest] > MAX_RANGE_M:
         raise InputError(
@@ -81,7 +81,7 @@ def _check_start(targets: Sequence[Target], middle: Target, start: LatLon) -> li
         )
     # Where latitude and longitude are nearly equal, a swap moves the field only a little.
     if swapped_m is not None and nearest_m > max(_STRAY_MIN_M, _STRAY_RATIO * swapped_m):
-        return [f"{away}, and {swap}"]
+        return [f"{away}, and " + swap]
     return []
 
 

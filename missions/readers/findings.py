@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from missions.errors import InputError
+from missions.errors import InputError, Message
 from missions.text import printable
 
 _LONGEST_MESSAGE = 1200
@@ -13,6 +13,8 @@ _LONGEST_MESSAGE = 1200
 
 @dataclass
 class Findings:
+    """What a reader has to tell of a file, gathered as it reads."""
+
     notes: list[str] = field(default_factory=list)
     """What was skipped, assumed or looks odd."""
     understood: dict[str, str] = field(default_factory=dict)
@@ -23,6 +25,10 @@ class Findings:
             counts = [counted(count, kind) for kind, count in kinds.items()]
             self.notes.append(f"skipped {some(counts, 8)}: {reason}")
 
+    def notes_on(self, name: str) -> tuple[str, ...]:
+        """The notes, fit to show, each headed by the file's name."""
+        return tuple(Message(f"{name}: ", note).edited(printable) for note in self.notes)
+
 
 @contextmanager
 def located(where: object) -> Iterator[None]:
@@ -30,11 +36,13 @@ def located(where: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        # A library's own complaint may quote a great deal of a damaged file.
-        message = printable(f"{where}: {error}")
-        if len(message) > _LONGEST_MESSAGE:
-            message = f"{message[: _LONGEST_MESSAGE // 2]} … {message[-_LONGEST_MESSAGE // 2 :]}"
-        raise InputError(message) from None
+        raise InputError((f"{where}: " + error.message).edited(_abridged)) from None
+
+
+def _abridged(text: str) -> str:
+    """Printable and of bounded length: a parser's complaint may quote much of a damaged file."""
+    text, half = printable(text), _LONGEST_MESSAGE // 2
+    return text if len(text) <= _LONGEST_MESSAGE else f"{text[:half]} … {text[-half:]}"
 
 
 def quoted(value: object, limit: int = 50) -> str:

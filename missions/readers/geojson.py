@@ -46,7 +46,7 @@ def read_geojson(documents: list[Any]) -> Features:
         try:
             features.items.append(_feature(label, entry, features))
         except InputError as error:
-            raise InputError(f"{label}: {error}") from None
+            raise InputError(f"{label}: " + error.message) from None
     return features
 
 

@@ -28,7 +28,7 @@ def _feature(point: Element) -> Feature:
         try:
             position.append(parse_coordinate(point.get(axis, "")).value)
         except InputError as error:
-            raise InputError(f"{label}, attribute {axis!r}: {error}") from None
+            raise InputError(f"{label}, attribute {axis!r}: " + error.message) from None
     pairs = [(child.tag, child.text or "") for child in point if len(child) == 0]
     for extensions in point.findall("extensions"):
         pairs += [(leaf.tag, leaf.text or "") for leaf in extensions.iter() if len(leaf) == 0]

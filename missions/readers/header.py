@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from missions.errors import InputError
+from missions.errors import InputError, Message, setting
 from missions.readers.coordinates import parse_coordinate, parse_pair
 from missions.readers.findings import quoted
 from missions.readers.headings import (
@@ -97,15 +97,17 @@ def explain_missing_header(rows: Sequence[Row], options: ReadOptions) -> InputEr
             f"row {row.number}: {quoted(headings[0])} is all in one cell: split it with the"
             " spreadsheet's Text to Columns, or take the quotes off each line"
         )
-    missing = [
-        (word, f"--{role}-column")
+    missing = {
+        word: setting(f"{role}_column")
         for role, word in (("lat", "latitude"), ("lon", "longitude"))
         if not (options.column(role) or columns_for(role, headings))
-    ] or [("position", "--position-column")]
-    together = ", or --position-column if one holds both" if len(missing) == 2 else ""
+    } or {"position": setting("position_column")}
+    advice = Message(" and ").join(missing.values())
+    if len(missing) == 2:
+        advice += ", or " + setting("position_column") + " if one holds both"
     return InputError(
-        f"row {row.number}: there is no {' or '.join(word for word, _ in missing)} column"
-        f" ({listed(headings)}); name it with {' and '.join(flag for _, flag in missing)}{together}"
+        f"row {row.number}: there is no {' or '.join(missing)} column"
+        f" ({listed(headings)}); name it with " + advice
     )
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers.findings import quoted, some
 from missions.units import LENGTHS_M
 
@@ -98,10 +98,11 @@ def column_named(role: str, given: str, headings: Sequence[str]) -> int:
     found = columns_named(given, headings)
     if len(found) == 1:
         return found[0]
+    named = setting(f"{role}_column", quoted(given))
     if found:
         numbers = some([str(index + 1) for index in found])
-        raise InputError(f"--{role}-column {quoted(given)} fits columns {numbers}: give the number")
-    raise InputError(f"--{role}-column {quoted(given)} names no column; {listed(headings)}")
+        raise InputError(named + f" fits columns {numbers}: give the number")
+    raise InputError(named + f" names no column; {listed(headings)}")
 
 
 def column_number(given: str | None) -> int | None:

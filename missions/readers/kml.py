@@ -75,7 +75,7 @@ def _add_placemarks(root: Element, document: str, features: Features, findings: 
         try:
             features.items.append(_feature(label, placemark, features))
         except InputError as error:
-            raise InputError(f"{label}: {error}") from None
+            raise InputError(f"{label}: " + error.message) from None
         if (placemark.findtext("visibility") or "").strip() == "0":
             hidden.append(label)
     features.unread.update("overlay" for tag in _OVERLAYS for _ in root.iter(tag))

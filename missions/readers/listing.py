@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers.findings import quoted, some
 from missions.readers.headings import column_named, columns_for
 from missions.readers.numbers import Cell
@@ -44,7 +44,9 @@ class Listing:
                 values.append(parser(cell))
         except InputError as error:
             where = f"{self.labels[len(values)]}, {self.title(column)}"
-            raise InputError(f"{where}: {error}{'' if '--' in str(error) else advice}") from None
+            raise InputError(
+                f"{where}: " + error.message + ("" if error.settings else advice)
+            ) from None
         return values
 
     def candidates(self, role: str, options: ReadOptions) -> list[int]:
@@ -59,8 +61,11 @@ class Listing:
         first = self.cells(columns[0]) if len(columns) > 1 else None
         if any(self.cells(other) != first for other in columns[1:]):
             rivals = some([f"{i + 1} ({quoted(self.headings[i])})" for i in sorted(columns)])
-            choice = "remove one" if role == "excluded" else f"choose one with --{role}-column"
-            raise InputError(f"columns {rivals} could each be the {role} column: {choice}")
+            choice = "choose one with " + setting(f"{role}_column")
+            raise InputError(
+                f"columns {rivals} could each be the {role} column: "
+                + ("remove one" if role == "excluded" else choice)
+            )
         return columns[0]
 
 
@@ -75,4 +80,4 @@ class Positions:
     crs: str | None = None
     """The one that the file declares."""
     are_degrees: bool = False
-    """The format or the headings say so, whatever --crs may be for."""
+    """The format or the headings say so, whatever coordinate system is given."""

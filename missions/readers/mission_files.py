@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.formats import qgc, waypoints
 from missions.formats.fence import zones_from_fence
 from missions.items import Command, MissionItem
@@ -54,7 +54,9 @@ def read_qgc_plan(document: dict[str, Any], purpose: Purpose, findings: Findings
         case {"geoFence": {"polygons": list(polygons), "circles": list(circles)}} if (
             polygons or circles
         ):
-            findings.notes.append("its fence applies only if the file is also given to --no-fly")
+            findings.notes.append(
+                "its fence applies only if the file is also given to " + setting("no_fly")
+            )
     match document:
         case {"rallyPoints": {"points": list(points)}}:
             skipped["rally point"] += len(points)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers.findings import quoted
 
 Cell = str | float
@@ -70,9 +70,9 @@ def _from_text(text: str, decimal_mark: str | None) -> float:
     if match := _TWO_READINGS.fullmatch(text):
         as_decimal, as_thousands = text.replace(",", "."), text.replace(match[1], "")
         if decimal_mark is None:
+            marks = setting("decimal", "point") + " or " + setting("decimal", "comma")
             raise InputError(
-                f"{quoted(text)} may be {as_decimal} or {as_thousands}:"
-                " say which with --decimal point or --decimal comma"
+                f"{quoted(text)} may be {as_decimal} or {as_thousands}: say which with " + marks
             )
         return float(as_decimal if match[1] == decimal_mark else as_thousands)
     if _UNGROUPED.fullmatch(text):

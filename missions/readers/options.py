@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from missions.errors import InputError, require_not_negative
+from missions.errors import InputError, require_not_negative, setting
 
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "pipe": "|"}
@@ -10,7 +10,7 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space"
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """A column is given by its heading or its number from 1; "none" stops the search for one."""
+    """How to read a file. A column is its heading, its number from 1, or "none" to seek none."""
 
     name_column: str | None = None
     lat_column: str | None = None
@@ -37,18 +37,21 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if self.decimal is not None and self.decimal not in _DECIMAL_MARKS:
-            raise InputError(f"--decimal is point or comma, not {self.decimal!r}")
+            raise InputError(setting("decimal") + f" is point or comma, not {self.decimal!r}")
         if self.axis_order not in (None, "lat-lon", "lon-lat"):
-            raise InputError(f"--axis-order is lat-lon or lon-lat, not {self.axis_order!r}")
+            raise InputError(
+                setting("axis_order") + f" is lat-lon or lon-lat, not {self.axis_order!r}"
+            )
         if self.separator is not None and (len(self.separator) != 1 or self.separator in '"\r\n\0'):
             raise InputError(
-                "--delimiter is comma, semicolon, tab, space, pipe or one character,"
+                setting("delimiter") + " is comma, semicolon, tab, space, pipe or one character,"
                 f" not {self.delimiter!r}"
             )
         if self.position_column and (self.lat_column or self.lon_column):
-            raise InputError("give --position-column, or --lat-column and --lon-column, not both")
+            pair = setting("lat_column") + " and " + setting("lon_column")
+            raise InputError("give " + setting("position_column") + ", or " + pair + ", not both")
         if self.default_reward is not None:
-            require_not_negative("--default-reward", self.default_reward)
+            require_not_negative(setting("default_reward"), self.default_reward)
 
     @property
     def decimal_mark(self) -> str | None:
@@ -57,6 +60,10 @@ class ReadOptions:
     @property
     def separator(self) -> str | None:
         return _DELIMITERS.get(self.delimiter or "", self.delimiter)
+
+    @property
+    def how_to_swap(self) -> str:
+        return ("leave out " if self.swap else "give ") + setting("swap")
 
     def column(self, role: str) -> str | None:
         given: str | None = getattr(self, f"{role}_column", None)

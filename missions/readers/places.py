@@ -1,4 +1,4 @@
-"""A place given on the command line: coordinates in any spelling, or the name of a target."""
+"""A place as an operator types it: coordinates in any spelling, or the name of a target."""
 
 from collections.abc import Sequence
 from difflib import get_close_matches
@@ -22,7 +22,7 @@ def parse_place(text: str, targets: Sequence[Target] = (), crs: str | None = Non
             raise
         close = get_close_matches(text[:100], [target.name[:100] for target in targets], n=1)
         hint = f"; did you mean {quoted(close[0])}?" if close else ""
-        raise InputError(f"{error}, and no target has that name{hint}") from None
+        raise InputError(error.message + f", and no target has that name{hint}") from None
     if crs and max(abs(first.value), abs(second.value)) > 180:
         projection = Projection(crs)
         east, north = east_north(first, second, lon_first=True)

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers.findings import quoted
 
+_CRS = setting("crs")
 _NEAR_AREA_DEG = 1.0
 _USABLE_AREA_DEG = 15.0  # Norway maps all of itself in one UTM zone, 13 degrees beyond its edge.
 
 
 class Projection:
+    """A coordinate reference system, and the way from it to degrees."""
+
     def __init__(self, crs: str) -> None:
         from pyproj import CRS, Transformer
         from pyproj.exceptions import ProjError
@@ -20,13 +23,15 @@ class Projection:
         except (ProjError, ValueError):
             raise InputError(
                 f"{quoted(crs)} is not a known coordinate system on Earth:"
-                " give --crs a code such as EPSG:32633"
+                " give " + _CRS + " a code such as EPSG:32633"
             ) from None
         self.name = self._crs.name if self._crs.name != "unknown" else quoted(crs)
         self.is_projected = self._crs.is_projected
         self.is_published = self._crs.area_of_use is not None
         if not (self.is_projected or self._crs.is_geographic):
-            raise InputError(f"{self.name} has no easting and northing: give --crs another system")
+            raise InputError(
+                f"{self.name} has no easting and northing: give " + _CRS + " another system"
+            )
 
     def same_as(self, other: "Projection") -> bool:
         return self._crs.equals(other._crs, ignore_axis_order=True)
@@ -61,14 +66,14 @@ class Projection:
         """What an operator should know about positions near this one."""
         from pyproj.exceptions import ProjError
 
-        notes = []
+        notes: list[str] = []
         (lon,), (lat,) = self.to_degrees([east], [north])
         if not self.covers(lon, lat, _NEAR_AREA_DEG):
-            notes.append(f"{lat:.4f}, {lon:.4f} is outside the area of {self.name}: check --crs")
+            notes.append(f"{lat:.4f}, {lon:.4f} is outside the area of {self.name}: check " + _CRS)
         if self.is_projected and self._crs.axis_info[0].direction == "north":
             notes.append(
                 f"x was read as the easting, though {self.name} officially puts the northing"
-                " first: if the file does too, give --swap-lat-lon"
+                " first: if the file does too, give " + setting("swap")
             )
         try:
             accuracy_m = self._transformer.get_last_used_operation().accuracy

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from missions.errors import InputError
+from missions.errors import InputError, Message
 from missions.readers import limits
 from missions.readers.findings import Findings, some
 from missions.readers.header import Header, Row, describe, holds_coordinate, holds_pair, is_wkt
@@ -40,7 +40,7 @@ def read_table(
         findings.understood["header"] = f"row {header.row}"
     data = _data_rows(below, header, columns, findings)
     if not data:
-        raise InputError("; ".join(["it holds no targets", *findings.notes]))
+        raise InputError(Message("; ").join(["it holds no targets", *findings.notes]))
     limits.require_within(len(data), limits.MAX_TARGETS, "targets")
     if delimiter:
         _require_even_rows(data, header, delimiter)

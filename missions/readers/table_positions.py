@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers.coordinates import Axis, east_north, parse_coordinate, parse_pair
 from missions.readers.findings import Findings, quoted, some
 from missions.readers.header import Header, holds_coordinate, holds_pair
@@ -35,12 +35,16 @@ def position_columns(listing: Listing, header: Header, options: ReadOptions) -> 
     if lats and lons:
         columns = listing.only("lat", lats), listing.only("lon", lons)
         if columns[0] == columns[1]:
-            raise InputError("both coordinates are in one column: name it with --position-column")
+            raise InputError(
+                "both coordinates are in one column: name it with " + setting("position_column")
+            )
         return columns
     named = columns_for("position", header.headings)
     combined = [c for c in named if any(map(holds_pair, listing.cells(c)[:3]))] or named[:1]
     if not combined:
-        raise InputError("name both columns, with --lat-column and --lon-column")
+        raise InputError(
+            "name both columns, with " + setting("lat_column") + " and " + setting("lon_column")
+        )
     return (listing.only("position", combined),)
 
 
@@ -72,7 +76,7 @@ def read_positions(
         if "y" in kinds and not (options.crs or options.lat_column):
             findings.notes.append(
                 f"{titles[1]} was read as longitude and {titles[0]} as latitude, in degrees;"
-                " for projected coordinates give --crs"
+                " for projected coordinates give " + setting("crs")
             )
     return Positions(east, north, titles[1], titles[0], are_degrees="lat" in kinds)
 
@@ -87,10 +91,13 @@ def _unheaded_columns(
     cell = as_text(listing.cells(first)[0])
     axis = parse_coordinate(cell).axis if holds_coordinate(cell) else None
     if axis is None and options.axis_order is None:
+        by_number = setting("name_column") + " and " + setting("reward_column") + " by number"
         raise InputError(
             f"{listing.labels[0]}: there is no header to say whether column {first + 1} or"
-            f" {second + 1} is the latitude; add one such as name,lat,lon,reward, or give"
-            " --axis-order lat-lon or lon-lat, with --name-column and --reward-column by number"
+            f" {second + 1} is the latitude; add one such as name,lat,lon,reward, or give "
+            + setting("axis_order", "lat-lon or lon-lat")
+            + ", with "
+            + by_number
         )
     lon_first = axis == "lon" if axis else options.axis_order == "lon-lat"
     return (second, first) if lon_first else columns
@@ -102,7 +109,8 @@ def _require_plain_heading(listing: Listing, column: int, options: ReadOptions) 
         raise InputError(f"{listing.title(column)} is not in degrees: convert it, and rename it")
     if not options.crs and (datum := _OLD_DATUM.search(heading)):
         raise InputError(
-            f"{listing.title(column)} is in {datum[0]}, not WGS 84: name its system with --crs"
+            f"{listing.title(column)} is in {datum[0]}, not WGS 84: name its system with "
+            + setting("crs")
         )
 
 
@@ -126,10 +134,8 @@ def _degrees(
     def parse(cell: Cell) -> float:
         value, said = parse_coordinate(cell) if isinstance(cell, str) else (cell, None)
         if said and said != axis:
-            raise InputError(
-                f"{quoted(cell)} is a {_NAMES[said]}; if the columns are swapped,"
-                f" {'leave out' if options.swap else 'give'} --swap-lat-lon"
-            )
+            cause = f"{quoted(cell)} is a {_NAMES[said]}; if the columns are swapped, "
+            raise InputError(cause + options.how_to_swap)
         if is_reversed and not said:
             if value < 0:
                 raise InputError(
@@ -157,7 +163,8 @@ def _from_one_column(
         if any(first.axis is None and second.axis is None for first, second in pairs):
             order, other = ("easting", "lat-lon") if lon_first else ("latitude", "lon-lat")
             findings.notes.append(
-                f"{title} was read with the {order} first; if not, give --axis-order {other}"
+                f"{title} was read with the {order} first; if not, give "
+                + setting("axis_order", other)
             )
     east, north = zip(*(east_north(*pair, lon_first) for pair in pairs), strict=True)
     cells = listing.cells(column)

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from missions.errors import InputError
+from missions.errors import InputError, Message
 from missions.frame import MAX_RANGE_M, distance_m
 from missions.readers.attributes import Attributes
 from missions.readers.delimited import read_delimited
@@ -31,6 +31,8 @@ TARGET_SUFFIXES = (
 
 @dataclass(frozen=True)
 class TargetList:
+    """The targets of one file, and how they were read."""
+
     targets: tuple[Target, ...]
     notes: tuple[str, ...] = ()
     """What was skipped, assumed or looks odd. Show every one."""
@@ -59,7 +61,7 @@ def read_targets(path: Path | str, options: ReadOptions | None = None) -> Target
         listing, positions = _list_entries(path, options, findings)
     sheet = findings.understood.get("sheet")
     with located(f"{path}: sheet {sheet}" if sheet else path):
-        lons, lats = to_wgs84(positions, listing.labels, options, findings)
+        lons, lats = to_wgs84(positions, listing.labels, options, findings, options.how_to_swap)
         attributes = Attributes(listing, options, findings)
         names = attributes.names()
         flags = attributes.flags("required"), attributes.flags("excluded")
@@ -70,7 +72,7 @@ def read_targets(path: Path | str, options: ReadOptions | None = None) -> Target
         _note_duplicates(targets, listing.labels, findings)
     return TargetList(
         targets,
-        tuple(printable(f"{path.name}: {note}") for note in findings.notes),
+        findings.notes_on(path.name),
         tuple((label, printable(value)) for label, value in findings.understood.items()),
     )
 
@@ -109,8 +111,8 @@ def _check_places(targets: Sequence[Target], labels: Sequence[str], findings: Fi
                 lambda n: f"{labels[live[n]]}: {quoted(targets[live[n]].name)}",
             )
         except InputError as error:  # Metres that were read as degrees end up here.
-            assumed = [note for note in findings.notes if "--crs" in note]
-            raise InputError("; ".join([str(error), *assumed])) from None
+            assumed = [note for note in findings.notes if "crs" in Message(note).settings]
+            raise InputError(Message("; ").join([error.message, *assumed])) from None
 
 
 def _note_duplicates(targets: Sequence[Target], labels: Sequence[str], findings: Findings) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.readers import limits
 from missions.readers.findings import Findings, located, quoted, some
 from missions.readers.header import Header, Row, explain_missing_header, find_header, first_rows
@@ -11,7 +11,7 @@ from missions.readers.listing import Listing, Positions
 from missions.readers.options import ReadOptions
 from missions.readers.source import Archive
 from missions.readers.table import bounded, read_table
-from missions.readers.xlsx import Sheet, Workbook
+from missions.readers.xlsx import Workbook, Worksheet
 
 
 def read_workbook(
@@ -29,7 +29,9 @@ def read_workbook(
         return read_table(rows, header, options, findings)
 
 
-def _choose_sheet(book: Workbook, options: ReadOptions, findings: Findings) -> tuple[Sheet, Header]:
+def _choose_sheet(
+    book: Workbook, options: ReadOptions, findings: Findings
+) -> tuple[Worksheet, Header]:
     if options.sheet is None:
         sheets = [sheet for sheet in book.sheets if sheet.is_visible]
         if hidden := [sheet for sheet in book.sheets if not sheet.is_visible]:
@@ -37,7 +39,9 @@ def _choose_sheet(book: Workbook, options: ReadOptions, findings: Findings) -> t
     elif named := columns_named(options.sheet, [sheet.title for sheet in book.sheets]):
         sheets = [book.sheets[named[0]]]
     else:
-        raise InputError(f"--sheet {quoted(options.sheet)} is none of {_titles(book.sheets)}")
+        raise InputError(
+            setting("sheet", quoted(options.sheet)) + f" is none of {_titles(book.sheets)}"
+        )
     samples = {
         sheet: rows
         for sheet in sheets
@@ -48,7 +52,9 @@ def _choose_sheet(book: Workbook, options: ReadOptions, findings: Findings) -> t
     headers = {sheet: h for sheet, rows in samples.items() if (h := find_header(rows, options))}
     headers = {sheet: h for sheet, h in headers.items() if any(h.headings)} or headers
     if len(headers) > 1:
-        raise InputError(f"sheets {_titles(headers)} each hold positions: choose with --sheet")
+        raise InputError(
+            f"sheets {_titles(headers)} each hold positions: choose with " + setting("sheet")
+        )
     if not headers:
         sheet = max(samples, key=lambda sheet: len(samples[sheet]))
         with located(f"sheet {quoted(sheet.title)}"):
@@ -59,7 +65,7 @@ def _choose_sheet(book: Workbook, options: ReadOptions, findings: Findings) -> t
     return sheet, header
 
 
-def _titles(sheets: Iterable[Sheet]) -> str:
+def _titles(sheets: Iterable[Worksheet]) -> str:
     return some([quoted(sheet.title) for sheet in sheets], 10)
 
 

@@ -28,7 +28,7 @@ _FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?!h+\])[^\]]*\]|general')
 _ESCAPED_CHARACTER = re.compile("_x(00[0-9A-Fa-f]{2})_")
 
 
-class Sheet(NamedTuple):
+class Worksheet(NamedTuple):
     title: str
     member: str
     is_visible: bool
@@ -47,14 +47,14 @@ class Workbook:
             kind, member = parts.pop(link_id, ("", ""))
             if kind == "worksheet":
                 is_visible = sheet.get("state", "visible") == "visible"
-                self.sheets.append(Sheet(sheet.get("name", ""), member, is_visible))
+                self.sheets.append(Worksheet(sheet.get("name", ""), member, is_visible))
         if len({sheet.member for sheet in self.sheets}) < len(self.sheets):
             raise InputError("it is a damaged xlsx workbook, in which sheets share their cells")
         members = dict(parts.values())
         self.strings = self._strings(members["sharedStrings"]) if "sharedStrings" in members else []
         self.clock_styles = _clocks(self._tree(members["styles"])) if "styles" in members else {}
 
-    def rows(self, sheet: Sheet, hidden: set[int] | None = None) -> Iterator[Row]:
+    def rows(self, sheet: Worksheet, hidden: set[int] | None = None) -> Iterator[Row]:
         """The rows that hold anything. The numbers of hidden ones are added to `hidden`."""
         scanner = _SheetScanner(self, set() if hidden is None else hidden)
         with self._opened(sheet.member) as text:
@@ -62,7 +62,7 @@ class Workbook:
                 yield from scanner.rows
                 scanner.rows.clear()
 
-    def least_rows(self, sheet: Sheet) -> int:
+    def least_rows(self, sheet: Worksheet) -> int:
         """How many hold a value at the least, found without parsing them."""
         rows = self._archive.read(sheet.member).split(b"</row>", limits.MAX_ROWS)
         return sum(b"</v>" in row for row in rows)

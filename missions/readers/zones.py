@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
-from missions.errors import InputError
+from missions.errors import InputError, Message
 from missions.formats import shapes
 from missions.frame import MAX_RANGE_M, distance_m
 from missions.readers import limits
@@ -19,7 +19,6 @@ from missions.readers.options import ReadOptions
 from missions.readers.positions import could_be_degrees, to_wgs84
 from missions.readers.source import Text, open_source
 from missions.target import LatLon
-from missions.text import printable
 from missions.zones import CircleZone, PolygonZone, Ring, Zone
 
 Role = Literal["no-fly", "boundary"]
@@ -30,6 +29,8 @@ ZONE_SUFFIXES = (".geojson", ".json", ".kml", ".kmz", ".plan", ".waypoints")
 
 @dataclass(frozen=True)
 class ZoneList:
+    """The zones of one file."""
+
     no_fly: tuple[Zone, ...] = ()
     boundary: tuple[Zone, ...] = ()
     """The flight stays inside every one."""
@@ -66,8 +67,7 @@ def read_zones(
                 " and that was followed"
             )
         zones[role] += unassigned if role == "no-fly" else _joined(unassigned, around, findings)
-    notes = tuple(printable(f"{path.name}: {note}") for note in findings.notes)
-    return ZoneList(tuple(zones["no-fly"]), tuple(zones["boundary"]), notes)
+    return ZoneList(tuple(zones["no-fly"]), tuple(zones["boundary"]), findings.notes_on(path.name))
 
 
 def _own_role(feature: Feature) -> str:
@@ -95,17 +95,15 @@ def _places(features: Features, crs: str | None, findings: Findings) -> dict[XY,
     """Every position in the file, in WGS 84."""
     labelled = [(xy, feature.label) for feature in features.items for xy in _corners(feature)]
     if not labelled:
-        raise InputError("; ".join(["it holds no polygons or circles", *findings.notes]))
+        raise InputError(Message("; ").join(["it holds no polygons or circles", *findings.notes]))
     limits.require_within(len(labelled), limits.MAX_ZONE_CORNERS, "corners")
     corners, labels = zip(*labelled, strict=True)
     east, north = zip(*corners, strict=True)
     positions = Positions(east, north, crs=features.crs, are_degrees=features.crs is None)
     if features.crs or could_be_degrees(positions):
         crs = None  # The option was for the targets; degrees here are WGS 84 by definition.
-    try:
-        lons, lats = to_wgs84(positions, labels, ReadOptions(crs=crs), findings)
-    except InputError as error:  # That option is for the targets' file.
-        raise InputError(str(error).replace("give --swap-lat-lon", "correct the file")) from None
+    # No setting swaps the axes of a zone file.
+    lons, lats = to_wgs84(positions, labels, ReadOptions(crs=crs), findings, "correct the file")
     return dict(zip(corners, map(LatLon, lats, lons), strict=True))
 
 

@@ -8,6 +8,7 @@ import click
 from click import option
 
 from missions.errors import InputError
+from missions.vehicles import DEFAULT_VEHICLE, KINDS
 
 Decorator = Callable[[Any], Any]
 Options = dict[str, Any]
@@ -31,7 +32,7 @@ class Quantity(click.ParamType):
 
 
 LENGTH, SPEED, ANGLE = Quantity("length"), Quantity("speed"), Quantity("angle")
-DURATION, WIND = Quantity("duration"), Quantity("wind")
+DURATION, WIND, DISTANCE = Quantity("duration"), Quantity("wind"), Quantity("distance")
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -101,7 +102,7 @@ constraints = together(
     option("--require", multiple=True, metavar="TARGET", help="Must be visited. Repeatable."),
     option("--start-heading", type=ANGLE, help="Compass degrees at the start. [free]"),
     option("--end-heading", type=ANGLE, help="Compass degrees at the end. [free]"),
-    option("--sensing-radius", type=LENGTH, help="Passing this near a target is enough. [0]"),
+    option("--sensing-radius", type=DISTANCE, help="Passing this near a target is enough. [0]"),
 )
 
 planning = together(
@@ -113,13 +114,13 @@ planning = together(
     option("--altitude", type=LENGTH, help="Above home: metres, or 100ft."),
     option("--budget", metavar="AMOUNT", help="Metres of path (150, 2km), or flight time (12min)."),
     option("--reserve", type=Quantity("fraction"), help="The share to leave unplanned: 20%."),
-    option("--vehicle", type=click.Choice(["copter", "plane"]), help="[copter]"),
+    option("--vehicle", type=click.Choice(list(KINDS)), help=f"[{DEFAULT_VEHICLE}]"),
     option("--profile", help="A saved aircraft: its name, or a TOML file. Options override it."),
     option("--wind", type=WIND, help="Speed and where it blows from: 6@270."),
     option("--max-airspeed", type=SPEED, help="The most that a copter makes through the air."),
     option("--no-fly", type=PATH, multiple=True, help="Zones to keep out of. Repeatable."),
-    option("--boundary", type=PATH, help="The area to keep inside."),
-    option("--clearance", type=LENGTH, help="From every zone's edge. [copter 3 m, plane 25 m]"),
+    option("--boundary", type=PATH, multiple=True, help="An area to keep inside. Repeatable."),
+    option("--clearance", type=DISTANCE, help="From every zone's edge. [copter 3 m, plane 25 m]"),
     constraints,
     option("--exclude", multiple=True, metavar="TARGET", help="Leave it out. Repeatable."),
     capture_radius,

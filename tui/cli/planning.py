@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from groundstation.planning import MOST_SORTIES
 from missions.errors import InputError
 from tui.cli import options, output
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 
 _sorties = click.option(
     "--sorties",
-    type=click.IntRange(1, 99),
+    type=click.IntRange(1, MOST_SORTIES),
     help="Split the field over this many batteries, as PLAN/sortie-1 and so on.",
 )
 
@@ -70,7 +71,7 @@ def replan(folder: Path, logs: tuple[Path, ...], out: Path | None, **values: Any
     from groundstation.folder import check_writable, load_plan, other_sorties, plan_folder
     from groundstation.replan import next_request
     from groundstation.report import flights_of_plan, report_flight
-    from tui.cli.request import changed_request
+    from tui.cli.request import request_for
 
     flown, folder = load_plan(folder), plan_folder(folder)
     out = out or _next_folder(folder.resolve())
@@ -87,7 +88,7 @@ def replan(folder: Path, logs: tuple[Path, ...], out: Path | None, **values: Any
     if others := other_sorties(folder):
         output.note(f"Targets on the {len(others)} other sorties are left to them.")
     request = next_request(flown, *(report for _, report in flights), folder=folder)
-    _plan_into(out, changed_request(request, values), values)
+    _plan_into(out, request_for(request.targets, values, request), values)
 
 
 def show_draft(draft: "Draft") -> None:

@@ -77,7 +77,7 @@ def sweep(targets: Path, budgets: str | None, speeds: str | None, **values: Any)
         ),
         "rrrrrrl",
     )
-    output.warn(*dict.fromkeys(f"No route: {row.note}" for row in rows if row.note))
+    output.warn(*dict.fromkeys("No route: " + row.note for row in rows if row.note))
 
 
 def bar(share: float) -> str:

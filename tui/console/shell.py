@@ -11,6 +11,7 @@ from textual.content import Content
 
 from missions.errors import GroundStationError
 from tui.console.dialogs.basic import Confirm, Dialog, Notice
+from tui.console.labels import worded
 from tui.console.preferences import Preferences
 from tui.console.state import Job, Lane, State
 from tui.console.views.base import View
@@ -153,8 +154,8 @@ class Shell(App[None]):
             self.push_screen(Notice("Unexpected error", text, grave=True))
 
 
-def sentence(error: Exception) -> str:
+def sentence(error: GroundStationError) -> str:
     """A leading path or quotation keeps its case."""
-    text = str(error)
+    text = worded(error.message)
     first_word = text.partition(" ")[0]
     return text[0].upper() + text[1:] if first_word.isalpha() else text

@@ -2,6 +2,7 @@ import pytest
 
 from missions.errors import InputError
 from missions.readers import ReadOptions, read_targets
+from tui.cli.output import worded
 
 
 @pytest.fixture
@@ -23,12 +24,12 @@ def read(saved):
 
 @pytest.fixture
 def refusal(read):
-    """The message with which a file is refused, after the file's name."""
+    """The message with which a file is refused, after the file's name, with its flags."""
 
     def refuse(content, name="field.csv", **options):
         with pytest.raises(InputError) as caught:
             read(content, name, **options)
-        _, named, cause = str(caught.value).partition(f"{name}: ")
+        _, named, cause = worded(caught.value.message).partition(f"{name}: ")
         assert named
         return cause
 

@@ -8,6 +8,8 @@ import zipfile
 import openpyxl
 import pytest
 
+from tui.cli.output import worded
+
 CLEAN = "name,lat,lon,reward\nMast,49.3625,14.261,5\nPond,49.3631,14.2625,2.5\n"
 FIELD = [("Mast", 49.3625, 14.261, 5), ("Pond", 49.3631, 14.2625, 2.5)]
 UNWEIGHTED = [(name, lat, lon, 1) for name, lat, lon, _ in FIELD]
@@ -21,7 +23,8 @@ def assert_targets(result, expected=FIELD, tolerance_deg=1e-9):
 
 
 def assert_noted(result, *phrases):
-    assert any(all(phrase in note for phrase in phrases) for note in result.notes), result.notes
+    notes = worded(result.notes)
+    assert any(all(phrase in note for phrase in phrases) for note in notes), notes
 
 
 def workbook(formats=None, hidden=(), **sheets):

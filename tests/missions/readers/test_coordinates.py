@@ -111,7 +111,7 @@ def test_spellings_of_one_place(text):
         ("49N 14S", "one of N and S"),
         ("149.1,-35.3", "write the latitude first"),
         ("49,200", "longitude 200 is outside"),
-        ("446347,5468010", "--crs"),
+        ("446347,5468010", "`crs=EPSG:32633`"),
     ],
 )
 def test_bad_places_name_the_cause(text, cause):

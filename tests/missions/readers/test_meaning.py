@@ -128,7 +128,7 @@ def test_a_stray_is_noted_unless_it_is_excluded():
 @pytest.mark.parametrize(
     ("targets", "start", "cause"),
     [
-        (FARM, LatLon(14.26, 49.36), "look swapped.*--swap-lat-lon"),
+        (FARM, LatLon(14.26, 49.36), "look swapped.*`swap`"),
         (FARM, LatLon(-49.36, 14.26), "wrong sign"),
         (FARM, LatLon(51, 14.26), "holds only to 100 km"),
         ([*FARM, Target("Far", 50.5, 14.26)], LatLon(49.36, 14.26), "'Far' is 126.8 km.*too wide"),

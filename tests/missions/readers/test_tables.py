@@ -272,7 +272,7 @@ def test_options_that_do_not_fit_the_file(refusal, options, cause):
     [{"decimal": "dot?"}, {"delimiter": "ab"}, {"axis_order": "xy"}, {"default_reward": -1}],
 )
 def test_options_check_themselves(options):
-    with pytest.raises(InputError, match="--" + next(iter(options)).replace("_", "-")):
+    with pytest.raises(InputError, match=f"`{next(iter(options))}`"):
         ReadOptions(**options)
 
 

@@ -147,7 +147,7 @@ class Operator:
         await self.press("escape")
 
     async def plan(self, **texts):
-        await self.set(search="0.2", **texts)
+        await self.set(time_limit="0.2", **texts)
         await self.press("p")
         await self.until(lambda: self.app.workspace.ready or self.in_dialog)
         await self.idle()

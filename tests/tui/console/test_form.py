@@ -3,10 +3,12 @@ from dataclasses import replace
 import pytest
 
 from missions.aircraft import Aircraft, Wind
+from missions.profiles import Profile
 from missions.request import Budget, MissionOptions, PlanRequest, SearchOptions
 from missions.target import LatLon, Target
 from missions.zones import CircleZone, Zones
-from tui.console.form import FIELDS, Inputs, Reading
+from tui.console.form import Inputs, Reading
+from tui.console.labels import FIELDS
 
 TARGETS = (Target("Barn", -33.9, 151.2),)
 
@@ -51,7 +53,7 @@ def test_nonsense_is_blamed_on_its_own_field(key, text):
     assert list(read(**{key: text}).errors) == [key]
 
 
-@pytest.mark.parametrize("key", ["speed", "accel", "budget", "altitude", "sorties", "search"])
+@pytest.mark.parametrize("key", ["speed", "accel", "budget", "altitude", "sorties", "time_limit"])
 def test_zero_is_refused(key):
     assert "above zero" in read(**{key: "0"}).errors[key]
 
@@ -63,6 +65,6 @@ def test_a_plane_starts_from_its_own_figures_but_keeps_what_was_typed():
 
 
 def test_a_copters_tuning_is_not_given_to_a_plane():
-    inputs = Inputs().with_aircraft(Aircraft(4, 2, 10, tuning={"jerk": 2}))
-    assert Reading(inputs).aircraft.tuning == {"jerk": 2}
-    assert Reading(inputs.with_vehicle("plane")).aircraft.tuning == {}
+    inputs = Inputs().with_profile(Profile(Aircraft(4, 2, 10, tuning={"jerk": 2})))
+    assert Reading(inputs).so_far.aircraft.tuning == {"jerk": 2}
+    assert Reading(inputs.with_vehicle("plane")).so_far.aircraft.tuning == {}

@@ -33,7 +33,7 @@ async def test_rho_follows_the_typing_and_a_wrong_field_stops_the_plan():
         await operator.press("s", "4")
         await operator.sees("Turn rho = 6.40 m", "STALE")
         await operator.type("0")
-        await operator.sees("Turn rho = –", "✗ Speed: it must be above zero")
+        await operator.sees("Turn rho = –", "✗ Speed: the speed must be above zero")
         await operator.press("escape", "p")
         assert operator.app.plan_view.settings.current.key == "speed"
         assert not operator.app.state.jobs
@@ -137,7 +137,8 @@ async def test_an_ambiguous_file_is_settled_in_a_dialog_and_a_bad_one_changes_no
     Path("broken").mkdir()
     Path("broken/plan.json").write_text("{")
     async with console(Path("odd.csv")) as operator:
-        await operator.sees("How should odd.csv be read?", "--lat-column")
+        await operator.sees("How should odd.csv be read?", "name it with “Latitude column”")
+        assert not operator.shows("--")
         await operator.press("a", "down", "b", "enter")
         await operator.sees("Read 2 targets", "every target is worth 1")
         await operator.press("escape", "escape", "o")
@@ -182,7 +183,7 @@ async def test_zones_a_time_budget_wind_and_sorties():
     write_polygon("wall.geojson", [(18, -12), (22, -12), (22, 8), (18, 8)])
     write_polygon("limit.geojson", [(-60, -60), (120, -60), (120, 120), (-60, 120)])
     async with console(write_plan(), size=(160, 50)) as operator:
-        for choice, name in (("no-fly zones", "wall"), ("the boundary", "limit")):
+        for choice, name in (("no-fly zones", "wall"), ("a boundary", "limit")):
             await operator.press("z")
             await operator.choose(choice)
             await operator.pick(name)

@@ -70,7 +70,7 @@ async def test_rehearse_replay_and_plan_the_next_battery():
         await operator.sees("flown planned")
 
         await operator.press("1")
-        await operator.set(budget="1km", search="0.2")
+        await operator.set(budget="1km", time_limit="0.2")
         await operator.press("3", "n")
         await operator.sees("This flight was simulated")
         await operator.press("y")

@@ -154,4 +154,4 @@ class Form(Dialog[T]):
                 self._accept({key: text.strip() for key, text in self.fields.texts.items()})
             )
         except InputError as error:
-            self._hint.show(styled((f"✗ {error}", "bad")))
+            self._hint.show(styled(("✗ " + error.message, "bad")))

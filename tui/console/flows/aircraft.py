@@ -14,22 +14,10 @@ from tui.console.dialogs.basic import Form, Menu
 from tui.console.dialogs.files import FilePicker
 from tui.console.flows.connecting import take_from_aircraft
 from tui.console.flows.opening import browse_from
-from tui.console.form import LABELS, quantity
+from tui.console.labels import LABELS
 from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
 from tui.console.widgets.tones import remarked, styled
-
-_IN_A_PROFILE = (
-    "speed",
-    "accel",
-    "altitude",
-    "airspeed",
-    "budget",
-    "reserve",
-    "max_items",
-    "capture",
-    "clearance",
-)
 
 
 async def choose(shell: Shell) -> None:
@@ -52,19 +40,14 @@ async def _browse(shell: Shell) -> None:
 
 async def load(shell: Shell, name: str | Path) -> None:
     profile = await in_thread(profiles.load_profile, name)
-    inputs = shell.workspace.inputs.with_aircraft(profile.aircraft).with_texts(
-        max_items=quantity(profile.max_items),
-        capture=quantity(profile.capture_radius_m, " m"),
-        clearance=quantity(profile.clearance_m, " m"),
-    )
-    shell.workspace.edit(inputs.with_budget(profile.budget) if profile.budget else inputs)
+    shell.workspace.edit(shell.workspace.inputs.with_profile(profile))
     shell.workspace.profile = profiles.profile_path(name).stem
     shell.say(f"Loaded the profile {shell.workspace.profile}.")
 
 
 async def save(shell: Shell) -> None:
     workspace, reading = shell.workspace, shell.workspace.reading
-    if wrong := [LABELS[key] for key in _IN_A_PROFILE if key in reading.errors]:
+    if wrong := [LABELS[key] for key in reading.errors if key in profiles.KEYS]:
         raise InputError(f"set {', '.join(wrong)} first")
     request = reading.so_far
     profile = profiles.Profile(
@@ -74,7 +57,7 @@ async def save(shell: Shell) -> None:
         request.capture_radius_m,
         request.zones.clearance_m,
     )
-    entry = Field("name", "Name", "The command line takes it as --profile NAME")
+    entry = Field("name", "Name", "The command line knows it by this name too")
     form = Form(
         "Save the aircraft and its budget",
         [entry],

@@ -2,16 +2,16 @@
 
 import os
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
+from groundstation.planning.request import setup_values
 from groundstation.wording import leaving_warning
 from missions.errors import InputError, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form, Menu
 from tui.console.flows import flying
 from tui.console.flows.reviewing import keep_review
-from tui.console.form import place_text
 from tui.console.session import Session
 from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
@@ -134,12 +134,9 @@ async def take_from_aircraft(shell: Shell) -> None:
     shell.go(shell.plan_view)
     with shell.job("link", "Reading the aircraft's position and settings"):
         setup = await in_thread(aircraft_setup, session.link)
-    inputs = workspace.inputs.with_vehicle(setup.vehicle).with_texts(start=place_text(setup.start))
-    taken = "The start and the tuning"
-    if setup.vehicle == "plane" and setup.heading_deg is not None and not inputs.text("runway"):
-        inputs = inputs.with_texts(runway=f"{round(setup.heading_deg) % 360}°")
-        taken = "The start, the runway heading and the tuning"
-    workspace.edit(replace(inputs, tunings={setup.vehicle: setup.tuning}))
+    workspace.edit(workspace.inputs.with_setup(setup))
+    has_runway = "runway" in setup_values(setup) and not workspace.inputs.is_typed("runway")
+    taken = f"The start{', the runway heading' * has_runway} and the tuning"
     shell.say(f"{taken} are now the aircraft's own.")
 
 

@@ -1,14 +1,13 @@
 """Opening targets, a saved plan, the example or a log."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from groundstation.folder import PLAN_FILE, edited_copies, load_plan, plan_folder, sortie_folder
 from missions import readers
-from missions.errors import InputError
+from missions.errors import InputError, Message
 from missions.examples import EXAMPLE_TARGETS, example_request
 from missions.frame import MAX_RANGE_M, distance_m
 from missions.readers import ReadOptions, TargetList
@@ -19,27 +18,16 @@ from tui.console.dialogs.basic import Form, Notice
 from tui.console.dialogs.files import Entry, FilePicker, nearby
 from tui.console.flows.reviewing import review_log
 from tui.console.form import Inputs, Reading, reward_of
+from tui.console.labels import READ_FIELDS
 from tui.console.shell import Shell, sentence
-from tui.console.widgets.fields import YES_NO, Field
 from tui.console.widgets.tones import count, labelled, stacked, styled
 from tui.console.workspace import Sortie
 
 _ZONES_REMOVED = (
     "the zones were removed, as they lie far from these targets. Press z to load others"
 )
-_COLUMN = "The column's heading, or its number from 1"
-_OPTION_HINTS = {
-    "position_column": "The column that holds both coordinates",
-    "reward_column": f"{_COLUMN}. Type none to make every target worth 1",
-    "default_reward": "The reward of a target that has none",
-    "crs": "For projected coordinates: EPSG:32632",
-    "encoding": "utf-8, utf-16, cp1252 and so on",
-    "delimiter": "comma, semicolon, tab, space, pipe, or one character",
-    "decimal": "point or comma",
-    "sheet": "The name of a sheet in the workbook",
-    "axis_order": "lat-lon or lon-lat",
-    "swap": "The file has latitude where longitude belongs",
-}
+_READ_OPTIONS = {entry.key for entry in READ_FIELDS}
+_READ_AGAIN = "To change how it is read, press Ctrl+P and choose “Read the file again”."
 
 
 def browse_from(shell: Shell) -> Path:
@@ -84,7 +72,7 @@ def _open_example(shell: Shell) -> None:
     inputs = Inputs().with_request(request)
     if shell.workspace.profile:
         field = replace(shell.workspace.inputs, targets=request.targets, zones=request.zones)
-        inputs = field.with_texts(start=inputs.text("start"), end="")
+        inputs = field.with_values(start=request.start, end=None)
     _begin(shell, inputs, EXAMPLE_TARGETS)
 
 
@@ -121,10 +109,10 @@ async def _open_targets(shell: Shell, path: Path, options: ReadOptions) -> None:
                 found = await in_thread(read)
             break
         except InputError as error:
-            # A message names the option that settles it, if one can.
-            if "--" not in str(error).replace(str(path), ""):
+            if _READ_OPTIONS.isdisjoint(error.settings):
                 raise
-            if not (settled := await _ask_options(shell, path, options, sentence(error))):
+            settled = await _ask_options(shell, path, options, sentence(error), error.settings)
+            if not settled:
                 return
             options = settled
 
@@ -136,7 +124,9 @@ async def _open_targets(shell: Shell, path: Path, options: ReadOptions) -> None:
     workspace.notes, workspace.understood = found.notes, found.understood
     workspace.read_options = options
     if found.notes:
-        notes = [styled((f"! {note}", "caution")) for note in found.notes]
+        notes = [styled(("! " + note, "caution")) for note in found.notes]
+        if _READ_OPTIONS.intersection(Message(*found.notes).settings):
+            notes.append(styled(_READ_AGAIN))
         text = stacked([*notes, styled(), labelled(found.understood)])
         await shell.ask(Notice(f"Read {count(len(found.targets), 'target')}", text))
     if workspace.reading.start is None:
@@ -178,21 +168,11 @@ async def read_again(shell: Shell) -> None:
 
 
 async def _ask_options(
-    shell: Shell, path: Path, old: ReadOptions, intro: str
+    shell: Shell, path: Path, old: ReadOptions, intro: str, first: Sequence[str] = ()
 ) -> ReadOptions | None:
-    """The fields bear the names of the command line's flags, which the message cites."""
-    cited = re.findall(r"--[a-z-]+", intro)
-    entries = [
-        Field(
-            option.name,
-            "--swap-lat-lon" if option.name == "swap" else f"--{option.name.replace('_', '-')}",
-            _OPTION_HINTS.get(option.name, _COLUMN),
-            "automatic",
-            choices=YES_NO if option.name == "swap" else (),
-        )
-        for option in fields(ReadOptions)
-    ]
-    entries.sort(key=lambda entry: [*cited, entry.label].index(entry.label))
+    """The form of read options, with the fields `first` at its top."""
+    entries = [replace(entry, blank="automatic") for entry in READ_FIELDS]
+    entries.sort(key=lambda entry: [*first, entry.key].index(entry.key))
     texts = {
         key: "yes" if value is True else str(value)
         for key, value in vars(old).items()

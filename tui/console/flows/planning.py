@@ -83,7 +83,7 @@ async def details(shell: Shell) -> None:
     workspace = shell.workspace
     plan = workspace.sortie.plan if workspace.sortie else None
     warnings = (*(plan.warnings if plan else ()), *workspace.notes)
-    sections = [stacked(styled((f"! {text}", "caution")) for text in warnings)]
+    sections = [stacked(styled(("! " + text, "caution")) for text in warnings)]
     if workspace.sortie:
         sections += [plan_facts(workspace.sortie.plan)]
         sections += [labelled([("Saved in", str(workspace.sortie.folder.absolute()))])]

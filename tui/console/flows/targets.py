@@ -6,8 +6,9 @@ from missions.errors import InputError
 from missions.readers import check_field, parse_place
 from missions.target import Target
 from missions.text import printable
+from missions.units import parse_distance
 from tui.console.dialogs.basic import Form
-from tui.console.form import not_negative_length, place_text, quantity, reward_of
+from tui.console.form import place_text, quantity, reward_of
 from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
 
@@ -77,7 +78,7 @@ async def _ask(
             place.lon,
             old.reward if old and "reward" in kept else reward_of(texts["reward"]),
             required=texts["role"] == "required",
-            radius_m=not_negative_length(texts["radius"]) if texts["radius"] else None,
+            radius_m=parse_distance(texts["radius"]) if texts["radius"] else None,
             excluded=texts["role"] == "excluded",
         )
         if others and not target.excluded:
@@ -109,7 +110,7 @@ def undo(shell: Shell) -> None:
 
 def start_here(shell: Shell) -> None:
     _, target = _selected(shell)
-    shell.workspace.edit(shell.workspace.inputs.with_texts(start=place_text(target)))
+    shell.workspace.edit(shell.workspace.inputs.with_values(start=target.position))
     shell.say(f"The aircraft takes off at {target.name}.")
 
 

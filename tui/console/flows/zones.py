@@ -1,9 +1,11 @@
 """No-fly zones and the boundary."""
 
 from dataclasses import replace
-from typing import Literal
 
+from groundstation.planning.request import add_zones
+from missions.errors import Message
 from missions.readers import ZONE_SUFFIXES, read_zones
+from missions.readers.zones import Role
 from missions.zones import Zones
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Menu, Notice
@@ -12,18 +14,16 @@ from tui.console.flows.opening import browse_from
 from tui.console.shell import Shell
 from tui.console.widgets.tones import count, styled
 
-Role = Literal["no-fly", "boundary"]
-
 
 async def choose(shell: Shell) -> None:
     zones = shell.workspace.inputs.zones
     options = [
         (styled("Add no-fly zones from a file…"), "no-fly"),
-        (styled("Take the boundary from a file…"), "boundary"),
+        (styled("Add a boundary from a file…"), "boundary"),
         (styled("Set the clearance…"), "clearance"),
     ]
-    options += [(styled("Remove every zone and the boundary"), "remove")] * bool(zones)
-    intro = "GeoJSON, KML, or the fence in a QGroundControl plan."
+    options += [(styled("Remove every zone and boundary"), "remove")] * bool(zones)
+    intro = "GeoJSON, KML, or a QGroundControl fence. The flight stays inside every boundary."
     choice = await shell.ask(Menu("Zones", options, intro))
     if choice == "clearance":
         shell.plan_view.edit_setting("clearance")
@@ -39,11 +39,10 @@ async def _load(shell: Shell, role: Role) -> None:
     if not (path := await shell.ask(FilePicker(heading, browse_from(shell), ZONE_SUFFIXES))):
         return
     with shell.job("files", f"Reading {path.name}"):
-        found = await in_thread(read_zones, path, role, around=workspace.reading.start)
-    old = workspace.inputs.zones
-    no_fly = (*old.no_fly, *(zone for zone in found.no_fly if zone not in old.no_fly))
-    workspace.edit(replace(workspace.inputs, zones=Zones(no_fly, found.boundary or old.boundary)))
+        crs, start = workspace.inputs.crs, workspace.reading.start
+        found = await in_thread(read_zones, path, role, crs, start)
+    workspace.edit(replace(workspace.inputs, zones=add_zones(workspace.inputs.zones, found)))
     read = [count(len(found.no_fly), "no-fly zone")] * bool(found.no_fly)
     shell.say(f"Read {' and '.join(read + ['a boundary'] * bool(found.boundary))}.")
     if found.notes:
-        await shell.ask(Notice(path.name, "\n".join(found.notes)))
+        await shell.ask(Notice(path.name, Message("\n").join(found.notes)))

@@ -12,10 +12,10 @@ from textual.widget import Widget
 from groundstation.map.summary import metres, plan_rows, timing_rows
 from missions.plan import Plan
 from tui.console.chart.scene import Ground, Scene
-from tui.console.form import LABELS
+from tui.console.labels import LABELS, worded
 from tui.console.state import State
 from tui.console.views.base import View, footnote, key
-from tui.console.views.settings import Settings
+from tui.console.views.settings import SettingsPanel
 from tui.console.widgets.keybar import Hint
 from tui.console.widgets.table import Column, Table
 from tui.console.widgets.tones import Part, Readout, count, labelled, stacked, styled
@@ -39,7 +39,7 @@ class PlanView(View):
     def __init__(self, state: State) -> None:
         super().__init__(state, "plan")
         self.workspace = state.workspace
-        self.settings, self.table = Settings(state.workspace), Table(_COLUMNS)
+        self.settings, self.table = SettingsPanel(state.workspace), Table(_COLUMNS)
         self.summary, self._facts = Readout(id="summary"), Readout(id="facts")
         self.order: Order = "file"
         self.sought = ""
@@ -184,7 +184,9 @@ class PlanView(View):
             styled(" · ".join(facts[name] for name in ("Length", "Time", "Mission"))),
         ]
         width, height = self.summary.size
-        warnings = [line for text in plan.warnings for line in wrap(f"! {text}", max(width, 20))]
+        warnings = [
+            line for text in plan.warnings for line in wrap(worded("! " + text), max(width, 20))
+        ]
         if len(lines) + len(warnings) > height:
             shown = warnings[: max(height - len(lines) - 1, 0)]
             warnings = [

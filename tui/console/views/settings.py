@@ -6,13 +6,15 @@ from textual.binding import Binding, BindingType
 from textual.content import Content
 
 from groundstation.map.summary import metres
-from tui.console.form import FIELDS, LABELS
+from tui.console.labels import FIELDS, LABELS
 from tui.console.widgets.fields import Fields
 from tui.console.widgets.tones import count, styled
 from tui.console.workspace import Workspace
 
 
-class Settings(Fields):
+class SettingsPanel(Fields):
+    """The plan's fields, which edit the workspace as they are typed."""
+
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "app.leave_settings")]
 
     def __init__(self, workspace: Workspace) -> None:
@@ -30,11 +32,13 @@ class Settings(Fields):
 
     def follow_workspace(self) -> None:
         inputs, reading = self.workspace.inputs, self.workspace.reading
+        bounds = len(inputs.zones.boundary)
         zones = [f"{len(inputs.zones.no_fly)} no-fly"] * bool(inputs.zones.no_fly)
-        zones += ["boundary"] * bool(inputs.zones.boundary)
-        tuning = inputs.tunings.get(reading.vehicle)
+        zones += ["boundary" if bounds == 1 else f"{bounds} boundaries"] * bool(bounds)
+        tuning = inputs.tunings.get(inputs.vehicle)
+        rho_m = None if reading.errors.keys() & {"speed", "accel"} else reading.so_far.rho_m
         derived = {
-            "rho": f"= {metres(reading.so_far.rho_m if reading.aircraft else None)}",
+            "rho": f"= {metres(rho_m)}",
             "zones": ", ".join(zones) or "none",
             "tuning": count(len(tuning), "setting") if tuning else "stock",
         }
@@ -44,5 +48,5 @@ class Settings(Fields):
     def advice(self) -> Content:
         key = self.current.key
         if error := self.workspace.reading.errors.get(key):
-            return styled((f"✗ {LABELS[key]}: {error}", "bad"))
+            return styled((f"✗ {LABELS[key]}: " + error, "bad"))
         return styled(self.current.hint)

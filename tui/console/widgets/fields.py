@@ -17,29 +17,17 @@ from textual.widget import Widget
 from textual.widgets import Input
 
 from missions.text import printable
+from tui.console.labels import Field
 from tui.console.widgets.tones import fitted, stacked, styled
 
-YES_NO = ("no", "yes")
+__all__ = ["Field", "Fields"]
 
 _STEPS = {"space": 1, "right": 1, "left": -1}
 _LEAVE_A_CHOICE = ("up", "down", "enter", "escape", "tab", "shift+tab", "pageup", "pagedown")
 
 
-@dataclass(frozen=True)
-class Field:
-    key: str
-    label: str
-    hint: str = ""
-    blank: str = ""
-    """What an empty field means."""
-    choices: tuple[str, ...] = ()
-    """With these, the field steps through them and takes no typing."""
-    derived: bool = False
-    """It is shown, but cannot be edited."""
-
-
 class Editor(Input):
-    """Keys take effect in the order typed, also those that Input leaves to its bindings."""
+    """The line being typed. Keys act in the order typed, also those left to Input's bindings."""
 
     def __init__(self, fields: "Fields") -> None:
         super().__init__(compact=True)
@@ -73,6 +61,8 @@ class Editor(Input):
 
 
 class Fields(Widget):
+    """The rows of a form, with the editor on one of them."""
+
     ALLOW_SELECT = False
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("pageup", "page(-1)"),

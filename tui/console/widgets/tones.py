@@ -15,6 +15,7 @@ from textual.widget import Widget
 from textual.widgets import Static
 
 from missions.text import printable
+from tui.console.labels import worded
 
 Tone = Literal["plain", "strong", "muted", "route", "track", "good", "caution", "bad", "chosen"]
 Part = str | tuple[str, Tone]
@@ -40,7 +41,9 @@ def toned(part: Part) -> tuple[str, Tone]:
 
 def styled(*parts: Part) -> Content:
     """One line."""
-    return Content.assemble(*((printable(text), _STYLES[tone]) for text, tone in map(toned, parts)))
+    return Content.assemble(
+        *((printable(worded(text)), _STYLES[tone]) for text, tone in map(toned, parts))
+    )
 
 
 class Inked(Widget):
@@ -67,7 +70,7 @@ def stacked(lines: Iterable[Content]) -> Content:
 
 
 def paragraphs(text: str, tone: Tone = "plain") -> Content:
-    return stacked(styled((line, tone)) for line in text.split("\n"))
+    return stacked(styled((line, tone)) for line in worded(text).split("\n"))
 
 
 def remarked(text: str, remark: str) -> Content:
@@ -82,7 +85,7 @@ def labelled(rows: Sequence[tuple[str, str]], width: int = 12) -> Content:
 
 def fitted(text: str, width: int) -> str:
     """Exactly `width` cells."""
-    text = printable(text)
+    text = printable(worded(text))
     if cell_len(text) > width > 0:
         return set_cell_size(text, width - 1) + "…"
     return set_cell_size(text, max(width, 0))

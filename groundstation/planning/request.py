@@ -1,0 +1,180 @@
+"""Building a request: the one merge of an earlier plan, a profile, the aircraft and the operator.
+
+Each source gives values by the names in `SETTINGS`, and two more: `zones`, and `tunings` by
+vehicle, so that a copter's tuning never reaches a plane.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from operator import attrgetter
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from groundstation.planning.settings import NEEDED, SETTINGS, parse_setting
+from missions.aircraft import Aircraft
+from missions.errors import InputError, Message, setting
+from missions.profiles import Profile
+from missions.readers import ZoneList, check_field, read_zones
+from missions.readers.zones import Role
+from missions.request import Budget, MissionOptions, PlanRequest, SearchOptions
+from missions.target import Target
+from missions.text import name_some
+from missions.vehicles import DEFAULT_VEHICLE, KINDS
+from missions.zones import Zones
+
+if TYPE_CHECKING:
+    from groundstation.preflight import AircraftSetup
+
+Values = dict[str, Any]
+
+
+def build_request(
+    targets: Sequence[Target],
+    *,
+    earlier: PlanRequest | None = None,
+    profile: Profile | None = None,
+    setup: "AircraftSetup | None" = None,
+    no_fly: Iterable[Path | str] = (),
+    boundary: Iterable[Path | str] = (),
+    require: Collection[str] = (),
+    exclude: Collection[str] = (),
+    crs: str | None = None,
+    notify: Callable[[str], None] = lambda note: None,
+    **settings: Any,
+) -> PlanRequest:
+    """A request in which `settings` beat the aircraft's `setup`, then `profile`, then `earlier`.
+
+    A setting is a value in SI, text as an operator types it, or None for no preference. The files
+    `no_fly` and `boundary` add to the earlier zones, and `notify` is given the notes on them.
+    """
+    given = {
+        name: _value(name, value, targets, crs)
+        for name, value in settings.items()
+        if value is not None
+    }
+    values = request_values(earlier) if earlier else {}
+    if profile:
+        values |= profile_values(profile, values.get("vehicle"))
+    if setup:
+        if (vehicle := given.get("vehicle", setup.vehicle)) != setup.vehicle:
+            raise InputError(
+                setting("vehicle") + f" is {vehicle}, but the aircraft is a {setup.vehicle}"
+            )
+        values |= setup_values(setup)
+    if "budget" in given and given["budget"].reserve:
+        values["reserve"] = given["budget"].reserve
+    request = assemble(_marked(targets, require, exclude), values | given)
+    # Before the zones, which a wrong start would make look wrong.
+    check_field(request.targets, request.start)
+    files: dict[Role, Iterable[Path | str]] = {"no-fly": no_fly, "boundary": boundary}
+    for role, paths in files.items():
+        for path in paths:
+            found = read_zones(path, role, crs, request.start)
+            request = replace(request, zones=add_zones(request.zones, found))
+            for note in found.notes:
+                notify(note)
+    return request
+
+
+def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanRequest:
+    """The request with these values, and defaults for those that are missing or None."""
+    if missing := [name for name in NEEDED if values.get(name) is None]:
+        raise InputError("a plan needs " + Message(", ").join(map(_asked_for, missing)))
+    parts: dict[str, Values] = defaultdict(dict)
+    for name, slot in SETTINGS.items():
+        if values.get(name) is not None:
+            part, _, field = slot.path.rpartition(".")
+            parts[part][field] = values[name]
+    tuning = values.get("tunings", {}).get(values.get("vehicle") or DEFAULT_VEHICLE, {})
+    zones = values.get("zones", Zones())
+    return PlanRequest(
+        tuple(targets),
+        aircraft=Aircraft(tuning=dict(tuning), **parts["aircraft"]),
+        budget=replace(parts[""].pop("budget"), reserve=values.get("reserve") or 0.0),
+        zones=Zones(zones.no_fly, zones.boundary, **parts["zones"]),
+        mission=MissionOptions(**parts["mission"]),
+        search=SearchOptions(**parts["search"]),
+        **parts[""],
+    )
+
+
+def request_values(request: PlanRequest) -> Values:
+    """All that a request says, for the next one. That takes off from home, wherever this began."""
+    values = {name: attrgetter(slot.path)(request) for name, slot in SETTINGS.items()}
+    if request.home:
+        values |= {
+            "start": request.home,
+            "end": None if request.end == request.home else request.end,
+        }
+    tunings = {request.aircraft.vehicle: request.aircraft.tuning}
+    return values | {"zones": request.zones, "tunings": tunings}
+
+
+def profile_values(profile: Profile, vehicle: str | None) -> Values:
+    """What a profile says. What it leaves open stays, unless that was for another `vehicle`."""
+    aircraft = profile.aircraft
+    values = {
+        name: attrgetter(slot.path)(profile)
+        for name, slot in SETTINGS.items()
+        if getattr(profile, slot.path.partition(".")[0], None)
+    }
+    limits = {
+        "max_items": profile.max_items,
+        "capture_radius": profile.capture_radius_m,
+        "clearance": profile.clearance_m,
+    }
+    if vehicle == aircraft.vehicle:
+        limits = {name: value for name, value in limits.items() if value is not None}
+    return values | limits | {"tunings": {aircraft.vehicle: aircraft.tuning}}
+
+
+def setup_values(setup: "AircraftSetup") -> Values:
+    """What the connected aircraft says. One that needs a runway stands facing along it."""
+    values: Values = {"vehicle": setup.vehicle, "start": setup.position}
+    if KINDS[setup.vehicle].needs_runway and setup.heading_deg is not None:
+        values["runway"] = setup.heading_deg
+    return values | {"tunings": {setup.vehicle: setup.tuning}}
+
+
+def add_zones(zones: Zones, found: ZoneList) -> Zones:
+    """The zones with those of another file. The flight stays inside every boundary."""
+    return replace(
+        zones,
+        no_fly=tuple(dict.fromkeys(zones.no_fly + found.no_fly)),
+        boundary=tuple(dict.fromkeys(zones.boundary + found.boundary)),
+    )
+
+
+def _value(name: str, value: Any, targets: Sequence[Target], crs: str | None) -> Any:
+    if name not in SETTINGS:
+        raise TypeError(f"{name!r} is not a setting of a plan")
+    if name == "budget" and not isinstance(value, Budget):
+        return parse_setting(name, str(value), targets, crs)
+    if not isinstance(value, str):
+        return value
+    try:
+        return parse_setting(name, value, targets, crs)
+    except InputError as error:
+        raise InputError(setting(name) + ": " + error.message) from error
+
+
+def _asked_for(name: str) -> str:
+    return setting(name) + (" (or " + setting("bank") + ")" if name == "accel" else "")
+
+
+def _marked(
+    targets: Sequence[Target], require: Collection[str], exclude: Collection[str]
+) -> list[Target]:
+    required, excluded = set(require), set(exclude)
+    marked = required | excluded
+    if unknown := sorted(marked - {target.name for target in targets}):
+        raise InputError(f"there is no target named {name_some(unknown)}")
+    if both := sorted(required & excluded):
+        raise InputError(f"{name_some(both)} cannot be both required and excluded")
+    return [
+        replace(t, required=t.name in required, excluded=t.name in excluded)
+        if t.name in marked
+        else t
+        for t in targets
+    ]
