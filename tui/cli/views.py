@@ -81,9 +81,9 @@ def checklist_lines(checklist: "Checklist") -> list[str]:
     width = max(len(check.name) for check in checklist.checks)
     lines = []
     for check in checklist.checks:
-        lines.append(f"{check.status.upper():4}  {check.name:{width}}  {check.detail}")
+        lines.append(f"{check.status.upper():4}  {check.name:{width}}  " + check.detail)
         if check.advice and check.status != "pass":
-            lines.append(f"{'':{width + 8}}{check.advice}")
+            lines.append(" " * (width + 8) + check.advice)
     return lines
 
 
@@ -97,7 +97,7 @@ def present_report(
     try:
         map_path = save_flight_map(plan, report, folder)
     except GroundStationError as error:
-        output.warn(f"The map was not updated: {error}")
+        output.warn("The map was not updated: " + error.message)
     output.progress.clear()
     if values["as_json"]:
         output.result_json(report_document(report) | {"logs": logs, "map": map_path})
@@ -142,4 +142,4 @@ def open_map(path: Path) -> None:
     try:
         flight_map.open_map(path)
     except GroundStationError as error:
-        output.warn(str(error))
+        output.warn(error.message)

@@ -144,7 +144,7 @@ class Watch:
             else:
                 output.tell(f"Nothing was done. Keys: {_KEYS}.")
         except GroundStationError as error:
-            output.problem(str(error))
+            output.problem(error.message)
 
     def _start_job(self, work: Callable[[], None]) -> None:
         """Slow work runs beside the keys, so that return and land never wait for it."""
@@ -153,7 +153,7 @@ class Watch:
             try:
                 work()
             except GroundStationError as error:
-                output.problem(str(error))
+                output.problem(error.message)
 
         if self._job:
             self._job.join(_POLL_S)

@@ -82,11 +82,10 @@ WORDS = {entry.key: f"“{entry.label}”" for entry in (*FIELDS, *READ_FIELDS)}
     "bank": "a bank angle",
     "no_fly": "“Add no-fly zones” (z)",
     "boundary": "“Add a boundary” (z)",
-    "connect": "the aircraft's own values (f)",
-    "fence": "the upload's fence option (u)",
-    "system": "the command line, which can name a system",
-    "ardupilot": "a build of ArduPilot's SITL",
-    "out": "“Save in”",
+    "connect": "“Take the start and tuning from the aircraft” (f)",
+    "fence": "the mission (u)",
+    "system": "the command line's option for a system",
+    "ardupilot": "the command line's option for a SITL",
 }
 """For each setting: its field's label, or else where the console has it."""
 

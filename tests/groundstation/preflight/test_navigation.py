@@ -4,8 +4,8 @@ import pytest
 
 from groundstation.preflight import navigation
 from groundstation.preflight.forecast import retune
-from missions.request import Budget
 from groundstation.vehicles import rules_for
+from missions.request import Budget
 from tests.groundstation.preflight.snapshots import (
     copter_plan,
     expect,
@@ -65,7 +65,10 @@ def test_a_parameter_that_the_firmware_lacks_is_named():
 
 @pytest.mark.parametrize(
     ("plan", "parameter", "status", "words"),
-    [(copter_plan, "OA_TYPE", "fail", "OA_TYPE to 0"), (plane_plan, "Q_ENABLE", "warn", "QuadPlane")],
+    [
+        (copter_plan, "OA_TYPE", "fail", "OA_TYPE to 0"),
+        (plane_plan, "Q_ENABLE", "warn", "QuadPlane"),
+    ],
 )
 def test_a_feature_that_the_plan_does_not_allow_for(plan, parameter, status, words):
     (feature,) = rules_for(plan().request.aircraft.vehicle).unwanted_features

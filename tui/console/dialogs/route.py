@@ -23,7 +23,7 @@ class NewRoute(Confirm):
             ("Lands in", clock(plan.duration_s)),
         ]
         news = [text for text in plan.warnings if text not in old.warnings]
-        lines = [labelled(rows, 10), styled(), *(styled((f"! {text}", "caution")) for text in news)]
+        lines = [labelled(rows, 10), styled(), *(styled(("! " + text, "caution")) for text in news)]
         super().__init__(
             "Holding: fly this route from here?", stacked(lines), "Upload and resume", late=True
         )

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from groundstation.map.summary import clock, metres
-from missions.errors import InputError, OperationError
+from missions.errors import InputError, Message, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Confirm, Menu, Notice
 from tui.console.dialogs.route import NewRoute
@@ -127,7 +127,7 @@ async def _upload(
     also = " and the fence" * bool(result.fence_items)
     shell.say(f"Uploaded {count(result.items, 'item')}{also}: read back, and identical.")
     if result.warnings:
-        await shell.ask(Notice("Uploaded, with a warning", "\n\n".join(result.warnings)))
+        await shell.ask(Notice("Uploaded, with a warning", Message("\n\n").join(result.warnings)))
 
 
 async def launch(shell: Shell) -> None:
@@ -144,7 +144,7 @@ async def launch(shell: Shell) -> None:
     _require_unchanged(shell, sortie)
     assert session.checklist
     plan, aircraft = sortie.plan, sortie.plan.request.aircraft
-    cautions = [f"{c.name}: {c.detail}" for c in session.checklist.checks if c.status == "warn"]
+    cautions = [f"{c.name}: " + c.detail for c in session.checklist.checks if c.status == "warn"]
     lines = [
         styled((session.title, "chosen")),
         styled((_sortie_name(shell, sortie), "strong")),
@@ -154,7 +154,7 @@ async def launch(shell: Shell) -> None:
             f"{clock(plan.duration_s)}."
         ),
         *[styled(("Keep everyone clear of the propellers.", "strong"))] * (not session.simulated),
-        *(styled((f"! {caution}", "caution")) for caution in (*cautions, *plan.warnings)),
+        *(styled(("! " + caution, "caution")) for caution in (*cautions, *plan.warnings)),
     ]
     grave = not session.simulated
     if await shell.agreed("Launch?", stacked(lines), "Arm and launch", grave, late=True):
@@ -189,8 +189,8 @@ async def _pass_checks(shell: Shell, session: Session) -> bool:
         return False
     assert session.checklist
     if failed := [check for check in session.checklist.checks if check.status == "fail"]:
-        causes = (f"{check.name}: {check.detail}\n→ {check.advice}" for check in failed)
-        raise OperationError("\n".join(["the preflight check failed.", *causes]))
+        causes = (f"{check.name}: " + check.detail + "\n→ " + check.advice for check in failed)
+        raise OperationError(Message("\n").join(["the preflight check failed.", *causes]))
     return True
 
 

@@ -168,5 +168,5 @@ async def details(shell: Shell) -> None:
         ("Capture", f"within {report.capture_radius_m:g} m"),
         ("Log", str(review.log)),
     ]
-    notes = [styled((f"! {note}", "caution")) for note in report.notes]
+    notes = [styled(("! " + note, "caution")) for note in report.notes]
     await shell.ask(Notice("The flight", stacked([*notes, labelled(rows)])))

@@ -227,7 +227,7 @@ def check_lines(checklist: "Checklist") -> Content:
     for check in sorted(checklist.checks, key=lambda check: list(_VERDICTS).index(check.status)):
         lines.append(styled(_VERDICTS[check.status], (f" {check.name}: ", "strong"), check.detail))
         if check.advice and check.status != "pass":
-            lines.append(styled((f"→ {check.advice}", "caution")))
+            lines.append(styled(("→ " + check.advice, "caution")))
     return stacked(lines)
 
 

@@ -86,7 +86,7 @@ class ReviewView(View):
     def _show_report(self, review: Review) -> None:
         report = review.report
         self.totals.show(_totals(report))
-        notes = [styled((f"! {note}", "caution")) for note in report.notes]
+        notes = [styled(("! " + note, "caution")) for note in report.notes]
         source = styled(f"Flown by {report.flown_by}")
         width, height = self.below.size
         if notes and sum(1 + len(line) // (width or 1) for line in (source, *notes)) > height:
