@@ -22,7 +22,7 @@ from mavlink_io.state import TelemetryState
 from mavlink_io.streams import DEFAULT_POSITION_HZ, StreamRequester
 from mavlink_io.telemetry import LINK_LOST_AFTER_S, Telemetry
 from mavlink_io.tlog import LogWriter
-from missions.errors import InputError, require_positive
+from missions.errors import InputError, require_positive, setting
 
 Subscriber = Callable[[Message, float], None]
 
@@ -287,7 +287,9 @@ class Channel:
             return " (it speaks MAVLink 1: set that port's SERIALn_PROTOCOL to 2)"
         if len(self.aircraft_heard) > 1 and self.options.system is None:
             systems = ", ".join(map(str, sorted(self.aircraft_heard)))
-            return f" (systems {systems} share this link: choose one with --system)"
+            return (
+                f" (systems {systems} share this link: choose one with " + setting("system") + ")"
+            )
         return ""
 
 

@@ -109,12 +109,12 @@ class ChangeMode(SendCommand):
     def hear_acceptance(self) -> None:
         """Wait for the heartbeat."""
 
-    def timeout_error(self) -> Exception:
+    def timeout_error(self) -> NoAnswer:
         if self.accepted:
             return NoAnswer(
                 f"the aircraft accepted {self.subject}, but was last seen in {self._now.mode}"
             )
-        return NoAnswer(f"{super().timeout_error()}. It may or may not have obeyed")
+        return NoAnswer(super().timeout_error().message + ". It may or may not have obeyed")
 
     def _overruled(self) -> PilotInControl:
         armed = "armed" if self._now.armed else "disarmed"

@@ -92,13 +92,13 @@ class Control:
         try:
             self.set_current(1)
         except Refused as error:
-            raise Refused(f"{error}. Does it hold a mission?") from error
+            raise Refused(error.message + ". Does it hold a mission?") from error
         try:
             self.arm()
             self.start_mission()
         except OperationError as error:
             if self.telemetry().armed:
-                raise type(error)(f"{error}. The aircraft is still ARMED") from error
+                raise type(error)(error.message + ". The aircraft is still ARMED") from error
             raise
 
     def hold(self) -> None:
@@ -138,7 +138,8 @@ class Control:
                 self.set_current(seq)
         except (NoAnswer, Refused) as error:
             raise type(error)(
-                f"the mission has resumed, but perhaps not at its speed or its place: {error}"
+                "the mission has resumed, but perhaps not at its speed or its place: "
+                + error.message
             ) from error
 
     def return_home(self) -> None:
@@ -158,8 +159,8 @@ class Control:
             if isinstance(error, PilotInControl):
                 raise
             raise Refused(
-                f"{error}. A {now.vehicle} lands itself only by a landing sequence in its mission. "
-                "Use return, and land it by hand"
+                error.message + f". A {now.vehicle} lands itself only by a landing sequence in its "
+                "mission. Use return, and land it by hand"
             ) from error
 
     def _resumable(self) -> Telemetry:

@@ -13,6 +13,7 @@ from typing import NamedTuple, Self
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer
 from mavlink_io.round_trip import RoundTrip
+from missions.errors import OperationError
 from missions.text import printable
 
 Cancel = Callable[[], bool]
@@ -143,8 +144,8 @@ class Exchange(ABC):
         self._answered, self.idle_rounds = True, 0
         self._progress_s = self.wire.clock()
 
-    def timeout_error(self) -> Exception:
+    def timeout_error(self) -> OperationError:
         return NoAnswer(
             f"{self.subject} had no answer from the aircraft for {self.timeout_s:g} s"
-            f"{self.wire.advice()}"
+            + self.wire.advice()
         )

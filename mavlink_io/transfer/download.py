@@ -10,6 +10,7 @@ from mavlink_io.errors import Refused
 from mavlink_io.exchange import Wire
 from mavlink_io.transfer.base import BURST, Kind, Progress, Transfer
 from mavlink_io.transfer.items import from_message
+from missions.errors import OperationError
 from missions.items import MissionItem
 
 MOST_CHANGES = 10
@@ -102,5 +103,5 @@ class Download(Transfer):
             raise Refused(f"the aircraft's {self.kind} keeps changing while it is read")
         self._start(count)
 
-    def timeout_error(self) -> Exception:
+    def timeout_error(self) -> OperationError:
         return self.other_station() if self._denied else super().timeout_error()

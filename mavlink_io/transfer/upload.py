@@ -19,6 +19,7 @@ from mavlink_io.transfer.base import (
     result_name,
 )
 from mavlink_io.transfer.items import command_name, to_message
+from missions.errors import setting
 from missions.items import MissionItem
 
 MOST_RESTARTS = 10
@@ -134,10 +135,9 @@ class Upload(Transfer):
         if result == mavlink.MAV_MISSION_DENIED:
             return self.other_station()
         if result == mavlink.MAV_MISSION_NO_SPACE:
-            advice = "plan with a lower --max-items" if self.kind == "mission" else "simplify it"
-            return Refused(
-                f"the aircraft has no room for a {self.kind} of {len(self._items)} items ({advice})"
-            )
+            lower = "plan with a lower " + setting("max_items")
+            full = f"the aircraft has no room for a {self.kind} of {len(self._items)} items"
+            return Refused(f"{full} (" + (lower if self.kind == "mission" else "simplify it") + ")")
         if counting:
             return Refused(f"the aircraft refused the {self.kind}: {result_name(result)}")
         seq = max(self._asked, default=self._wanted or 0)

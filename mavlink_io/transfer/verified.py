@@ -48,7 +48,7 @@ def upload_verified(
     except BaseException as error:
         tidy = _after_mission if kind == "mission" else _after_fence
         aftermath, words = tidy(wire, uploads, error)
-        raise UploadFailed(f"{_cause(error, kind)}. {words}", aftermath) from error
+        raise UploadFailed(_cause(error, kind) + f". {words}", aftermath) from error
 
 
 def _mismatch(kind: Kind, uploads: list[Upload], found: list[str], said: list[str]) -> Refused:
@@ -63,7 +63,7 @@ def _mismatch(kind: Kind, uploads: list[Upload], found: list[str], said: list[st
 
 def _cause(error: BaseException, kind: Kind) -> str:
     if isinstance(error, GroundStationError):
-        return str(error)
+        return error.message
     if isinstance(error, Exception):
         return f"the {kind} upload failed: {error!r}"
     return f"the {kind} upload was interrupted"

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from missions.aircraft import Vehicle
-from missions.errors import InputError, OperationError
+from missions.errors import InputError, OperationError, setting
 from missions.text import printable
 from sitl.ardupilot.programs import cache_folder
 from sitl.vehicles import simulated_vehicle
@@ -40,8 +40,9 @@ def install_ardupilot(
     if (platform.system(), platform.machine()) != ("Linux", "x86_64"):
         raise OperationError(
             f"the published program is for Linux on x86_64, not {platform.system()} on "
-            f"{platform.machine()}. Build ArduPilot's SITL here and name it with --ardupilot "
-            "PROGRAM, or use the built-in simulator."
+            f"{platform.machine()}. Build ArduPilot's SITL here and name it with "
+            + setting("ardupilot", "PROGRAM")
+            + ", or use the built-in simulator."
         )
     folder = cache_folder()
     try:

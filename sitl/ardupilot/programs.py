@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from missions.aircraft import Vehicle
-from missions.errors import InputError, OperationError
+from missions.errors import InputError, OperationError, setting
 from sitl.vehicles import VEHICLES, simulated_vehicle
 
 ENVIRONMENT_VARIABLE = "GROUNDSTATION_ARDUPILOT"
@@ -26,15 +26,17 @@ def find_ardupilot(vehicle: Vehicle, program: str | Path | None = None) -> Path:
     name = simulated_vehicle(vehicle).PROGRAM
     if program:
         return _named_program(name, program, "the ArduPilot program")
-    if setting := os.environ.get(ENVIRONMENT_VARIABLE):
-        return _named_program(name, setting, ENVIRONMENT_VARIABLE)
+    if variable := os.environ.get(ENVIRONMENT_VARIABLE):
+        return _named_program(name, variable, ENVIRONMENT_VARIABLE)
     if found := shutil.which(name, path=cache_folder()) or shutil.which(name):
         return Path(found).absolute()
     raise OperationError(
         f"no ArduPilot SITL program ({name}) was found. Download one with "
-        f"`groundstation sitl install --vehicle {vehicle}`, or name your own build with "
-        f"--ardupilot PROGRAM or {ENVIRONMENT_VARIABLE}. "
-        "Without --ardupilot, the built-in simulator flies."
+        "`groundstation sitl install`, giving "
+        + setting("vehicle", vehicle)
+        + ", or name your own build with "
+        + setting("ardupilot", "PROGRAM")
+        + f" or {ENVIRONMENT_VARIABLE}. The built-in simulator needs no program."
     )
 
 

@@ -166,7 +166,8 @@ def test_an_aircraft_that_keeps_breaking_off(radio):
 
 def test_no_room_leaves_the_old_mission(radio):
     radio.autopilot.capacity = 30
-    assert fails(radio, "no room for a mission of 40 items.*--max-items").aftermath == "unchanged"
+    failure = fails(radio, "no room for a mission of 40 items")
+    assert (failure.aftermath, failure.settings) == ("unchanged", ("max_items",))
     assert radio.autopilot.mission == OLD
 
 
