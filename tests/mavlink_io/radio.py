@@ -1,5 +1,6 @@
 """A poor radio between the station and a fake autopilot, in fake time."""
 
+import functools
 import heapq
 import itertools
 import math
@@ -13,6 +14,18 @@ from tests.mavlink_io.autopilot import heard
 
 STATION = Address(255, 77)
 TICK_S = 0.1
+
+
+@functools.lru_cache(4096)
+def _heard_once(kind, source, *fields):
+    return heard(kind(*fields), source)
+
+
+def as_received(message, source):
+    """As `heard`, but cached for what transfers keep repeating: coding is half of their time."""
+    if not message.get_type().startswith(("MISSION_", "HEARTBEAT")):
+        return heard(message, source)
+    return _heard_once(type(message), source, *(getattr(message, f) for f in message.fieldnames))
 
 
 class Radio:
@@ -62,11 +75,13 @@ class Radio:
         self.drops = drops
 
     def from_other_station(self, message, station=(255, 190)):
-        self.to_station(self.autopilot.answer(heard(message, station)))
+        self.to_station(self.autopilot.answer(as_received(message, station)))
 
     def to_station(self, messages, source=None):
         for message in messages:
-            self._carry("down", heard(message, source or self.autopilot.address), self._arrive)
+            self._carry(
+                "down", as_received(message, source or self.autopilot.address), self._arrive
+            )
 
     def telemetry(self):
         return self.state.snapshot(self.now_s)
@@ -76,7 +91,7 @@ class Radio:
         self.after(TICK_S, self._tick)
 
     def _send(self, message):
-        message = heard(message, STATION)
+        message = as_received(message, STATION)
         self.sent.append(message)
         self.counts[message.get_type()] += 1
         self._carry("up", message, lambda m: self.to_station(self.autopilot.answer(m)))

@@ -1,5 +1,8 @@
 """The fake autopilot behind a real socket or a pseudo-terminal, on loopback."""
 
+import atexit
+import functools
+import itertools
 import os
 import select
 import socket
@@ -7,7 +10,7 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 
-from mavlink_io import connect
+from mavlink_io import connect, connection
 from mavlink_io.dialect import mavlink
 from mavlink_io.ports.endpoint import parse_endpoint
 from mavlink_io.ports.port import Port
@@ -15,12 +18,28 @@ from mavlink_io.ports.transport import POLL_S, Transport
 from tests.mavlink_io.autopilot import Autopilot
 
 PATIENCE_S = 60
+BLOCK = 200
+
+
+@functools.cache
+def _own_ports():
+    """A block of ports, claimed by holding its first, below those that the system hands out."""
+    claim = socket.socket()
+    for first in range(20_000, 32_000, BLOCK):
+        with suppress(OSError):
+            claim.bind(("127.0.0.1", first))
+            atexit.register(claim.close)
+            return itertools.cycle(range(first + 1, first + BLOCK))
+    raise OSError("no block of ports is free")
 
 
 def free_port(kind=socket.SOCK_DGRAM):
-    with socket.socket(type=kind) as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port that no other process of the tests will take before the caller binds it."""
+    for port in itertools.islice(_own_ports(), BLOCK):
+        with socket.socket(type=kind) as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise OSError("no port is free")
 
 
 def eventually(condition):
@@ -29,6 +48,17 @@ def eventually(condition):
         assert time.monotonic() < deadline_s, "the condition never came true"
         time.sleep(0.01)
     return result
+
+
+def give_up_once(monkeypatch, heard):
+    """Start `connect`'s timeout only once its channel has `heard`, so that it can be short."""
+    await_aircraft = connection.await_aircraft
+
+    def later(channel, *arguments):
+        eventually(lambda: heard(channel))
+        return await_aircraft(channel, *arguments)
+
+    monkeypatch.setattr(connection, "await_aircraft", later)
 
 
 class Terminal(Transport):
@@ -63,6 +93,7 @@ class Served:
 
     def __init__(self, where, autopilot=None, key=None):
         self.autopilot = autopilot or Autopilot()
+        self.autopilot.intervals_s[mavlink.MAVLINK_MSG_ID_HEARTBEAT] = 0.1  # Heard sooner.
         self.received = []
         self.mute = False
         is_url = isinstance(where, str)

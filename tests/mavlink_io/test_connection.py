@@ -6,7 +6,7 @@ import pytest
 from mavlink_io import Cancelled, NoAnswer, connect
 from missions.errors import InputError, OperationError
 from tests.mavlink_io.autopilot import Autopilot, heartbeat, mission, packed
-from tests.mavlink_io.served import PATIENCE_S, Served, free_port
+from tests.mavlink_io.served import PATIENCE_S, Served, free_port, give_up_once
 
 needs_terminals = pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
 
@@ -27,14 +27,16 @@ class Babbler(Autopilot):
         return []
 
 
-def diagnosis(data, **options):
+def diagnosis(monkeypatch, data, **options):
+    # By the second lot, it has dealt with the first.
+    give_up_once(monkeypatch, lambda channel: channel.bytes_heard > len(data))
     port = free_port()
     babbler = Babbler(data)
     with (
         Served(f"udpout:127.0.0.1:{port}", babbler) as babbler.served,
         pytest.raises(NoAnswer, match="no heartbeat") as caught,
     ):
-        connect(f"udpin:127.0.0.1:{port}", timeout_s=1, **options)
+        connect(f"udpin:127.0.0.1:{port}", timeout_s=0.01, **options)
     return str(caught.value)
 
 
@@ -92,21 +94,23 @@ def test_silence_on_loopback_says_how_to_hear_the_network_and_frees_the_port():
             connect(url, timeout_s=0.1)
 
 
-def test_bytes_that_are_not_mavlink_suggest_the_baud_rate():
-    assert "baud rate" in diagnosis(b"\x80\xf8\x00\x78" * 10)
+def test_bytes_that_are_not_mavlink_suggest_the_baud_rate(monkeypatch):
+    assert "baud rate" in diagnosis(monkeypatch, b"\x80\xf8\x00\x78" * 10)
 
 
-def test_gimbals_radios_and_stations_are_no_aircraft():
+def test_gimbals_radios_and_stations_are_no_aircraft(monkeypatch):
     others = (
         packed(heartbeat(26, autopilot=3), (1, 154))
         + packed(heartbeat(0, autopilot=8), (51, 68))
         + packed(heartbeat(6, autopilot=0), (255, 190))
     )
-    assert "none from an autopilot" in diagnosis(others)
+    assert "none from an autopilot" in diagnosis(monkeypatch, others)
 
 
-def test_the_aircraft_asked_for_is_not_there():
-    assert "system 9 was asked for, but only 4" in diagnosis(packed(heartbeat(), (4, 1)), system=9)
+def test_the_aircraft_asked_for_is_not_there(monkeypatch):
+    assert "system 9 was asked for, but only 4" in diagnosis(
+        monkeypatch, packed(heartbeat(), (4, 1)), system=9
+    )
 
 
 def test_cancelled():

@@ -9,7 +9,7 @@ from mavlink_io.framing import PacketReader
 from mavlink_io.signing import Signing, read_key
 from missions.errors import InputError
 from tests.mavlink_io.autopilot import heartbeat, mission, packed
-from tests.mavlink_io.served import linked
+from tests.mavlink_io.served import give_up_once, linked
 
 KEY = bytes(range(200, 232))
 PHRASE_KEY = hashlib.sha256(b"correct horse").digest()
@@ -61,16 +61,18 @@ def test_a_signed_link_works_and_ignores_unsigned_packets(key_file):
     assert not any(armed)
 
 
-def test_the_wrong_key(key_file):
+def test_the_wrong_key(key_file, monkeypatch):
+    give_up_once(monkeypatch, lambda channel: channel.packets_heard)
     with (
         pytest.raises(NoAnswer, match="signed with this key"),
-        linked(key=PHRASE_KEY, signing_key_file=key_file, timeout_s=2),
+        linked(key=PHRASE_KEY, signing_key_file=key_file, timeout_s=0.3),
     ):
         pass
 
 
 def test_no_key_for_an_aircraft_that_signs(monkeypatch):
     monkeypatch.setattr(Exchange, "timeout_s", 0.1)
+    monkeypatch.setattr("mavlink_io.connection._SETTLE_S", 0.1)
     with linked(key=KEY) as (_, link), pytest.raises(NoAnswer, match="it signs its packets"):
         link.download()
 

@@ -19,6 +19,7 @@ from mavlink_io import (
 from missions.frame import LocalFrame, distance_m
 from missions.items import Command, MissionItem
 from missions.tuning import parameter_names, settings, tuning_from_parameters
+from tests.mavlink_io.served import give_up_once
 from tests.sitl.helpers import (
     HOME,
     fence_circle,
@@ -215,19 +216,22 @@ def test_attaching_in_mid_flight_then_yielding_to_the_pilot_then_landing(copter,
     assert (heights_m[0], heights_m[-1]) == pytest.approx((100, 0), abs=1)
 
 
-def test_silence_is_a_lost_link_and_ends_by_itself(copter):
+def test_silence_is_a_lost_link_and_ends_by_itself(copter, monkeypatch):
     with attach(copter) as link:
         copter.set_silent()
+        for module in ("channel", "telemetry"):
+            monkeypatch.setattr(f"mavlink_io.{module}.LINK_LOST_AFTER_S", 0.5)
         wait_until(lambda: link.telemetry().link_lost)
         copter.set_silent(False)
         assert see(link, lambda now: not now.stale("position")).reboots == 0
 
 
-def test_a_signing_aircraft_obeys_only_the_key(copter, tmp_path):
+def test_a_signing_aircraft_obeys_only_the_key(copter, tmp_path, monkeypatch):
     key, wrong_key = tmp_path / "key", tmp_path / "wrong"
     key.write_text(bytes(range(32)).hex())
     wrong_key.write_text("another passphrase")
     copter.require_signing(bytes(range(32)))
+    copter.speedup, copter.steady = 5, True  # It waits for heartbeats.
     with attach(copter, signing_key_file=key) as link:
         link.upload(spiral(5))
         with Station(copter.url, component=77) as unsigned:
@@ -235,8 +239,9 @@ def test_a_signing_aircraft_obeys_only_the_key(copter, tmp_path):
             for _ in range(2):
                 unsigned.receive("HEARTBEAT")
         assert differences(spiral(5), link.download()) == []
+    give_up_once(monkeypatch, lambda channel: channel.packets_heard)
     with pytest.raises(NoAnswer, match="sign"):
-        connect(copter.url, signing_key_file=wrong_key, timeout_s=2.5)
+        connect(copter.url, signing_key_file=wrong_key, timeout_s=0.3)
 
 
 def test_a_plane_launches_circles_resumes_and_returns(kind):
@@ -263,7 +268,8 @@ def test_a_plane_lands_by_its_sequence_disarms_and_can_fly_again(kind):
     home, take_off, *_ = mission(alt_m=40)
     approach = (MissionItem(Command.LAND_START), waypoint(1200, 0, 40))
     items = (home, take_off, waypoint(30_000, 0, 40), *approach, waypoint(1900, 0, 0, Command.LAND))
-    options = {"heading_deg": 90, "speedup": 30, "parameters": {"RTL_AUTOLAND": 3}}
+    speedup = 150 if kind == "built-in" else 30
+    options = {"heading_deg": 90, "speedup": speedup, "parameters": {"RTL_AUTOLAND": 3}}
     with simulator(kind, "plane", **options) as plane, attach(plane) as link:
         link.upload(items)
         link.launch()
