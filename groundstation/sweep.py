@@ -26,13 +26,13 @@ class SweepRow:
 
 
 def sweep_budgets(request: PlanRequest, budgets: Iterable[Budget]) -> Iterator[SweepRow]:
-    """Smallest first, each search starting from the last route."""
+    """A row for each budget, smallest first. Each search starts from the last route."""
     ordered = sorted(budgets, key=lambda budget: budget.total)
     return _sweep(replace(request, budget=budget) for budget in ordered)
 
 
 def sweep_speeds(request: PlanRequest, speeds_mps: Iterable[float]) -> Iterator[SweepRow]:
-    """The acceleration is held, so a faster aircraft turns wider."""
+    """A row for each speed. The acceleration is held, so a faster aircraft turns wider."""
     fleet = [replace(request.aircraft, speed_mps=speed) for speed in sorted(speeds_mps)]
     return _sweep(replace(request, aircraft=aircraft) for aircraft in fleet)
 

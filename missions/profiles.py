@@ -45,7 +45,7 @@ KEYS = ("format_version", "vehicle", *_QUANTITIES, "max_items", "tuning")
 
 @dataclass(frozen=True)
 class Profile:
-    """What stays the same from one field to the next. None leaves a choice to the plan."""
+    """A saved aircraft, with its budget and limits. None leaves a choice to the plan."""
 
     aircraft: Aircraft
     budget: Budget | None = None
@@ -63,7 +63,7 @@ class Profile:
 
 
 def profile_path(name_or_path: str | Path) -> Path:
-    """Anything with a folder or the suffix .toml is a path; the rest are names."""
+    """A profile's file. Text with a folder or the suffix .toml is a path, and the rest a name."""
     text = str(name_or_path)
     if text.lower().endswith(".toml") or "/" in text or os.sep in text:
         return Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises for an unknown user)

@@ -88,7 +88,7 @@ def parse_whole_number(text: str) -> int:
 
 
 def parse_duration(text: str | float) -> float:
-    """Seconds. Parts add up, as in `12min30s`."""
+    """A time in seconds. Parts add up, as in `12min30s`."""
     parts = re.split(r"(?<=[a-df-z]) ?(?=\d)", _tidy(text))
     if len(parts) > 1 and all(part[0].isdigit() and part[-1].isalpha() for part in parts):
         return sum(map(parse_duration, parts))
@@ -96,7 +96,7 @@ def parse_duration(text: str | float) -> float:
 
 
 def parse_angle(text: str | float) -> float:
-    """Degrees. A point of the compass gives its bearing."""
+    """An angle in degrees. A point of the compass gives its bearing."""
     if _tidy(text) in _COMPASS_DEG:
         return _COMPASS_DEG[_tidy(text)]
     return _parse(text, _ANGLES_DEG, "an angle", "270, 270deg, 1.5rad or NW")

@@ -18,7 +18,7 @@ _WITH_UNIT = re.compile(r"(.{0,40}\d)\s?([a-zA-Z]+)")
 
 
 class Attributes:
-    """Each method finds its column, reads it and records how."""
+    """The columns beside the coordinates. Each method finds one, reads it and records how."""
 
     def __init__(self, listing: Listing, options: ReadOptions, findings: Findings) -> None:
         self._listing, self._options, self._findings = listing, options, findings
@@ -140,7 +140,7 @@ class Attributes:
         return column
 
     def _decimal_mark(self, column: int) -> str | None:
-        """By the option, the column's own numbers or the file's, in that order."""
+        """A column's decimal mark: by the option, else its own numbers, else the file's."""
         if self._options.decimal_mark:
             return self._options.decimal_mark
         cells = self._listing.cells(column)

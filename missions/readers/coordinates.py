@@ -96,7 +96,7 @@ def parse_pair(cell: str) -> tuple[Coordinate, Coordinate]:
 def east_north(
     first: Coordinate, second: Coordinate, lon_first: bool = False
 ) -> tuple[float, float]:
-    """`lon_first` decides only where the coordinates do not say."""
+    """A pair as east, then north. `lon_first` decides only where the coordinates do not say."""
     if first.axis or second.axis:
         lon_first = first.axis == "lon" or second.axis == "lat"
     return (first.value, second.value) if lon_first else (second.value, first.value)

@@ -90,7 +90,7 @@ def _sample(text: str, delimiter: str) -> list[Row]:
 
 
 def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    """Rows are numbered by the line on which they start."""
+    """The rows, each numbered by the line on which it starts."""
     lines = enumerate(io.StringIO(text, newline=""), 1)
     for number, line in lines:
         opens_a_quote = line.count('"') % 2
@@ -121,7 +121,7 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _quoted_record(line: str, later: Iterator[str], delimiter: str, number: int) -> list[str]:
-    """Strict beyond its first line, where a stray quote would swallow whole rows."""
+    """A record with quotes. Strict beyond its first line, as a stray quote would swallow rows."""
     source = chain([line], later)
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
@@ -139,6 +139,6 @@ def _tidy(cells: list[str]) -> list[Cell]:
 
 
 def _unguarded(cell: str) -> str:
-    """Without the apostrophe that kept a spreadsheet from running it as a formula."""
+    """A cell without the apostrophe that kept a spreadsheet from running it as a formula."""
     bare = cell.lstrip("'")
     return (cell[1:] if spreadsheet_text(bare) != bare else cell).strip()

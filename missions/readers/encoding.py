@@ -22,7 +22,7 @@ _BINARY = re.compile(rb"[\x01-\x06\x0e-\x19]")
 
 
 def decode(data: bytes, encoding: str | None, findings: Findings) -> str:
-    """A byte-order mark outranks the option, since it cannot be there by accident."""
+    """The text of a file. A byte-order mark is no accident, so it outranks the option."""
     if not encoding and (mended := _mended_utf8(data, findings)):
         data = mended
     encoding = _marked(data) or encoding or _unmarked_utf16(data) or _detected(data, findings)
@@ -64,7 +64,7 @@ def _mended_utf8(data: bytes, findings: Findings) -> bytes | None:
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits and commas in UTF-16 make every second byte zero."""
+    """The kind of UTF-16, if any: its digits and commas make every second byte zero."""
     head = data[:4096]
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 5 and min(even, odd) < len(head) / 20:

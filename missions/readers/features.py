@@ -38,7 +38,7 @@ class Features:
 
 
 def properties_from(pairs: Iterable[tuple[str, Cell]]) -> dict[str, Cell]:
-    """Layers of one file spell a key in different cases. The first with a value wins."""
+    """Properties by key, whatever its case in each layer. The first with a value wins."""
     properties: dict[str, Cell] = {}
     for key, value in pairs:
         key = key.strip().lower()

@@ -100,7 +100,7 @@ def _slip(place: Located, middle: Located) -> str | None:
 
 
 def _middlemost(targets: Sequence[Target]) -> Target:
-    """By the median of unit vectors, which neither strays nor the antimeridian disturb."""
+    """The target nearest the median unit vector, which strays and the antimeridian leave alone."""
     lat, lon = np.radians([[t.lat for t in targets], [t.lon for t in targets]])
     vectors = np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
     offsets = np.linalg.norm(vectors - np.median(vectors, axis=0), axis=1)

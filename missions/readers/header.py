@@ -54,7 +54,7 @@ class Header(NamedTuple):
 
 
 def first_rows(rows: Iterable[Row]) -> Iterator[Row]:
-    """Those in which to look for the header: fewer, if they are very wide."""
+    """The rows in which to look for the header: fewer, if they are very wide."""
     cells = 0
     for count, row in enumerate(islice(rows, HEADER_SEARCH_ROWS), 1):
         yield row
@@ -64,7 +64,7 @@ def first_rows(rows: Iterable[Row]) -> Iterator[Row]:
 
 
 def find_header(rows: Sequence[Row], options: ReadOptions) -> Header | None:
-    """`rows` are the first of the table."""
+    """The header among the first rows of a table."""
     plain = [row for row in rows if not row.comment]
     # NumPy and gnuplot put the header in the last comment above the data.
     first_data = next((row.number for row in plain if _has_numbers(row)), 0)
@@ -163,7 +163,7 @@ def _heads_one_column(row: Row, rows: Sequence[Row], options: ReadOptions) -> bo
 
 
 def _by_content(rows: Sequence[Row], options: ReadOptions) -> Header | None:
-    """The first row that holds a position is the first of the data."""
+    """A header for a table with none: the data begin at the first row that holds a position."""
     given = [options.column(role) for role in ("lat", "lon", "position") if options.column(role)]
     numbers = [number - 1 for text in given if (number := column_number(text))]
     if len(numbers) < len(given):

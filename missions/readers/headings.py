@@ -54,7 +54,7 @@ _MAX_LENGTH = 80
 
 
 def words(heading: str) -> list[str]:
-    """In lower case and without accents: `GPSLatitude (°N)` is gps, latitude, n."""
+    """A heading's words, in plain lower case: `GPSLatitude (°N)` is gps, latitude, n."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=GPS)", " ", heading[:_MAX_LENGTH].replace("º", " "))
     letters = unicodedata.normalize("NFKD", spaced.casefold())
     bare = "".join(sign for sign in letters if unicodedata.category(sign) not in ("Mn", "Cf"))

@@ -136,7 +136,7 @@ def _qgc_fence_shape(label: str, kind: str, entry: Any) -> Feature:
 
 
 def _fence_features(items: list[MissionItem]) -> Features:
-    """Mission Planner saves a fence as a waypoint file, with home in front."""
+    """The shapes of a fence that Mission Planner saved as a waypoint file, with home in front."""
     if items and items[0].command == Command.WAYPOINT:
         items = items[1:]
     zones, features = zones_from_fence(items), Features()

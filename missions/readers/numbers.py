@@ -26,7 +26,7 @@ def as_text(cell: Cell) -> str:
 
 
 def plain_text(text: str) -> str:
-    """Without typography, or the wrapping with which a spreadsheet keeps a number as text."""
+    """A cell without typography, or a spreadsheet's wrapping that keeps a number as text."""
     if not text.isascii():
         text = _TYPOGRAPHIC.sub(lambda sign: _TYPOGRAPHY[sign[0]], text)
     if text.startswith('="') and text.endswith('"'):
@@ -35,7 +35,7 @@ def plain_text(text: str) -> str:
 
 
 def parse_number(cell: Cell, decimal_mark: str | None) -> float:
-    """`decimal_mark` is needed only for the likes of 1,250 and 1.250."""
+    """The number in a cell. `decimal_mark` is needed only for the likes of 1,250 and 1.250."""
     if isinstance(cell, str) and not (cell.isascii() and cell.isdigit()):
         number = _from_text(plain_text(cell), decimal_mark)
     else:

@@ -12,7 +12,7 @@ from missions.target import LatLon, Target
 
 
 def parse_place(text: str, targets: Sequence[Target] = (), crs: str | None = None) -> LatLon:
-    """Degrees are LAT,LON in WGS 84. With `crs`, larger numbers are EASTING,NORTHING."""
+    """The place of a target's name, of LAT,LON in WGS 84, or with `crs` of EASTING,NORTHING."""
     if named := _named(text, targets):
         return named
     try:

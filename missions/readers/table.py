@@ -30,7 +30,7 @@ def read_table(
     findings: Findings,
     delimiter: str | None = None,
 ) -> tuple[Listing, Positions]:
-    """`delimiter` is None where the cells have their own borders."""
+    """A table's entries and positions. `delimiter` is None where cells have their own borders."""
     below = [row for row in rows if row.number > header.row]
     if not below:
         raise InputError(f"it holds no targets below the header in row {header.row}")
@@ -148,7 +148,7 @@ def _is_called_total(row: Row) -> bool:
 
 
 def _sums_the_rest(rows: Sequence[Row], columns: Sequence[int]) -> bool:
-    """A total dragged across every column adds up the coordinates too."""
+    """Whether a row is a total, which dragged across every column adds up the coordinates too."""
     if not (len(columns) == 2 and _is_called_total(rows[-1])):
         return False
     try:
@@ -159,7 +159,7 @@ def _sums_the_rest(rows: Sequence[Row], columns: Sequence[int]) -> bool:
 
 
 def _require_even_rows(rows: Sequence[Row], header: Header, delimiter: str) -> None:
-    """A stray delimiter moves every later cell into the wrong column."""
+    """Refuse uneven rows: a stray delimiter moves every later cell into the wrong column."""
     width = len(header.headings)
     if not any(header.headings):
         width = len(rows[0].cells)

@@ -84,7 +84,7 @@ def read_positions(
 def _unheaded_columns(
     listing: Listing, columns: tuple[int, ...], options: ReadOptions
 ) -> tuple[int, ...]:
-    """Garmin's lists put longitude first and most others latitude, so the order is not guessed."""
+    """The columns of position, latitude first. Lists differ in order, so it is never guessed."""
     if len(columns) == 1:
         return columns
     first, second = columns

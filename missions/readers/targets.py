@@ -42,7 +42,7 @@ class TargetList:
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """A large file makes a million objects and no garbage: searching them doubled the time."""
+    """Pause garbage collection, which doubles the time to make a large file's million objects."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

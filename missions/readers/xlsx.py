@@ -176,7 +176,7 @@ def _clocks(styles: Element) -> dict[str, str]:
 
 
 def _as_shown(days: float, clock: str) -> str:
-    """Excel turns a typed 1.5 into the first of May, and keeps an angle in parts as hours."""
+    """A date or time as text: Excel turns a typed 1.5 into 1 May, and an angle into hours."""
     if clock == "date":
         return "(a date)"
     minutes, seconds = divmod(round(abs(days) * 86_400, 6), 60)

@@ -40,7 +40,7 @@ class ZoneList:
 def read_zones(
     path: Path | str, role: Role, crs: str | None = None, around: LatLon | None = None
 ) -> ZoneList:
-    """A shape plays `role` unless it has its own, as those of a fence do.
+    """A file's zones. A shape plays `role` unless it has its own, as those of a fence do.
 
     Boundary polygons with no role of their own are joined into one area. `around` is the start:
     it chooses among separate areas, and shows up a file that lies somewhere else.
@@ -76,7 +76,7 @@ def _own_role(feature: Feature) -> str:
 
 
 def _close_lines(features: Features, role: Role, findings: Findings) -> None:
-    """Google Earth's circle tool draws a closed line, and so do people who outline an area."""
+    """Take closed lines as areas: Google Earth's circle tool draws them, and so do people."""
     skipped, closed = Counter(features.unread), []
     # Beside real polygons a loop may be a route, which must never widen a boundary.
     areas = [feature for feature in features.items if feature.polygons]
@@ -124,13 +124,13 @@ def _zones(feature: Feature, places: dict[XY, LatLon]) -> Iterator[Zone]:
 
 
 def _ring(corners: list[LatLon]) -> Ring:
-    """Without repeats: the closing corner, or a double click."""
+    """A ring without repeats: the closing corner, or a double click."""
     following = corners[1:] + corners[:1]
     return tuple(here for here, after in zip(corners, following, strict=True) if here != after)
 
 
 def _check_whereabouts(corners: list[LatLon], start: LatLon, findings: Findings) -> None:
-    """A no-fly zone in the wrong place forbids nothing, and nothing else would show it."""
+    """Note or refuse zones far from the start: a misplaced one would silently forbid nothing."""
     if any(distance_m(start, corner) <= MAX_RANGE_M for corner in corners):
         return
     far = f"every corner is more than {MAX_RANGE_M / 1000:g} km from the start"

@@ -71,7 +71,7 @@ def _labelled(label: str, colour: str, text: str) -> None:
 
 
 def _aside(text: str, *, end_line: bool = True) -> None:
-    """A closed pipe must not stop the station while an aircraft is in the air."""
+    """Write to standard error. A closed pipe must not stop the station in mid-flight."""
     with suppress(OSError):
         click.echo(text, err=True, nl=end_line)
 
@@ -84,7 +84,7 @@ def pairs(rows: Iterable[tuple[str, str]]) -> None:
 
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]], align: str) -> None:
-    """`align` has an l or an r for each column."""
+    """Print a table. `align` has an l or an r for each column."""
     from rich.cells import cell_len, set_cell_size
 
     def shortened(text: str) -> str:
@@ -107,7 +107,7 @@ def has_terminal() -> bool:
 
 
 def require_consent(question: str, refusal: str) -> None:
-    """Only a typed yes will do."""
+    """Ask, and refuse unless yes is typed."""
     progress.clear()
     if not (has_terminal() and click.confirm(question, default=False, err=True)):
         raise OperationError(refusal)

@@ -76,14 +76,14 @@ class Inputs:
         return replace(self, texts=kept)
 
     def with_values(self, **values: Any) -> "Inputs":
-        """Each of the library's values goes to its field, if it has one."""
+        """The inputs with each of the library's values in its field, if it has one."""
         parts = {key: values.pop(key) for key in ("zones", "tunings") if key in values}
         shown = {key: values[key] for key in values.keys() & LABELS.keys() - _SEARCH.keys()}
         texts = {key: _text(key, value) for key, value in shown.items()}
         return replace(self, taken={**self.taken, **shown}, **parts).with_texts(**texts)
 
     def with_vehicle(self, vehicle: str) -> "Inputs":
-        """Figures that were never touched move to the new vehicle's starting point."""
+        """The inputs for another vehicle. Untouched figures move to its starting point."""
         old, new = _starting_point(self.vehicle), _starting_point(vehicle)
         untouched = {key: new[key] for key in old if self.text(key) == old[key]}
         return self.with_texts(vehicle=vehicle, **untouched)
@@ -95,7 +95,7 @@ class Inputs:
         return self.with_values(**profile_values(profile, self.vehicle))
 
     def with_setup(self, setup: "AircraftSetup") -> "Inputs":
-        """The start was asked for, but a runway that the operator typed stands."""
+        """The inputs with what the aircraft says, but for a runway that the operator typed."""
         values = setup_values(setup)
         if self.is_typed("runway"):
             values.pop("runway", None)

@@ -134,7 +134,7 @@ async def _open_targets(shell: Shell, path: Path, options: ReadOptions) -> None:
 
 
 def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inputs:
-    """The aircraft carries over. The start and the zones do only if this is the same place."""
+    """Inputs for new targets: the same aircraft, and in the same place its start and zones."""
     inputs = replace(old, targets=found.targets, crs=options.crs)
     if start := Reading(inputs).start:
         try:
@@ -147,7 +147,7 @@ def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inpu
 
 
 def _within_reach(zones: Zones, targets: Sequence[Target]) -> bool:
-    """No two places of one field are further apart than twice the range."""
+    """Whether a zone could be in this field, which is at most twice the range across."""
     wanted = [target for target in targets if not target.excluded] or targets
     return any(
         distance_m(corner, target.position) <= 2 * MAX_RANGE_M
@@ -158,7 +158,7 @@ def _within_reach(zones: Zones, targets: Sequence[Target]) -> bool:
 
 
 async def read_again(shell: Shell) -> None:
-    """For a file that was read without complaint, but not as it was meant."""
+    """Ask for read options and reopen a file that was read, but not as it was meant."""
     path = shell.workspace.source
     if path is None or path.is_dir():
         raise InputError("no file of targets is open")

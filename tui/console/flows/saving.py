@@ -16,7 +16,7 @@ from tui.console.widgets.fields import Field
 
 
 async def save_targets(shell: Shell) -> None:
-    """The file that was opened is not offered, as it may have columns that we would drop."""
+    """Save the targets. The opened file is not offered: it may have columns that we would drop."""
     from missions.formats import write_targets
 
     workspace, targets = shell.workspace, shell.workspace.targets
@@ -64,7 +64,7 @@ async def _save(
     write: Callable[[Path], object],
     own: Path | None = None,
 ) -> Path | None:
-    """Only `own`, an earlier copy of the same thing, is replaced without asking."""
+    """Ask for a name and write. Only `own`, an earlier copy, is replaced without asking."""
     endings = f"The name must end in {' or '.join(suffixes)}"
 
     offered = nearby(offered)

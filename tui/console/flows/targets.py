@@ -33,7 +33,7 @@ def _put(shell: Shell, index: int, *targets: Target) -> None:
 
 
 async def add(shell: Shell) -> None:
-    """The position offered is the middle of the map."""
+    """Add a target. The position offered is the middle of the map."""
     index = len(shell.workspace.targets)
     chart = shell.plan_view.chart
     position = place_text(chart.centre) if len(chart.scene.extent) else ""
@@ -115,7 +115,7 @@ def start_here(shell: Shell) -> None:
 
 
 async def find(shell: Shell) -> None:
-    """The search goes on from the cursor, so that repeating it finds the next match."""
+    """Find a target by name, from the cursor on, so that repeating it finds the next match."""
     table, targets = shell.plan_view.table, shell.workspace.targets
     after = table.keys.index(_selected(shell)[0]) + 1
 

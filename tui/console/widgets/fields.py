@@ -138,7 +138,7 @@ class Fields(Widget):
         self.post_message(self.Touched())
 
     def changed(self, key: str, text: str) -> None:
-        """For a subclass that must know at once."""
+        """Called at once with each edit, for a subclass that cannot wait for a message."""
 
     def _load_editor(self) -> None:
         self._loading = True
