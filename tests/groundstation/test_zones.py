@@ -7,9 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from groundstation.planning import NoTargetFits, make_plan
+from groundstation.planning.clearance import clear_of_zones
 from groundstation.rehearse import fly_to_the_end
 from missions.errors import InputError, OperationError
 from missions.frame import LocalFrame
+from missions.request import MissionOptions
+from missions.shaping.layout import RETURN_ITEM
 from missions.zones import CircleZone, Zones
 from tests.fields import (
     HOME,
@@ -189,12 +192,24 @@ def test_a_return_through_a_zone_is_an_alert_and_so_is_resuming_through_it(tmp_p
         alerts.update(status.alerts)
         return FRAME.to_local([status.telemetry.position])[0, 0]
 
-    with launched("built-in", plan, tmp_path, speedup=10) as flight:
+    with launched("built-in", plan, tmp_path, speedup=25) as flight:
+        wait_until(lambda: east_m() > 15)
+        flight.simulator.speedup = 8
         wait_until(lambda: east_m() > 58)
-        flight.simulator.speedup = 3
         flight.return_home()
         wait_until(lambda: east_m() < 20)
         flight.hold()
         with pytest.raises(OperationError, match="way back to the route goes inside"):
             flight.resume()
     assert "return" in alerts
+
+
+def test_the_straight_return_from_the_last_point_is_checked_though_the_track_misses_it():
+    plan = make_plan(request_for(BEHIND_THE_WALL, 260, end=place(0, 60)))
+    request = replace(plan.request, zones=Zones(no_fly=(circle("mast", 0, 30, 0.5),)))
+    elsewhere = (place(70, 0),)
+    items = (*plan.items[:2], plan.items[-2], RETURN_ITEM)
+    plan = replace(plan, items=items, route_items=(2, 2), path=elsewhere, predicted_track=elsewhere)
+    plan = replace(plan, request=replace(request, mission=MissionOptions(finish="return")))
+    with pytest.raises(InputError, match="the return home goes inside the no-fly zone 'mast'"):
+        clear_of_zones(plan.request, lambda *_: plan)

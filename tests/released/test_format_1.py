@@ -39,3 +39,14 @@ def test_a_profile_opens_whole():
     assert profile.aircraft == load_plan(STORED).request.aircraft
     assert profile.budget == Budget(time_s=110, reserve=0.1)
     assert (profile.max_items, profile.capture_radius_m, profile.clearance_m) == (303, 1.5, 4)
+
+
+def test_a_stored_warning_names_its_settings_and_users_names_stay_text():
+    document = json.loads((STORED / "plan.json").read_text())
+    document["warnings"] = [
+        "The copter's airspeed is 9 m/s (--max-airspeed); it's slow. Lower --speed.",
+        """Target '--speed' is near "Jo's --accel" and 'a\\'"--seed' (--clearance).""",
+    ]
+    plan = plan_file.from_document(document, "plan.json")
+    assert [w.settings for w in plan.warnings] == [("max_airspeed", "speed"), ("clearance",)]
+    assert plan_file.to_document(plan)["warnings"] == document["warnings"]

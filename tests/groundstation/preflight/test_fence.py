@@ -117,3 +117,10 @@ def test_the_track_that_the_aircrafts_own_tuning_would_fly_is_checked():
     snug = {"FENCE_TYPE": 2, "FENCE_RADIUS": reach_m(plan.predicted_track) + 20}
     expect(check(plan, snug), "pass")
     expect(check(plan, snug | {"ROLL_LIMIT_DEG": 8}), "fail", "circle")
+
+
+def test_a_mission_point_beyond_the_fence_fails_though_the_track_is_inside():
+    plan, far = copter_plan(), place(120, 0)
+    items = list(plan.items)
+    items[10] = replace(items[10], lat=far.lat, lon=far.lon)
+    expect(check(replace(plan, items=tuple(items)), {"FENCE_RADIUS": 100}), "fail", "goes 120 m")

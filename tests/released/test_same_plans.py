@@ -1,5 +1,13 @@
-"""Seeded requests, in names that the first release has too."""
+"""With a seed and an iteration limit, a request gives the plan that release 0.1.0 made of it."""
 
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from groundstation import make_plan
+from missions import plan_file
 from missions.aircraft import Wind
 from missions.request import Budget, MissionOptions
 from missions.zones import Zones
@@ -27,3 +35,20 @@ REQUESTS = {
     ),
     "plane-zones-time": request_for(FAR, Budget(time_s=260), aircraft=PLANE, zones=RANGE),
 }
+RELEASED = json.loads(Path(__file__).with_name("plans-0.1.0.json").read_text())
+
+
+@pytest.mark.parametrize("name", REQUESTS)
+def test_the_plan_is_the_released_one(name):
+    plan, released = make_plan(REQUESTS[name]), RELEASED[name]
+    assert [visit.index for visit in plan.route] == released["order"]
+    assert plan.reward == released["reward"]
+    assert plan.duration_s == pytest.approx(released["duration_s"], rel=0.005)
+    assert plan_file.to_document(plan)["warnings"] == released["warnings"]
+    commands, lats, lons, heights = np.transpose(released["items"])
+    assert [item.command for item in plan.items] == commands.tolist()
+    assert [item.alt_m for item in plan.items] == pytest.approx(heights, abs=0.05)
+    # Another processor may round the correction differently.
+    within_deg = plan.rho_m / 50 / 111_000
+    assert [item.lat for item in plan.items] == pytest.approx(lats, rel=0, abs=within_deg)
+    assert [item.lon for item in plan.items] == pytest.approx(lons, rel=0, abs=within_deg)
