@@ -32,7 +32,7 @@ def route_properties(plan: Plan) -> Properties:
         "total_reward": plan.reward,
         "length_m": round(plan.length_m, 2),
         "duration_s": round(plan.duration_s, 1),
-        "altitude_m": plan.request.aircraft.altitude_m,
+        "altitude_m": max(plan.course.route_heights_m),
     }
 
 

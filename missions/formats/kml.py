@@ -35,7 +35,7 @@ def to_text(plan: Plan) -> str:
     line = add(_placemark(body, "Route", "route", contents.route_properties(plan)), "LineString")
     # KML has no height above home, so the route is drawn at that height above the ground.
     add(line, "altitudeMode", "relativeToGround")
-    add(line, "coordinates", _coordinates(plan.path, plan.request.aircraft.altitude_m))
+    add(line, "coordinates", _coordinates(plan.path, max(plan.course.route_heights_m)))
 
     if plan.request.zones:
         folder = _folder(body, "Zones")

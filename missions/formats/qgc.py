@@ -20,7 +20,6 @@ _RELATIVE, _ABSOLUTE = 1, 2  # QGroundControl's altitude modes
 
 
 def to_text(plan: Plan) -> str:
-    aircraft = plan.request.aircraft
     home, *items = plan.items
     document = {
         "fileType": "Plan",
@@ -29,10 +28,10 @@ def to_text(plan: Plan) -> str:
         "mission": {
             "version": MISSION_VERSION,
             "firmwareType": _ARDUPILOT,
-            "vehicleType": aircraft.kind.mav_type,
+            "vehicleType": plan.request.aircraft.kind.mav_type,
             "globalPlanAltitudeMode": _RELATIVE,
-            "cruiseSpeed": aircraft.speed_mps,
-            "hoverSpeed": aircraft.speed_mps,
+            "cruiseSpeed": plan.course.speed_at(0.0),
+            "hoverSpeed": plan.course.speed_at(0.0),
             "plannedHomePosition": [round(home.lat, 7), round(home.lon, 7), home.alt_m],
             "items": [_simple_item(seq, item) for seq, item in enumerate(items, 1)],
         },

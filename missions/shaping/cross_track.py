@@ -37,10 +37,8 @@ def stray_between(track: Records, checkpoints: Records, times: Floats) -> float:
     """The furthest that the track strays between checkpoints, as in an unplanned loop."""
     following = np.searchsorted(np.maximum.accumulate(times), track["time"])
     between = (following > 0) & (following < len(checkpoints))
-    start, end = (
-        checkpoints["point"][following[between] - 1],
-        checkpoints["point"][following[between]],
-    )
+    ahead = following[between]
+    start, end = checkpoints["point"][ahead - 1], checkpoints["point"][ahead]
     chord, offset = end - start, track["position"][between] - start
     share = (offset * chord.conjugate()).real / (np.abs(chord) ** 2 + 1e-12)
     return float(np.abs(offset - chord * share.clip(0, 1)).max(initial=0.0))

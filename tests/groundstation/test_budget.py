@@ -34,7 +34,8 @@ def test_the_whole_flight_fits_a_time_budget_and_uses_most_of_it(vehicle, seed):
 def test_a_flight_in_wind_finishes_within_its_time_budget(kind, vehicle, tmp_path):
     plan = make_plan(timed_request(vehicle))
     shortfalls = set()
-    with launched(kind, plan, tmp_path) as flight:
+    pace = {"speedup": 200} if kind == "built-in" else {}
+    with launched(kind, plan, tmp_path, **pace) as flight:
         report = fly_to_the_end(flight, lambda status: shortfalls.add(status.shortfall))
     assert report.finished
     assert report.reward >= plan.reward

@@ -154,7 +154,8 @@ def test_a_mission_round_a_zone_flies_with_the_fence_on_and_no_breach(kind, tmp_
     zones = Zones(no_fly=(WALL,), boundary=(box("farm", -40, -70, 95, 70),))
     plan = make_plan(request_for(BEHIND_THE_WALL, 260, zones=zones))
     seen = []
-    with launched(kind, plan, tmp_path, fence=True) as flight:
+    pace = {"speedup": 150} if kind == "built-in" else {}
+    with launched(kind, plan, tmp_path, fence=True, **pace) as flight:
         report = fly_to_the_end(flight, lambda status: seen.append(status.telemetry))
     assert seen[-1].fence_enabled
     assert not any(telemetry.fence_breached for telemetry in seen)
