@@ -6,26 +6,28 @@ import numpy as np
 from scipy.optimize import least_squares
 
 from benchmarks.fit.recording import Recording, compare
+from missions.vehicles import for_vehicle
 
-FITTED = {
-    "copter": ("attitude_lag", "linear_drag", "square_drag", "lean_share"),
-    "plane": ("switch_delay", "turn_share", "speed_ratio"),
+_FITTED = {
+    "copter": (("attitude_lag", "linear_drag", "square_drag", "lean_share"), 0.1),
+    "plane": (("switch_delay", "turn_share", "speed_ratio"), 2.0),
 }
-"""The rest of each airframe describes the take-off and landing, and is read off the heights."""
+"""Each kind's free constants, and its typical error in metres.
 
-_TYPICAL_ERROR_M = {"copter": 0.1, "plane": 2.0}
+The rest of each airframe describes the take-off and landing, and is read off the heights.
+"""
+
 _TYPICAL_LATENESS_S = 0.5
 
 
 def fit_airframe(recordings: Sequence[Recording]) -> dict[str, float]:
-    vehicle = recordings[0].vehicle
-    names = FITTED[vehicle]
+    names, typical_error_m = for_vehicle(_FITTED, recordings[0].vehicle)
 
     def residuals(values: np.ndarray) -> np.ndarray:
         parts = []
         for recording in recordings:
             comparison = compare(recording, dict(zip(names, values.tolist(), strict=True)))
-            parts.append(comparison.sideways_m / _TYPICAL_ERROR_M[vehicle])
+            parts.append(comparison.sideways_m / typical_error_m)
             parts.append((comparison.late_s - comparison.late_s.mean()) / _TYPICAL_LATENESS_S)
         return np.concatenate(parts)
 
