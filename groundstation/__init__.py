@@ -9,6 +9,7 @@ from typing import Any
 
 _HOMES = {
     "Aircraft": "missions.aircraft",
+    "Alert": "groundstation.results",
     "Budget": "missions.request",
     "Flight": "groundstation.flight",
     "GroundStationError": "missions.errors",
@@ -20,6 +21,7 @@ _HOMES = {
     "PlanRequest": "missions.request",
     "Report": "groundstation.results",
     "SearchOptions": "missions.request",
+    "Station": "groundstation.flight",
     "Target": "missions.target",
     "Wind": "missions.aircraft",
     "Zones": "missions.zones",

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 import sitl
-from groundstation.flight import Flight
+from groundstation.flight import Flight, Station
 from groundstation.results import FlightStatus, Report
-from mavlink_io import connect
 from missions import shaping
 from missions.aircraft import Wind
 from missions.errors import InputError, OperationError
@@ -40,6 +39,25 @@ def rehearsal(
     The wind is the plan's unless another is given. With `fence`, the simulator enforces whatever
     fence is uploaded to it. It is stopped on the way out.
     """
+    simulator = simulator_for(plan, ardupilot, program, speedup, frame=frame, wind=wind)
+    with Station.simulate(simulator, forward=forward) as station:
+        flight = station.follow(plan, Path(folder))
+        if fence:
+            for name, value in _POLYGON_FENCE.items():
+                simulator.set_parameter(name, value)
+        yield flight
+
+
+def simulator_for(
+    plan: Plan,
+    ardupilot: bool = False,
+    program: Path | str | None = None,
+    speedup: float | None = None,
+    *,
+    frame: Literal["hexa", "quad"] = "hexa",
+    wind: Wind | None = None,
+) -> sitl.Simulator:
+    """The simulator of a `rehearsal`, not yet started."""
     request, aircraft = plan.request, plan.request.aircraft
     if request.mission.airborne:
         raise InputError("this plan starts in the air, so it cannot be rehearsed")
@@ -49,34 +67,12 @@ def rehearsal(
     }
     if speedup is not None:
         options["speedup"] = speedup
-    simulator: sitl.Simulator
     if ardupilot or program:
-        simulator = sitl.ArduPilotSitl(
-            request.start,
-            aircraft.vehicle,
-            program=program,
-            frame=frame,
-            parameters=parameters_from_tuning(aircraft.vehicle, aircraft.tuning),
-            **options,
-        )
-    else:
-        capacity = request.mission.max_items
-        simulator = sitl.BuiltInSimulator(
-            request.start,
-            aircraft.vehicle,
-            tuning=full_tuning(aircraft),
-            capacity=capacity,
-            **options,
-        )
-    with (
-        simulator,
-        connect(simulator.url, forward=forward) as link,
-        Flight(plan, folder, link, simulator=simulator) as flight,
-    ):
-        if fence:
-            for name, value in _POLYGON_FENCE.items():
-                simulator.set_parameter(name, value)
-        yield flight
+        parameters = parameters_from_tuning(aircraft.vehicle, aircraft.tuning)
+        options |= {"program": program, "frame": frame, "parameters": parameters}
+        return sitl.ArduPilotSitl(request.start, aircraft.vehicle, **options)
+    options |= {"tuning": full_tuning(aircraft), "capacity": request.mission.max_items}
+    return sitl.BuiltInSimulator(request.start, aircraft.vehicle, **options)
 
 
 def fly_to_the_end(flight: Flight, watch: Callable[[FlightStatus], None] | None = None) -> Report:

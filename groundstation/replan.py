@@ -105,7 +105,9 @@ def plan_from_hover(
     try:
         new = _plan_what_fits(request, progress, cancel, notify)
     except EndOutOfReach as error:
-        raise OperationError(f"No new route fits: {error}. Return or land now.") from error
+        raise OperationError(
+            "No new route fits: " + error.message + ". Return or land now."
+        ) from error
     if left_out := _required_names(without(new.request, {visit.index for visit in new.route})):
         warning = f"Required targets no longer fit: {name_some(left_out)}."
         return replace(new, warnings=(warning, *new.warnings))

@@ -30,11 +30,6 @@ class Replay:
             raise InputError(f"{log} holds no position from an autopilot")
 
     @property
-    def plan(self) -> Plan:
-        """The route being flown at this moment."""
-        return self._scorecard.route.plan
-
-    @property
     def at_end(self) -> bool:
         return self.time_s >= self.duration_s
 

@@ -67,9 +67,10 @@ def with_capture_radius(plan: Plan, capture_radius_m: float | None) -> Plan:
 
 def report_document(report: Report) -> dict[str, Any]:
     """The report as JSON, less the track."""
-    document = asdict(replace(report, track=(), targets=()))
-    del document["track"]
-    return document | {"targets": [_row(result) for result in report.targets]}
+    document = asdict(replace(report, track=(), targets=(), replans=()))
+    del document["track"], document["replans"]
+    rows = [_row(result) | {"dropped": result.dropped} for result in report.targets]
+    return document | {"targets": rows}
 
 
 def export_csv(report: Report, path: Path | str) -> None:

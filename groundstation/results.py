@@ -1,16 +1,30 @@
 """What a flight is doing and what it achieved, against its plan."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from missions.plan import Visit
+from missions.plan import Plan, Visit
 from missions.target import LatLon, Target
 
 if TYPE_CHECKING:
     from mavlink_io import Telemetry
 
 Outcome = Literal["collected", "missed", "unconfirmed", "not reached"]
+Severity = Literal["warning", "caution"]
+"""As in a cockpit: a warning needs action now, and a caution needs attention."""
+
+
+class Alert(NamedTuple):
+    kind: str
+    """A key that stays put while the wording changes."""
+    severity: Severity
+    title: str
+    detail: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.title}. {self.detail}"
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,6 +53,8 @@ class TargetResult:
     """Where the track came closest."""
     time_s: float | None = None
     """When it did, from take-off."""
+    dropped: bool = False
+    """It was on a route that was replaced in the air, and the new one left it out."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +66,7 @@ class Report:
     """The aircraft flew the mission to its end."""
     capture_radius_m: float
     planned_reward: float
+    """After a new route, each planned figure is what was flown by then plus that route's own."""
     reward: float
     targets: tuple[TargetResult, ...]
     planned_length_m: float
@@ -66,12 +83,23 @@ class Report:
     """Time taken, over length / speed."""
     track: tuple[TrackPoint, ...]
     notes: tuple[str, ...] = ()
+    replans: tuple[Plan, ...] = ()
+    """The routes that it was given in the air, in order."""
+
+    @property
+    def planned_targets(self) -> tuple[TargetResult, ...]:
+        """Those of the route, less any that a new route dropped."""
+        return tuple(result for result in self.targets if result.planned and not result.dropped)
 
 
 @dataclass(frozen=True)
 class FlightStatus:
     telemetry: "Telemetry"
+    plans: tuple[Plan, ...]
+    """The plan that it set out with, then each route that it was given in the air."""
     reward: float
+    planned_reward: float
+    """What is collected, and the rest of the route that is being flown now."""
     outcomes: Mapping[int, Outcome]
     """By place in the plan's targets: each one on the route, and any other that was collected."""
     next_visit: Visit | None
@@ -80,8 +108,13 @@ class FlightStatus:
     """None unless the aircraft is following the route."""
     along_m: float
     """How far along the path it has come."""
+    planned_height_m: float
+    planned_speed_mps: float
+    """The course's own, at that place."""
     used_m: float
     used_s: float
+    unseen_s: float
+    """How long the time and the budget have run on with no position. Zero unless estimated."""
     budget_left: float
     """Before the reserve, in the budget's own unit."""
     needed_s: float
@@ -90,10 +123,23 @@ class FlightStatus:
     """Until the battery reaches its reserve, at the recent rate of discharge."""
     shortfall: str | None
     """A warning, when the rest of the route will not fit."""
-    alerts: Mapping[str, str]
-    """Everything that needs the operator now, the most urgent first, by a key that stays put."""
     airborne: bool
     finished: bool
     """The mission was flown to its end."""
     ended: bool
     """It has flown, and is now disarmed, or is a plane circling home after its mission."""
+    active_alerts: tuple[Alert, ...] = ()
+    """Everything that needs the operator now, the most urgent first."""
+
+    @property
+    def alerts(self) -> Mapping[str, str]:
+        """The text of each active alert, by its kind."""
+        return {alert.kind: alert.text for alert in self.active_alerts}
+
+
+def planned_visits(plans: Sequence[Plan]) -> list[Visit]:
+    """A flight's visits in order: those done on each route that was replaced, then the last's."""
+    *replaced, last = plans
+    # A new route excludes what is collected.
+    done = {v.index: v for plan in replaced for v in plan.route if last.targets[v.index].excluded}
+    return [*done.values(), *last.route]

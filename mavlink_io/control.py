@@ -26,6 +26,8 @@ class KnownState:
     mission_time_s: float = 0.0
     unverified: tuple[MissionItem, ...] = ()
     """What an upload is writing, or left half written. Until that is settled, nothing starts it."""
+    wiped: bool = False
+    """A failed upload was cleared away, and no mission has taken its place."""
 
     def verified_mission(self, now: Telemetry, now_s: float) -> tuple[MissionItem, ...]:
         """The mission, unless it is in doubt or the aircraft has since reported another length."""

@@ -75,8 +75,8 @@ class Link:
 
     @property
     def mission_in_doubt(self) -> bool:
-        """An upload may have changed the mission, and none has been verified or cleared since."""
-        return bool(self._known.unverified)
+        """An upload is under way, or failed and left the mission half written or wiped."""
+        return bool(self._known.unverified) or self._known.wiped
 
     @property
     def verified_mission(self) -> tuple[MissionItem, ...]:
@@ -148,9 +148,10 @@ class Link:
                 if not isinstance(error, UploadFailed) or error.aftermath == "unchanged":
                     known.unverified = before
                 elif error.aftermath == "cleared":
-                    known.mission = known.unverified = ()
+                    known.mission, known.unverified, known.wiped = (), (), True
                 raise
             known.mission, known.mission_time_s, known.unverified = items, wire.clock(), ()
+            known.wiped = False
 
     def download(
         self, kind: Kind = "mission", progress: Progress | None = None, cancel: Cancel | None = None
@@ -160,6 +161,7 @@ class Link:
             reading = Download(wire, kind, progress).run(self._stopper(cancel))
             known = self._known_of(kind)
             known.mission, known.mission_time_s = reading.items, wire.clock()
+            known.wiped &= len(reading.items) < 2
             if not differences(known.unverified, reading.items, self.telemetry().vehicle):
                 known.unverified = ()  # The upload did finish, though we could not tell.
             return reading.items
@@ -169,7 +171,7 @@ class Link:
             known = self._known_of(kind)
             known.mission = ()
             Clear(wire, kind).run()
-            known.unverified = ()
+            known.unverified, known.wiped = (), False
 
     def read_parameters(
         self, names: Iterable[str], cancel: Cancel | None = None
@@ -201,9 +203,9 @@ class Link:
     def set_current(self, seq: int) -> None:
         self._control(lambda control: control.set_current(seq))
 
-    def hold(self) -> None:
+    def hold(self, cancel: Cancel | None = None) -> None:
         """Wait in the air: a copter in BRAKE, whatever its throttle stick; a plane in LOITER."""
-        self._control(Control.hold)
+        self._control(Control.hold, cancel)
 
     def resume(self, cancel: Cancel | None = None) -> None:
         """Go on at the mission's speed. Raises PilotInControl if someone else chose the mode."""

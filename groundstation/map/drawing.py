@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from groundstation.map.summary import flight_rows, plan_rows, timing_rows
-from groundstation.results import Report
+from groundstation.results import Report, planned_visits
 from missions.frame import LocalFrame, Located
 from missions.items import Command
-from missions.plan import Plan
+from missions.plan import Plan, Visit
 from missions.target import LatLon
 from missions.text import printable
 from missions.zones import CircleZone, Zone
@@ -17,7 +17,7 @@ Data = dict[str, Any]
 _MERCATOR_LIMIT_DEG = 84.0
 
 
-class Sheet:
+class Projection:
     """Where on the web map a place is drawn."""
 
     def __init__(self, origin: LatLon) -> None:
@@ -42,27 +42,29 @@ class Sheet:
 
 def describe(plan: Plan, report: Report | None) -> Data:
     request = plan.request
-    sheet = Sheet(request.start)
+    projection = Projection(request.start)
+    *replaced, last = plan, *(report.replans if report else ())
     return {
-        "on_earth": sheet.on_earth,
-        "start": sheet.point(request.start),
-        "end": sheet.point(request.end_point),
-        "home": sheet.point(request.home_point),
-        "path": sheet.points(plan.path),
-        "predicted": sheet.points(plan.predicted_track),
-        "targets": _targets(plan, sheet),
-        "items": _items(plan, sheet),
-        "no_fly": [_zone(zone, sheet) for zone in request.zones.no_fly],
-        "boundary": [_zone(zone, sheet) for zone in request.zones.boundary],
-        "clearance": _clearance(plan, sheet),
+        "on_earth": projection.on_earth,
+        "start": projection.point(request.start),
+        "end": projection.point(request.end_point),
+        "home": projection.point(request.home_point),
+        "path": projection.points(last.path),
+        "replaced": [projection.points(each.path) for each in replaced],
+        "predicted": projection.points(last.predicted_track),
+        "targets": _targets(plan, planned_visits([*replaced, last]), projection),
+        "items": _items(last, projection),
+        "no_fly": [_zone(zone, projection) for zone in request.zones.no_fly],
+        "boundary": [_zone(zone, projection) for zone in request.zones.boundary],
+        "clearance": _clearance(plan, projection),
         "summary": plan_rows(plan),
         "timing": timing_rows(plan),
         "warnings": [printable(warning) for warning in plan.warnings],
-        "flight": _flight(plan, report, sheet) if report else None,
+        "flight": _flight(plan, report, projection) if report else None,
     }
 
 
-def _targets(plan: Plan, sheet: Sheet) -> list[Data]:
+def _targets(plan: Plan, route: Iterable[Visit], projection: Projection) -> list[Data]:
     targets: list[Data] = [
         {
             "name": printable(target.name),
@@ -73,9 +75,9 @@ def _targets(plan: Plan, sheet: Sheet) -> list[Data]:
             "required": target.required,
             "excluded": target.excluded,
         }
-        for target, at in zip(plan.targets, sheet.points(plan.targets), strict=True)
+        for target, at in zip(plan.targets, projection.points(plan.targets), strict=True)
     ]
-    for order, visit in enumerate(plan.route, start=1):
+    for order, visit in enumerate(route, start=1):
         targets[visit.index].update(
             order=order,
             heading_deg=round(visit.heading_deg) % 360,
@@ -84,7 +86,7 @@ def _targets(plan: Plan, sheet: Sheet) -> list[Data]:
     return targets
 
 
-def _items(plan: Plan, sheet: Sheet) -> list[Data]:
+def _items(plan: Plan, projection: Projection) -> list[Data]:
     placed = [(seq, item) for seq, item in enumerate(plan.items) if seq and item.has_position]
     names = {command.value: command.name.replace("_", " ").lower() for command in Command}
     return [
@@ -92,45 +94,51 @@ def _items(plan: Plan, sheet: Sheet) -> list[Data]:
             "at": at,
             "label": f"Item {seq}: {names.get(item.command, item.command)}, {item.alt_m:g} m",
         }
-        for (seq, item), at in zip(placed, sheet.points(item for _, item in placed), strict=True)
+        for (seq, item), at in zip(
+            placed, projection.points(item for _, item in placed), strict=True
+        )
     ]
 
 
-def _zone(zone: Zone, sheet: Sheet) -> Data:
+def _zone(zone: Zone, projection: Projection) -> Data:
     name = printable(zone.name)
     if isinstance(zone, CircleZone):
-        return {"name": name, "centre": sheet.point(zone.centre), "radius_m": zone.radius_m}
-    return {"name": name, "rings": [sheet.points(ring) for ring in (zone.outline, *zone.holes)]}
+        return {"name": name, "centre": projection.point(zone.centre), "radius_m": zone.radius_m}
+    return {
+        "name": name,
+        "rings": [projection.points(ring) for ring in (zone.outline, *zone.holes)],
+    }
 
 
-def _clearance(plan: Plan, sheet: Sheet) -> list[list[list[float]]]:
+def _clearance(plan: Plan, projection: Projection) -> list[list[list[float]]]:
     if not plan.request.zones:
         return []
     from groundstation.map.outlines import clearance_rings
 
     frame = LocalFrame(plan.request.start)
     rings = clearance_rings(plan.request.zones, plan.request.clearance_m, frame)
-    return [sheet.points(frame.to_places(ring)) for ring in rings]
+    return [projection.points(frame.to_places(ring)) for ring in rings]
 
 
-def _flight(plan: Plan, report: Report, sheet: Sheet) -> Data:
+def _flight(plan: Plan, report: Report, projection: Projection) -> Data:
     return {
         "flown_by": printable(report.flown_by),
         "simulated": report.simulated,
-        "planned_speed_mps": plan.request.aircraft.speed_mps,
+        "planned_speed_mps": plan.course.top_speed_mps,
         "summary": flight_rows(report),
         "notes": [printable(note) for note in report.notes],
         "track": [
             [*at, round(point.speed_mps, 2), int(point.after_gap)]
-            for point, at in zip(report.track, sheet.points(report.track), strict=True)
+            for point, at in zip(report.track, projection.points(report.track), strict=True)
         ],
         "results": [
             {
                 "index": result.index,
                 "outcome": result.outcome,
                 "miss_m": result.miss_m,
-                "nearest": result.nearest and sheet.point(result.nearest),
+                "nearest": result.nearest and projection.point(result.nearest),
             }
             for result in report.targets
+            if not (result.dropped and result.outcome == "not reached")
         ],
     }

@@ -197,6 +197,7 @@ function missesLayer(map, targets) {
 function legend(data) {
   const key = (className, text) => element("li", "", element("i", className), text);
   const keys = [key("key-route", "planned path"), key("key-skipped", "skipped")];
+  if (data.replaced.length) keys.splice(1, 0, key("key-replaced", "replaced in the air"));
   if (!data.flight) keys.push(key("key-visited", "visited, in order"), key("key-predicted", "way out and home"));
   for (const outcome of new Set(data.flight?.results.map((result) => result.outcome))) {
     keys.push(key("key-visited", `${OUTCOMES[outcome].sign} ${outcome}`));
@@ -257,7 +258,7 @@ function draw(map, backgrounds) {
   const panel = summary(data), zones = zonesLayer(data);
   // In a crowd, the route is what the page opens on.
   const framed = crowding < 1 && visited.length ? visited : targets;
-  const everything = [data.start, data.end, data.home, ...data.path, ...data.predicted,
+  const everything = [data.start, data.end, data.home, ...data.path, ...data.predicted, ...data.replaced.flat(),
     ...framed.map((target) => target.at), ...(flight?.track ?? []).map((point) => point.slice(0, 2))];
   // Zones that lie close by belong in the first view; a distant airfield does not.
   const field = L.latLngBounds(everything), around = field.pad(0.5);
@@ -273,6 +274,8 @@ function draw(map, backgrounds) {
     ["Zones", zones, true, data.no_fly.length + data.boundary.length],
     ["Take-off to landing, predicted", L.polyline(data.predicted, { className: "predicted", color: SKIPPED,
       weight: 2, dashArray: "5 6", interactive: false }), !flight],
+    ["Replaced in the air", L.polyline(data.replaced, { className: "replaced", color: ROUTE, weight: 2,
+      opacity: 0.6, dashArray: "8 7", interactive: false }), true, data.replaced.length],
     ["Planned path", L.layerGroup([...cased(data.path, { className: "route", color: ROUTE, ...routeStyle }),
       arrows(map, data.path)]), true],
     ["Flown track", flight && trackLayer(flight), true, flight],

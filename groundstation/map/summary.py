@@ -69,7 +69,7 @@ def timing_rows(plan: Plan) -> Rows:
 
 
 def flight_rows(report: Report) -> Rows:
-    planned = [result for result in report.targets if result.planned]
+    planned = report.planned_targets
     collected = sum(result.outcome == "collected" for result in planned)
     return [
         ("Reward", f"{report.reward:g} of {report.planned_reward:g} planned"),

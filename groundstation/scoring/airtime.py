@@ -23,8 +23,10 @@ class Airtime:
         """A plane that returns never lands, so it is done once it is back over home."""
         self.astray_s = 0.0
         """Spent in AUTO on a mission that is not the plan's."""
+        self.route_began_s = 0.0
+        self.banked: set[int] = set()
+        """The targets that were collected when the present route took over."""
         self._frame = frame
-        self._route_began_s = 0.0
         self._item_age_s = math.inf
         self._unseen: tuple[float, float] | None = None
 
@@ -42,11 +44,11 @@ class Airtime:
         return self.flown_s + unseen_s, sum(route.flown_m for route in self.routes) + unseen_m
 
     def needed_s(self) -> float:
-        return seconds_needed(self.route, self.flown_s - self._route_began_s)
+        return seconds_needed(self.route, self.flown_s - self.route_began_s)
 
-    def switch_to(self, plan: Plan) -> None:
+    def switch_to(self, plan: Plan, collected: set[int]) -> None:
         self.routes.append(RouteProgress(plan, self._frame))
-        self._route_began_s = self.flown_s
+        self.route_began_s, self.banked = self.flown_s, collected
         self._item_age_s = math.inf
         self.arrived = False
 
@@ -87,8 +89,7 @@ class Airtime:
     def _is_plane_home(self, step: Step) -> bool:
         plan = self.route.plan
         request = plan.request
-        circles_home = (request.aircraft.vehicle, request.finish) == ("plane", "return")
-        if not (circles_home and self.route.complete):
+        if not (request.circles_home and self.route.complete):
             return False
         home, last = self._frame.to_local([request.home_point, plan.predicted_track[-1]])
         return math.dist(step.end, home) <= math.dist(last, home) + request.capture_m

@@ -1,6 +1,7 @@
 """The report on a flight so far, as if nothing more will be heard of it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from groundstation.results import Report, TargetResult
 from groundstation.scoring.scorecard import Scorecard
@@ -12,7 +13,8 @@ _ASTRAY_S = 3.0
 
 
 def final_report(card: Scorecard, telemetry: Telemetry, vehicle: str | None = None) -> Report:
-    plan, routes = card.plan, card.flight.routes
+    plan, flight, routes = card.plan, card.flight, card.flight.routes
+    *replaced, last = routes
     results = tuple(_results(card, flies_on=card.airborne and telemetry.mode == "AUTO"))
     misses = [result.miss_m for result in results if result.planned and result.miss_m is not None]
     watched_s = sum(route.watched_s for route in routes)
@@ -24,29 +26,32 @@ def final_report(card: Scorecard, telemetry: Telemetry, vehicle: str | None = No
         simulated=telemetry.simulated is not None,
         finished=card.finished,
         capture_radius_m=plan.request.capture_m,
-        planned_reward=plan.reward,
+        planned_reward=card.planned_reward(flight.banked),
         reward=card.passes.reward(),
         targets=results,
-        planned_length_m=plan.length_m,
+        planned_length_m=sum(route.flown_m for route in replaced) + last.plan.length_m,
         length_m=sum(route.flown_m for route in routes),
-        planned_duration_s=plan.duration_s,
-        duration_s=card.flight.flown_s,
+        planned_duration_s=flight.route_began_s + last.plan.duration_s,
+        duration_s=flight.flown_s,
         worst_miss_m=max(misses, default=None),
         worst_cross_track_m=max(r.worst_cross_track_m for r in routes) if watched_s else None,
         mean_cross_track_m=integral_m_s / watched_s if watched_s else None,
         time_ratio=timed_s * plan.request.aircraft.speed_mps / timed_m if timed_m > 1 else None,
         track=card.track.points(),
         notes=tuple(_notes(card)),
+        replans=tuple(route.plan for route in routes[1:]),
     )
 
 
 def _results(card: Scorecard, *, flies_on: bool) -> Iterator[TargetResult]:
     """The route's targets in flying order, then any that were collected in passing."""
     visits = card.visits(still_flying=False)
-    ahead = {visit.index for visit in card.route.plan.route if flies_on}
+    on_route = {visit.index for visit in card.route.plan.route}
+    promised = on_route | card.flight.banked
     for index, (visit, outcome) in visits.items():
-        out_of_sight = outcome == "not reached" and index in ahead
-        yield card.passes.result(index, "unconfirmed" if out_of_sight else outcome, visit)
+        out_of_sight = outcome == "not reached" and flies_on and index in on_route
+        result = card.passes.result(index, "unconfirmed" if out_of_sight else outcome, visit)
+        yield replace(result, dropped=index not in promised)
     for index in sorted(card.passes.collected() - visits.keys()):
         if card.plan.targets[index].reward:
             yield card.passes.result(index, "collected")
@@ -72,7 +77,12 @@ def _notes(card: Scorecard) -> Iterator[str]:
     for number, route in enumerate(flight.routes[1:], 2):
         yield (
             f"Replanned in flight: part {number} planned {route.plan.reward:g} more reward from "
-            f"{len(route.plan.route)} targets. The flown figures count every part."
+            f"{len(route.plan.route)} targets."
+        )
+    if len(flight.routes) > 1:
+        yield (
+            f"The first plan was worth {card.plan.reward:g}. The planned figures are now what was "
+            "flown before the last new route, plus that route's own."
         )
     if card.airborne and not flight.arrived:
         yield "The log ends with the aircraft still in the air."

@@ -7,11 +7,10 @@ import numpy as np
 
 from groundstation.results import FlightStatus, Outcome, TrackPoint
 from groundstation.scoring.airtime import Airtime
-from groundstation.scoring.alerts import Alerts
 from groundstation.scoring.endurance import shortfall
 from groundstation.scoring.passes import Passes
 from groundstation.scoring.progress import RouteProgress
-from groundstation.scoring.steps import Step, Stepper, is_airborne
+from groundstation.scoring.steps import GAP_S, Step, Stepper, has_fix, is_airborne
 from groundstation.scoring.track_log import TrackLog
 from mavlink_io import Telemetry, TelemetryState
 from mavlink_io.dialect import Message
@@ -35,11 +34,11 @@ class Scorecard:
         self.gaps = 0
         self.gaps_s = 0.0
         self._stepper = Stepper(self._frame)
-        self._alerts = Alerts(plan.request.zones, self._frame)
         self._here = np.zeros(2)
         self._armed = False
         self._put_away = False
         self._clock_s = 0.0
+        self._last_step_boot_s = 0.0
 
     @property
     def flight(self) -> Airtime:
@@ -57,7 +56,7 @@ class Scorecard:
     def take(self, event: Message | Plan, time_s: float) -> None:
         """A message, or another route over the same targets that the aircraft now flies."""
         if isinstance(event, Plan):
-            self.flight.switch_to(event)
+            self.flight.switch_to(event, self.passes.collected())
             return
         self.state.update(event, time_s)
         kind = event.get_type()
@@ -72,7 +71,7 @@ class Scorecard:
         telemetry = step.telemetry
         was_airborne, self.airborne = self.airborne, is_airborne(telemetry)
         was_armed, self._armed = self._armed, telemetry.armed
-        self._here = step.end
+        self._here, self._last_step_boot_s = step.end, telemetry.boot_time_s or 0.0
         if not (self.airborne or was_airborne):
             if step.gap and was_armed and not self.has_flown:
                 self.route.lose_sight(step.duration_s)  # A whole flight may hide in it.
@@ -104,7 +103,7 @@ class Scorecard:
 
     def _first_step_aloft(self, step: Step) -> Step:
         """The way here was on the ground, or before we were listening."""
-        is_high = (step.telemetry.altitude_m or 0.0) > self.plan.request.aircraft.altitude_m / 2
+        is_high = (step.telemetry.altitude_m or 0.0) > self.route.planned_height_m / 2
         joined_late = is_high and not self.has_flown
         self.flight.joined_late |= joined_late
         self.has_flown = True
@@ -124,6 +123,19 @@ class Scorecard:
                 found[visit.index] = visit, outcome
         return found
 
+    def planned_reward(self, collected: set[int]) -> float:
+        """The reward of these targets together with the present route's."""
+        indices = collected | {visit.index for visit in self.route.plan.route}
+        return float(sum(self.plan.targets[index].reward for index in sorted(indices)))
+
+    def _unseen_s(self, telemetry: Telemetry) -> float:
+        """Since the last trusted position: by the aircraft's clock while heard, then by ours."""
+        if not (self.airborne and telemetry.armed) or self.flight.arrived:
+            return 0.0
+        untrusted_s = (telemetry.boot_time_s or 0.0) - self._last_step_boot_s
+        silent_s = telemetry.ages_s.get("position", 0.0) * telemetry.stale("position")
+        return silent_s + untrusted_s * (untrusted_s > GAP_S and not has_fix(telemetry))
+
     def status(self, telemetry: Telemetry) -> FlightStatus:
         flight, route, budget = self.flight, self.route, self.plan.request.budget
         visits = self.visits(still_flying=self.airborne or not self.has_flown)
@@ -131,27 +143,38 @@ class Scorecard:
         outcomes |= dict.fromkeys(self.passes.collected(), "collected")
         upcoming = next((v for v in route.plan.route if outcomes[v.index] == "not reached"), None)
         used_s, used_m = flight.used()
+        needed_s, battery_s = flight.needed_s(), flight.drain.seconds_left(budget.reserve)
+        # Out of sight, it is taken to go on as it was last seen.
+        unseen_s = self._unseen_s(telemetry)
+        used_s += unseen_s
+        battery_s = battery_s and max(0.0, battery_s - unseen_s)
+        if telemetry.on_mission:
+            needed_s = max(0.0, needed_s - unseen_s)
+            route_left_m = route.plan.length_m - route.along_m
+            used_m += min(unseen_s * route.planned_speed_mps, route_left_m)
         left = budget.usable - (used_m if budget.time_s is None else used_s)
-        needed_s = flight.needed_s()
-        battery_s = flight.drain.seconds_left(budget.reserve)
         on_the_way = self.airborne and not route.complete
         short = shortfall(budget, left, needed_s, battery_s) if on_the_way else None
         to_next_m = math.dist(self._here, self.passes.xy[upcoming.index]) if upcoming else None
         return FlightStatus(
             telemetry=telemetry,
+            plans=tuple(each.plan for each in flight.routes),
             reward=self.passes.reward(),
+            planned_reward=self.planned_reward(self.passes.collected()),
             outcomes=outcomes,
             next_visit=upcoming,
             next_distance_m=to_next_m,
             cross_track_m=None if telemetry.stale("position") else route.cross_track_m,
             along_m=route.along_m,
+            planned_height_m=route.planned_height_m,
+            planned_speed_mps=route.planned_speed_mps,
             used_m=used_m,
             used_s=used_s,
+            unseen_s=unseen_s,
             budget_left=left,
             needed_s=needed_s,
             battery_left_s=battery_s,
             shortfall=short,
-            alerts=self._alerts.now(telemetry, route.plan, short),
             airborne=self.airborne,
             finished=self.finished,
             ended=self.has_flown and (flight.arrived or not (self.airborne or telemetry.armed)),

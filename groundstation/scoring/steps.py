@@ -53,8 +53,7 @@ class Stepper:
     def step(self, telemetry: Telemetry, received_s: float) -> Step | None:
         """None unless the telemetry holds a new position that GPS vouches for."""
         position, boot_s = telemetry.position, telemetry.boot_time_s
-        fix = telemetry.gps_fix
-        if position is None or boot_s is None or (fix is not None and fix < _THREE_D_FIX):
+        if position is None or boot_s is None or not has_fix(telemetry):
             return None
         here = np.array(self._frame.point(position.lat, position.lon))
         last, self._last = self._last, (here, boot_s, received_s, telemetry.reboots)
@@ -65,6 +64,11 @@ class Stepper:
             return Step(before, here, max(0.0, received_s - last_received_s), True, telemetry)
         duration_s = boot_s - last_boot_s
         return Step(before, here, duration_s, duration_s > GAP_S, telemetry) if duration_s else None
+
+
+def has_fix(telemetry: Telemetry) -> bool:
+    """A log with no word from the GPS is believed."""
+    return telemetry.gps_fix is None or telemetry.gps_fix >= _THREE_D_FIX
 
 
 def is_airborne(telemetry: Telemetry) -> bool:

@@ -76,6 +76,11 @@ def test_a_replan_in_mid_flight_completes_and_both_parts_count(kind, tmp_path):
     assert "missed" not in {result.outcome for result in report.targets}
     assert report.worst_cross_track_m < 1
     assert report_flight(plan, flight.log_path).targets == report.targets
+    assert report.replans == (second,)
+    promised = sum(plan.targets[index].reward for index in before) + second.reward
+    assert report.planned_reward == promised
+    dropped = set(indices(plan)) - before - set(indices(second))
+    assert {result.index for result in report.targets if result.dropped} == dropped != set()
 
 
 def test_a_replan_has_only_what_is_left_of_the_budget(plan, tmp_path):

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from groundstation.flight.alerts import PlanAlerts
 from groundstation.planning import make_plan
 from groundstation.results import TrackPoint
 from groundstation.scoring.final import final_report
@@ -18,7 +19,9 @@ def scored(recorder, plan=None):
     for time_s, message in recorder.messages:
         card.take(message, time_s)
     telemetry = card.state.snapshot(time_s)
-    return final_report(card, telemetry), card.status(telemetry)
+    status = card.status(telemetry)
+    alerts = tuple(PlanAlerts(card.plan).now(status))
+    return final_report(card, telemetry), replace(status, active_alerts=alerts)
 
 
 def outcomes(report):
@@ -177,7 +180,7 @@ def test_a_flight_on_time_raises_no_alarm_and_a_delayed_one_does(plan):
     assert scored(flight)[1].alerts == {}
     _, status = scored(flight.hover(30))
     assert "of the budget is left" in status.shortfall
-    assert status.alerts == {"shortfall": status.shortfall}
+    assert status.alerts == {"shortfall": f"WILL NOT FIT. {status.shortfall}"}
 
 
 @pytest.mark.parametrize(("drain_per_s", "warns"), [(0.3, False), (1.6, True)])
@@ -198,6 +201,19 @@ def test_another_mission_on_the_aircraft_is_an_alert(plan):
 
 def test_a_copter_well_above_its_speed_is_an_alert(plan):
     assert set(scored(Recorder(plan).take_off().fly(40, pace=0.6))[1].alerts) == {"speed"}
+
+
+@pytest.mark.parametrize("budget", [Budget(time_s=300), Budget(length_m=400)])
+def test_the_time_and_the_budget_run_on_while_nothing_is_heard(plan, budget):
+    card = Scorecard(replace(plan, request=replace(plan.request, budget=budget)))
+    for time_s, message in Recorder(plan).take_off().fly(60).messages:
+        card.take(message, time_s)
+    heard, lost = (card.status(card.state.snapshot(time_s + later_s)) for later_s in (0, 20))
+    assert (heard.unseen_s, lost.unseen_s) == (0, 20)
+    assert lost.used_s == pytest.approx(heard.used_s + 20)
+    spent = 20 if budget.time_s else 20 * plan.request.aircraft.speed_mps
+    assert lost.budget_left == pytest.approx(heard.budget_left - spent)
+    assert lost.needed_s == pytest.approx(heard.needed_s - 20)
 
 
 def test_the_track_is_bounded_and_keeps_its_ends_and_gaps():

@@ -8,10 +8,10 @@ import click
 
 from missions.errors import InputError, OperationError
 from tui.cli import options, output
+from tui.cli.steering import open_station
 
 if TYPE_CHECKING:
-    from groundstation.flight import Flight
-    from groundstation.upload import UploadResult
+    from groundstation.flight import Station, UploadResult
     from missions.plan import Plan
 
 _fence = click.option("--fence", is_flag=True, help="Upload the plan's zones as the fence too.")
@@ -45,13 +45,11 @@ def open_plan(folder: Path, values: options.Options) -> tuple["Plan", Path]:
 @options.as_json
 def preflight(folder: Path, **values: Any) -> None:
     """Check the aircraft against the plan. Changes nothing."""
-    from groundstation.preflight import run_preflight
-    from tui.cli.request import open_link
     from tui.cli.views import checklist_lines
 
-    plan, _ = open_plan(folder, values)
-    with open_link(values) as link:
-        checklist = run_preflight(link, plan, wait_s=values["wait"])
+    plan, folder = open_plan(folder, values)
+    with open_station(values) as station:
+        checklist = station.flight_of(plan, folder).preflight(wait_s=values["wait"])
     if values["as_json"]:
         checks = [asdict(check) for check in checklist.checks]
         output.result_json({"passed": checklist.passed, "checks": checks})
@@ -74,32 +72,19 @@ def upload(folder: Path, **values: Any) -> None:
 
     The aircraft's old mission is saved in the plan folder first. Nothing is armed or started.
     """
-    from groundstation.upload import upload_plan
-    from tui.cli.request import open_link
     from tui.cli.watch import show_transfer
 
     plan, folder = open_plan(folder, values)
-    with open_link(values) as link:
-        allow_armed = values["while_armed"]
-        now = link.telemetry()
-        # In AUTO there is nothing to ask: the upload itself refuses.
-        if now.armed and now.mode != "AUTO" and not allow_armed:
+    with open_station(values) as station:
+        flight, allow_armed = station.flight_of(plan, folder), values["while_armed"]
+        if station.telemetry().armed and not allow_armed:
+            flight.require("upload")
             refusal = "nothing was uploaded: the aircraft is armed. --while-armed confirms that."
             if values["yes"]:
                 raise OperationError(refusal)
-            output.require_consent(
-                "The aircraft is ARMED. Replace its mission?",
-                refusal,
-            )
+            output.require_consent("The aircraft is ARMED. Replace its mission?", refusal)
             allow_armed = True
-        done = upload_plan(
-            link,
-            plan,
-            folder,
-            allow_armed=allow_armed,
-            fence=values["fence"],
-            progress=show_transfer,
-        )
+        done = flight.upload(allow_armed=allow_armed, fence=values["fence"], progress=show_transfer)
     lines = _upload_lines(done)
     if values["as_json"]:
         output.result_json({"verified": True, **asdict(done)})
@@ -122,16 +107,16 @@ def fly(folder: Path, **values: Any) -> None:
 
     Ctrl-C stops the station and not the aircraft, which flies on. Use `return` or `land` for that.
     """
-    from groundstation.flight import Flight
     from groundstation.wording import clock, flown_by, metres
-    from tui.cli.request import open_link
     from tui.cli.views import checklist_lines
     from tui.cli.watch import show_transfer
 
     plan, folder = open_plan(folder, values)
     if not (values["yes"] or output.has_terminal()):
         raise InputError("not launched: there is no terminal to confirm on. --yes confirms it.")
-    with open_link(values) as link, Flight(plan, folder, link) as flight:
+    with open_station(values) as station:
+        station.flight_of(plan, folder).require("launch")
+        flight = station.follow(plan, folder)
         checklist = flight.preflight(wait_s=values["wait"], fence=values["fence"])
         for line in checklist_lines(checklist):
             output.tell(line)
@@ -142,12 +127,12 @@ def fly(folder: Path, **values: Any) -> None:
         output.tell("Once it is launched, Ctrl-C stops this station but NOT the aircraft.")
         if not values["yes"]:
             output.require_consent(
-                f"Arm and launch {flown_by(link.telemetry())}, for {clock(plan.duration_s)} at "
+                f"Arm and launch {flown_by(station.telemetry())}, for {clock(plan.duration_s)} at "
                 f"{metres(plan.request.aircraft.altitude_m)}?",
                 "not launched. The mission is on the aircraft, which is not armed.",
             )
         flight.launch(show_transfer)
-        finished = _watch(flight, plan, values)
+        finished = _watch(station, values)
     if not finished:
         raise OperationError("the mission was not seen to reach its end")
 
@@ -162,12 +147,10 @@ def fly(folder: Path, **values: Any) -> None:
 @options.as_json
 def monitor(folder: Path, **values: Any) -> None:
     """Watch, record and score a flight. It can join in mid-flight."""
-    from groundstation.flight import Flight
-    from tui.cli.request import open_link
-
     plan, folder = open_plan(folder, values)
-    with open_link(values) as link, Flight(plan, folder, link) as flight:
-        _watch(flight, plan, values)
+    with open_station(values) as station:
+        station.follow(plan, folder)
+        _watch(station, values)
 
 
 @click.command()
@@ -177,15 +160,13 @@ def monitor(folder: Path, **values: Any) -> None:
 @options.as_json
 def download(file: Path | None, out: Path | None, **values: Any) -> None:
     """Save the aircraft's mission as a .waypoints FILE."""
-    from groundstation.upload import download_mission
-    from tui.cli.request import open_link
     from tui.cli.watch import show_transfer
 
     path = file or out
     if path is None:
         raise InputError("name the file to save the mission in, such as aircraft.waypoints")
-    with open_link(values) as link:
-        items = download_mission(link, path, progress=show_transfer)
+    with open_station(values) as station:
+        items = station.download(path, show_transfer)
     output.progress.clear()
     if values["as_json"]:
         output.result_json({"file": path, "items": [asdict(item) for item in items]})
@@ -197,7 +178,7 @@ def download(file: Path | None, out: Path | None, **values: Any) -> None:
 @options.as_json
 def ports(as_json: bool) -> None:
     """List serial ports, the likeliest radio or autopilot first."""
-    from mavlink_io import likely_ports
+    from groundstation.flight import likely_ports
 
     found = likely_ports()
     if as_json:
@@ -218,14 +199,15 @@ def _upload_lines(done: "UploadResult") -> list[str]:
     return lines + [f"The old {kind} is saved in {path}" for kind, path in backups if path]
 
 
-def _watch(flight: "Flight", plan: "Plan", values: options.Options) -> bool:
+def _watch(station: "Station", values: options.Options) -> bool:
     """Report on what was seen, however the watch ends."""
     from tui.cli.views import present_report
     from tui.cli.watch import Watch
 
+    flight = station.require_flight()
     try:
-        Watch(flight).run(values.get("duration"))
+        Watch(station).run(values.get("duration"))
     finally:
         report = flight.report()
-        present_report(plan, report, flight.folder, [flight.log_path], values)
+        present_report(flight.first_plan, report, flight.folder, [flight.log_path], values)
     return report.finished

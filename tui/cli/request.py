@@ -1,8 +1,7 @@
-"""Turning options into a request, and into a link."""
+"""Turning options into a request."""
 
 from dataclasses import fields
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from groundstation.planning.request import build_request
 from groundstation.planning.settings import SETTINGS
@@ -14,32 +13,14 @@ from missions.request import PlanRequest
 from missions.target import Target
 from missions.units import parse_budget
 from tui.cli.options import Options, given
-from tui.cli.output import note, tell, warn
-
-if TYPE_CHECKING:
-    from mavlink_io import Link
+from tui.cli.output import note, warn
+from tui.cli.steering import open_station
 
 _OTHER_ARGUMENTS = ("no_fly", "boundary", "require", "exclude", "crs")
 
 
 def read_options(options: Options) -> ReadOptions:
     return ReadOptions(**given(**{f.name: options.get(f.name) for f in fields(ReadOptions)}))
-
-
-def open_link(options: Options) -> "Link":
-    from groundstation.wording import flown_by
-    from mavlink_io import connect
-
-    link = connect(
-        options["connect"],
-        baud=options["baud"],
-        timeout_s=options["timeout"],
-        system=options["system"],
-        forward=options["forward"],
-        signing_key_file=options["signing_key"],
-    )
-    tell(f"Connected to {flown_by(link.telemetry())}.")
-    return link
 
 
 def new_request(path: Path, options: Options) -> PlanRequest:
@@ -61,10 +42,8 @@ def request_for(
     if options["profile"] is not None:
         values["profile"] = load_profile(options["profile"])
     if options.get("connect"):
-        from groundstation.preflight import aircraft_setup
-
-        with open_link(options) as link:
-            values["setup"] = aircraft_setup(link)
+        with open_station(options) as station:
+            values["setup"] = station.setup()
     request = build_request(targets, earlier=earlier, notify=note, **values)
     warn(*check_field(request.targets, request.start))
     return request

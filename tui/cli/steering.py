@@ -1,24 +1,40 @@
-"""The `hold`, `resume`, `return` and `land` commands."""
+"""Connecting, and the `hold`, `resume`, `return` and `land` commands."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from tui.cli import options, output
 
+if TYPE_CHECKING:
+    from groundstation.flight import Order, Station
 
-def _command(name: str, method: str, summary: str) -> click.Command:
-    @click.command(name, help=summary)
+
+def open_station(values: options.Options) -> "Station":
+    from groundstation.flight import Station
+    from groundstation.wording import flown_by
+
+    station = Station.connect(
+        values["connect"],
+        baud=values["baud"],
+        timeout_s=values["timeout"],
+        system=values["system"],
+        forward=values["forward"],
+        signing_key_file=values["signing_key"],
+    )
+    output.tell(f"Connected to {flown_by(station.telemetry())}.")
+    return station
+
+
+def _command(order: "Order", summary: str) -> click.Command:
+    @click.command(order, help=summary)
     @options.connection()
     @options.as_json
     def steer(**values: Any) -> None:
-        from tui.cli.request import open_link
-
-        with open_link(values) as link:
-            getattr(link, method)()
-            mode = link.telemetry().mode
-        _acknowledge(mode, values)
+        with open_station(values) as station:
+            station.give(order)
+            _acknowledge(station, values)
 
     return steer
 
@@ -30,17 +46,15 @@ def _command(name: str, method: str, summary: str) -> click.Command:
 def resume(folder: Path, **values: Any) -> None:
     """Carry on after a hold, if the aircraft holds this plan."""
     from groundstation.folder import load_plan
-    from groundstation.resume import resume_plan
-    from tui.cli.request import open_link
 
     plan = load_plan(folder)
-    with open_link(values) as link:
-        resume_plan(link, plan, folder)
-        mode = link.telemetry().mode
-    _acknowledge(mode, values)
+    with open_station(values) as station:
+        station.flight_of(plan, folder).resume()
+        _acknowledge(station, values)
 
 
-def _acknowledge(mode: str, values: options.Options) -> None:
+def _acknowledge(station: "Station", values: options.Options) -> None:
+    mode = station.telemetry().mode
     if values["as_json"]:
         output.result_json({"mode": mode})
     else:
@@ -48,10 +62,8 @@ def _acknowledge(mode: str, values: options.Options) -> None:
 
 
 COMMANDS = (
-    _command("hold", "hold", "Make a copter hover, or a plane circle, where it is."),
+    _command("hold", "Make a copter hover, or a plane circle, where it is."),
     resume,
-    _command("return", "return_home", "Return to launch, in a straight line."),
-    _command(
-        "land", "land", "Land now. A copter lands where it is; a plane needs a landing sequence."
-    ),
+    _command("return", "Return to launch, in a straight line."),
+    _command("land", "Land now. A copter lands where it is; a plane needs a landing sequence."),
 )

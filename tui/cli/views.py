@@ -118,7 +118,9 @@ def _show_report(report: Report) -> None:
             [
                 result.target.name,
                 f"{result.target.reward:g}",
-                result.outcome + ("" if result.planned else " in passing"),
+                result.outcome
+                + ("" if result.planned else " in passing")
+                + ", dropped" * result.dropped,
                 metres(result.miss_m),
                 metres(result.predicted_miss_m),
                 "–" if result.time_s is None else clock(result.time_s),

@@ -4,13 +4,13 @@ import queue
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 
-from groundstation.flight import Flight
+from groundstation.flight import Flight, Order, Station, Task
 from groundstation.results import FlightStatus, Outcome
 from groundstation.wording import clock, leaving_warning, metres
-from mavlink_io import StatusText
-from missions.errors import GroundStationError, OperationError
+from missions.errors import GroundStationError
 from tui.cli import output, views
 
 _POLL_S = 0.2
@@ -23,15 +23,15 @@ def show_transfer(stage: str, done: int, total: int) -> None:
 
 
 class Commentary:
-    """Says each thing once, when it changes, over a line of current figures."""
+    """A running account: each thing once, when it changes, over a line of current figures."""
 
     def __init__(self, flight: Flight, *, chatty: bool = True) -> None:
         self._flight = flight
         self._chatty = chatty
         self._outcomes: dict[int, Outcome] = {}
-        self._alerts: dict[str, str] = {}
+        self._alerts: Mapping[str, str] = {}
         self._mode = ""
-        self._heard: tuple[StatusText, ...] = flight.status().telemetry.messages
+        self._heard = flight.status().telemetry.messages
 
     def update(self, status: FlightStatus) -> None:
         telemetry = status.telemetry
@@ -49,9 +49,8 @@ class Commentary:
         output.progress.show(self._figures(status))
 
     def _raise_alerts(self, status: FlightStatus) -> None:
-        alerts = dict(status.alerts)
-        for kind in alerts.keys() - self._alerts.keys():
-            output.warn(alerts[kind])
+        alerts = status.alerts
+        output.warn(*(text for kind, text in alerts.items() if kind not in self._alerts))
         if self._chatty and "link" in self._alerts.keys() - alerts.keys():
             output.tell("The link is back.")
         self._alerts = alerts
@@ -72,7 +71,9 @@ class Commentary:
         parts = ["SIMULATED"] if telemetry.simulated else []
         if telemetry.stale("position"):
             parts.append("STALE")
-        parts += [telemetry.mode, clock(status.used_s), f"reward {status.reward:g}"]
+        parts += [alert.title for alert in status.active_alerts]
+        time_used = f"{'~' * bool(status.unseen_s)}{clock(status.used_s)}"
+        parts += [telemetry.mode, time_used, f"reward {status.reward:g}"]
         if telemetry.position:
             parts += [f"{telemetry.groundspeed_mps:.1f} m/s", f"{telemetry.altitude_m:z.0f} m up"]
         if telemetry.battery_fraction is not None:
@@ -83,16 +84,15 @@ class Commentary:
 
 
 class Watch:
-    """Runs until the flight is over or the operator leaves."""
+    """The watch over a flight, which runs until it is over or the operator leaves."""
 
-    def __init__(self, flight: Flight) -> None:
-        self._flight = flight
-        self._commentary = Commentary(flight)
+    def __init__(self, station: Station) -> None:
+        self._station, self._flight = station, station.require_flight()
+        self._commentary = Commentary(self._flight)
         self._typed: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._if_confirmed: Callable[[], object] | None = None
         self._leaving = False
-        self._job: threading.Thread | None = None
-        self._stop_job = threading.Event()
+        self._jobs: list[threading.Thread] = []
 
     def run(self, duration_s: float | None = None) -> None:
         if output.has_terminal():
@@ -108,9 +108,9 @@ class Watch:
                     return
                 self._obey()
         finally:
-            self._stop_job.set()
-            if self._job:
-                self._job.join()  # A cut upload must get to say what it left on the aircraft.
+            self._station.call_off()
+            for job in self._jobs:
+                job.join()  # A cut upload must get to say what it left on the aircraft.
             status = self._flight.status()
             if status.telemetry.flying and not (status.ended and status.telemetry.simulated):
                 output.warn(leaving_warning(status.telemetry))
@@ -126,13 +126,13 @@ class Watch:
             word = self._typed.get(timeout=_POLL_S)
         except queue.Empty:
             return
-        flight = self._flight
+        station = self._station
         orders: dict[str, Callable[[], object]] = {
-            "h": flight.hold,
-            "c": flight.resume,
-            "r": lambda: self._abandon_job(flight.return_home),
-            "l": lambda: self._ask("Land here?", lambda: self._abandon_job(flight.land)),
-            "p": lambda: self._start_job(self._replan),
+            "h": station.hold,
+            "c": lambda: self._start("resume", station.resume),
+            "r": station.return_home,
+            "l": self._land,
+            "p": lambda: self._start("replan", self._replan),
             "q": self._quit,
         }
         pending, self._if_confirmed = self._if_confirmed, None
@@ -146,26 +146,25 @@ class Watch:
         except GroundStationError as error:
             output.problem(error.message)
 
-    def _start_job(self, work: Callable[[], None]) -> None:
-        """Slow work runs beside the keys, so that return and land never wait for it."""
+    def _start(self, order: Order, work: Callable[[Task], None]) -> None:
+        """Slow work runs beside the keys, so that hold, return and land never wait for it."""
+        self._flight.require(order)
+        ending = ExitStack()
+        task = ending.enter_context(self._station.task(order))
 
         def run() -> None:
             try:
-                work()
+                with ending:
+                    work(task)
             except GroundStationError as error:
                 output.problem(error.message)
 
-        if self._job:
-            self._job.join(_POLL_S)
-            if self._job.is_alive():
-                raise OperationError("a replan is already under way")
-        self._stop_job.clear()
-        self._job = threading.Thread(target=run)
-        self._job.start()
+        self._jobs.append(threading.Thread(target=run))
+        self._jobs[-1].start()
 
-    def _abandon_job(self, order: Callable[[], None]) -> None:
-        self._stop_job.set()
-        order()
+    def _land(self) -> None:
+        self._flight.require("land")
+        self._ask("Land here?", self._station.land)
 
     def _ask(self, question: str, action: Callable[[], object]) -> None:
         output.tell(f"{question} Type y and Enter.")
@@ -181,21 +180,20 @@ class Watch:
         else:
             leave()
 
-    def _replan(self) -> None:
+    def _replan(self, task: Task) -> None:
         output.tell("Holding, and planning a new route from here.")
-        plan = self._flight.propose_replan(cancel=self._stop_job.is_set, notify=output.tell)
-        if self._stop_job.is_set():
-            return
+        plan = self._flight.propose_replan(cancel=task, notify=output.tell)
         output.warn(*plan.warnings)
         names = ", ".join(visit.target.name for visit in plan.route) or "no targets"
         output.tell(f"New route: {names}.")
         for label, value in views.summary_rows(plan):
             output.tell(f"  {label}: {value}")
 
-        def fly() -> None:
-            self._flight.fly_replan(plan, show_transfer, self._stop_job.is_set)
+        def fly(task: Task) -> None:
+            self._flight.fly_replan(plan, show_transfer, task)
             output.tell("The new route is uploaded, verified and flying.")
 
         self._ask(
-            "The aircraft is holding. Upload this route and resume?", lambda: self._start_job(fly)
+            "The aircraft is holding. Upload this route and resume?",
+            lambda: self._start("reroute", fly),
         )

@@ -16,11 +16,10 @@ from textual.theme import Theme
 from textual.widgets import Input
 
 from missions.readers import ReadOptions
-from tui.console.alarms import WILL_NOT_FIT, alarms
 from tui.console.background import in_thread
 from tui.console.commands import COMMANDS, GROUPS, ORDERS
 from tui.console.dialogs.help import key_names
-from tui.console.flows import aircraft, connecting, opening
+from tui.console.flows import aircraft, connecting, following, opening
 from tui.console.flows.connecting import Connection
 from tui.console.shell import Shell
 from tui.console.themes import DARK, LIGHT
@@ -122,7 +121,7 @@ class Console(Shell):
         try:
             if session := self.state.session:
                 session.poll()
-                connecting.watch(self, session)
+                following.attend(self, session)
             self._ticks += 1
             # Any change behind a dialog repaints the whole screen, which is slow over SSH.
             if not self.in_dialog or self._ticks % _TICKS_BEHIND_A_DIALOG == 0:
@@ -133,20 +132,22 @@ class Console(Shell):
     def show_all(self) -> None:
         if not (self._showing and self.is_running and self.view.is_attached):
             return
-        session, source = self.state.session, self.workspace.source
-        raised = sorted(alarms(session), key=lambda alarm: not alarm.grave) if session else []
-        self.banner.raise_alarms(raised)
+        session = self.state.session
+        alerts = session.alerts if session else ()
+        self.banner.raise_alerts(alerts)
         self.orders.display = self.state.armed
-        short = any(alarm.name == WILL_NOT_FIT for alarm in raised)
-        can_hover = bool(session and session.flight and session.telemetry.vehicle == "copter")
+        short = any(alert.kind == "shortfall" for alert in alerts)
+        can_hover = bool(session and session.flight and session.flight.can_replan)
         self.orders.show(_ORDER_HINTS + [key("F9", "New route", "replan", short)] * can_hover)
-        self.view.set_class(any(alarm.grave for alarm in raised), "-alarmed")
+        self.view.set_class(any(alert.severity == "warning" for alert in alerts), "-alarmed")
         if session:
             vehicle, kind = session.title, "-simulated" if session.simulated else "-real"
         else:
             vehicle, kind = "not connected", "-none"
-        self.top_bar.show(str(self.view.id), source.name if source else "", vehicle, kind)
+        self.top_bar.show(str(self.view.id), self.view.subject, vehicle, kind)
         self.view.show()
+        if not (self.in_dialog or self.focused):
+            self.screen.set_focus(self.view.home, scroll_visible=False)
         self.status_line.show(self._status())
         self.keys.show([*self.view.hints(), *(() if self.editing else _ALWAYS_HINTED)])
 
@@ -230,6 +231,8 @@ async def _open(
     options: ReadOptions | None,
 ) -> None:
     """What the command line asked for. A profile comes after a plan, whose aircraft it replaces."""
+    if not path and (left := await following.offer_left_flight(shell)):
+        path, connection = left, connection or connecting.last_connection(shell)
     if path:
         await opening.open_path(shell, path, options)
     if profile:

@@ -66,7 +66,7 @@ def _pan(shell: Shell, right: int, down: int) -> None:
 ORDERS = (
     Command("hold", "f5 h", "Hold where it is", partial(flying.order, what="hold")),
     Command("resume", "f6 G", "Resume the mission", partial(flying.order, what="resume")),
-    Command("return", "f7 R", "Return to launch", partial(flying.order, what="return_home")),
+    Command("return", "f7 R", "Return to launch", partial(flying.order, what="return")),
     Command("land", "f8 L", "Land", partial(flying.order, what="land")),
 )
 GROUPS = {

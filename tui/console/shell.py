@@ -31,7 +31,13 @@ class Busy(Exception):
     """The lane already has a job."""
 
 
+class CalledOff(Exception):
+    """A flow ended with nothing done, and the status line is enough to say why."""
+
+
 class Shell(App[None]):
+    """The application as the flows see it."""
+
     def __init__(self) -> None:
         super().__init__()
         self.state = State()
@@ -73,7 +79,8 @@ class Shell(App[None]):
     def go(self, view: View) -> None:
         self.view = view
         for other in self.views:
-            other.display = other is view
+            # Only `visible` keeps the keyboard out of a view that is not displayed.
+            other.display = other.visible = other is view
         view.screen.set_focus(view.home, scroll_visible=False)
         self.show_all()
 
@@ -106,12 +113,10 @@ class Shell(App[None]):
         return bool(await self.ask(Confirm(heading, text, verb, grave, late)))
 
     @contextmanager
-    def job(
-        self, lane: Lane, label: str, stoppable: bool = False, launching: bool = False
-    ) -> Iterator[Job]:
+    def job(self, lane: Lane, label: str, stoppable: bool = False) -> Iterator[Job]:
         if running := self.state.jobs.get(lane):
             raise Busy(running.label)
-        job = self.state.jobs[lane] = Job(label, stoppable or launching, launching)
+        job = self.state.jobs[lane] = Job(label, stoppable)
         self.hush()
         self.show_all()
         try:
@@ -130,6 +135,8 @@ class Shell(App[None]):
                     await pending
             except Busy as busy:
                 self.say(f"Not yet: {busy}", "caution")
+            except CalledOff as reason:
+                self.say(f"{reason}.", "caution")
             except GroundStationError as error:
                 self.push_screen(Notice(f"{name}: not done", sentence(error), grave=True))
             except Exception as error:
@@ -145,7 +152,7 @@ class Shell(App[None]):
         session, self.state.session = self.state.session, None
         if session:
             with suppress(GroundStationError):
-                session.close()
+                session.station.close()
 
     def fault(self, error: Exception) -> None:
         if repr(error) not in map(repr, self.faults):

@@ -20,12 +20,10 @@ REPLAY_SPEEDS = (0.5, 1, 2, 5, 10, 20, 50)
 
 @dataclass
 class Job:
-    """A thread may write to it; the next tick shows what it wrote."""
+    """Work that the status line shows. A thread may write to it, for the next tick to show."""
 
     label: str
     stoppable: bool = False
-    launching: bool = False
-    """It leads to a take-off, unless it is stopped."""
     fraction: float | None = None
     stop: threading.Event = field(default_factory=threading.Event)
 
@@ -40,7 +38,6 @@ class Job:
 @dataclass
 class Playback:
     duration_s: float
-    plan: Plan
     status: FlightStatus
     track: tuple[TrackPoint, ...] = ()
     time_s: float = 0.0
@@ -62,16 +59,18 @@ class Review:
 class State:
     workspace: Workspace = field(default_factory=Workspace)
     session: Session | None = None
-    review: Review | None = None
+    _review: tuple[Review | None, object] = None, None
     jobs: dict[Lane, Job] = field(default_factory=dict)
+
+    @property
+    def review(self) -> Review | None:
+        """It belongs to what was open when it was made, and goes when something else is opened."""
+        return self._review[0] if self._review[1] is self.workspace.opening else None
+
+    @review.setter
+    def review(self, review: Review) -> None:
+        self._review = review, self.workspace.opening
 
     @property
     def armed(self) -> bool:
         return bool(self.session and self.session.telemetry.armed)
-
-    def call_off_launch(self) -> bool:
-        """Whether one was under way."""
-        if (job := self.jobs.get("link")) and job.launching:
-            job.stop.set()
-            return True
-        return False

@@ -31,6 +31,8 @@ class Workspace:
         self.inputs = Inputs()
         self.reading = Reading(self.inputs)
         self.source: Path | None = None
+        self.opening = object()
+        """Stands for this opening of the source, which may be opened again with other contents."""
         self.saved_targets: tuple[Target, ...] = ()
         self.saved_as: Path | None = None
         self.understood: tuple[tuple[str, str], ...] = ()
@@ -89,7 +91,7 @@ class Workspace:
     def open(self, inputs: Inputs, source: Path) -> None:
         self.edit(inputs)
         self.source, self.saved_targets, self.saved_as = source, inputs.targets, None
-        self.understood, self.notes = (), ()
+        self.understood, self.notes, self.opening = (), (), object()
         self.sorties, self.number, self._own_folder = (), 0, None
         self._history.clear()
 

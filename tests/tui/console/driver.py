@@ -93,13 +93,17 @@ class Operator:
     def in_dialog(self):
         return isinstance(self.app.screen, Dialog)
 
-    def shows(self, *texts):
-        """Also when one is wrapped over the lines of a dialog or of the status line."""
+    @property
+    def text(self):
+        """With what is wrapped over the lines of a dialog or of the status line joined up."""
         lines = self.lines
         if self.in_dialog and (frames := self.app.screen.query("#frame")):
             region = frames.first().region
             lines += [line[region.x : region.right] for line in lines[region.y : region.bottom]]
-        screen = _EDGES.sub(" ", " ".join(lines))
+        return _EDGES.sub(" ", " ".join(lines))
+
+    def shows(self, *texts):
+        screen = self.text
         return all(text in screen for text in texts)
 
     async def until(self, condition):

@@ -23,7 +23,7 @@ from tests.tui.console.driver import (
 async def fly_past_the_first_target(operator, aircraft):
     """Then crawl, so that the flight outlasts the test on any machine."""
     await operator.launch()
-    link = operator.app.state.session.link
+    link = operator.app.state.session.station.link
 
     def crawl_from_there(message, _):
         if message.get_type() == "MISSION_CURRENT" and message.seq > field_plan().route[0].item + 1:
@@ -113,8 +113,8 @@ async def test_a_failed_upload_in_the_air_leaves_it_holding_and_says_so(aircraft
 
     async with console(write_plan(), connect=aircraft.url) as operator:
         await fly_past_the_first_target(operator, aircraft)
-        upload = mavlink_io.Link.upload
-        monkeypatch.setattr(mavlink_io.Link, "upload", cut_short)
+        upload = mavlink_io.link.upload_verified
+        monkeypatch.setattr(mavlink_io.link, "upload_verified", cut_short)
         await operator.press("f9")
         await operator.sees("fly this route from here?")
         await operator.press("y")
@@ -123,7 +123,7 @@ async def test_a_failed_upload_in_the_air_leaves_it_holding_and_says_so(aircraft
         await operator.sees("Resume the mission: not done")
         assert aircraft.mode == "BRAKE"
 
-        monkeypatch.setattr(mavlink_io.Link, "upload", upload)
+        monkeypatch.setattr(mavlink_io.link, "upload_verified", upload)
         await operator.press("escape", "u")
         await operator.sees("Upload while armed?")
         await operator.press("y")

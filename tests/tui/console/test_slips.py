@@ -1,6 +1,5 @@
 """Keys that come early or late, or were meant for something else, with an aircraft on the link."""
 
-import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,29 +19,6 @@ from tests.tui.console.driver import (
     write_field,
     write_plan,
 )
-
-
-@pytest.fixture
-def pause(monkeypatch):
-    """Makes the next call of a function wait, until the test sets the event that it is given."""
-    gates = []
-
-    def pause(owner, name):
-        real, reached, gate = getattr(owner, name), threading.Event(), threading.Event()
-
-        def paused(*args, **kwargs):
-            monkeypatch.setattr(owner, name, real)
-            reached.set()
-            gate.wait()
-            return real(*args, **kwargs)
-
-        monkeypatch.setattr(owner, name, paused)
-        gates.append(gate)
-        return reached.is_set, gate
-
-    yield pause
-    for gate in gates:
-        gate.set()
 
 
 async def upload(operator):
@@ -112,7 +88,7 @@ async def test_an_order_or_quitting_calls_off_a_launch(aircraft, pause):
             await operator.sees("Quit?" if key == "q" else "The launch was called off")
             assert not aircraft.armed
 
-        link = operator.app.state.session.link
+        link = operator.app.state.session.station.link
         link.launch()
         await operator.until(lambda: link.telemetry().armed)
         await operator.press("y")
@@ -149,7 +125,7 @@ async def test_in_the_air_only_the_plan_aboard_is_followed_or_uploaded(aircraft)
     async with console(Path("wrong"), connect=aircraft.url) as operator:
         await operator.sees("Mode BRAKE", "Off track")
         await operator.press("u")
-        await operator.sees("Press F9")
+        await operator.sees("Make a new route")
         await operator.press("escape", "o")
         await operator.pick("saved")
         await operator.sees("The aircraft holds this plan")
@@ -160,7 +136,7 @@ async def test_in_the_air_only_the_plan_aboard_is_followed_or_uploaded(aircraft)
         await operator.pick("wrong")
         await operator.sees("does not hold this plan")
         await operator.press("u")
-        await operator.sees("Press F9")
+        await operator.sees("Make a new route")
         assert operator.app.state.session.flight is flight
         assert len(aircraft.mission) == len(field_plan().items)
         await operator.press("escape", "f6")
@@ -172,7 +148,7 @@ async def test_disconnecting_after_a_failed_upload_asks_first(aircraft, monkeypa
     def cut_short(*_, **__):
         raise mavlink_io.UploadFailed("the link was cut", "unsafe")
 
-    monkeypatch.setattr(mavlink_io.Link, "upload", cut_short)
+    monkeypatch.setattr(mavlink_io.link, "upload_verified", cut_short)
     async with console(write_plan(), connect=aircraft.url) as operator:
         await operator.sees("Preflight: passed")
         await operator.press("u")

@@ -123,16 +123,16 @@ def _is_crowded(cells: Floats, view: Viewport) -> bool:
 
 
 def _paint_zones(canvas: Canvas, scene: Scene, view: Viewport) -> None:
-    if (airspace := scene.ground.airspace) is None:
+    if (outlines := scene.ground.outlines) is None:
         return
     import shapely
 
     rows, columns = np.indices((view.rows, view.columns))
     east, north = view.to_field(np.stack([columns, rows], axis=-1, dtype=float) + 0.5).T
-    canvas.line(view.to_cells(airspace.clearance_edges), "muted", _SPARSE)
-    canvas.fill(shapely.contains_xy(airspace.no_fly, east, north).reshape(rows.shape), "╱", "bad")
-    canvas.line(view.to_cells(airspace.no_fly_edges), "bad")
-    canvas.line(view.to_cells(airspace.boundary_edges), "caution", _DASHED)
+    canvas.line(view.to_cells(outlines.clearance_edges), "muted", _SPARSE)
+    canvas.fill(shapely.contains_xy(outlines.no_fly, east, north).reshape(rows.shape), "╱", "bad")
+    canvas.line(view.to_cells(outlines.no_fly_edges), "bad")
+    canvas.line(view.to_cells(outlines.boundary_edges), "caution", _DASHED)
 
 
 def _paint_sensing(canvas: Canvas, scene: Scene, view: Viewport) -> None:

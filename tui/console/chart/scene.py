@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from groundstation.results import Outcome
+from groundstation.results import Outcome, planned_visits
 from missions.frame import Floats, LocalFrame
 from missions.plan import Plan
 from missions.target import LatLon, Target
@@ -37,6 +37,7 @@ SKIPPED = Mark("○", "muted", "skipped")
 UNPLANNED = Mark("○", "plain", "target")
 REQUIRED = Mark("◆", "route", "required")
 REQUIRED_UNPLANNED = Mark("◇", "caution", "required, not on the route")
+DROPPED = Mark("○", "muted", "dropped")
 EXCLUDED = Mark("×", "muted", "excluded")
 OUTCOME_MARKS: Mapping[Outcome, Mark] = {
     "collected": Mark("✓", "good", "collected"),
@@ -46,7 +47,7 @@ OUTCOME_MARKS: Mapping[Outcome, Mark] = {
 }
 
 
-class Airspace(NamedTuple):
+class ZoneOutlines(NamedTuple):
     no_fly: "shapely.Geometry"
     no_fly_edges: Floats
     boundary_edges: Floats
@@ -102,7 +103,7 @@ class Ground:
         return {sign: self.frame.to_local([at])[0] for sign, at in places.items() if at}
 
     @cached_property
-    def airspace(self) -> Airspace | None:
+    def outlines(self) -> ZoneOutlines | None:
         if not self.zones:
             return None
         import shapely
@@ -112,7 +113,7 @@ class Ground:
         no_fly = shapely.union_all([zone_shape(zone, self.frame) for zone in self.zones.no_fly])
         shapely.prepare(no_fly)
         boundary = [zone_shape(zone, self.frame) for zone in self.zones.boundary]
-        return Airspace(
+        return ZoneOutlines(
             no_fly,
             joined(rings(no_fly)),
             joined(ring for shape in boundary for ring in rings(shape)),
@@ -129,15 +130,18 @@ class Scene:
     tentative: bool = False
     """The path is drawn dotted: it is stale, or a flown track is to be seen over it."""
     asides: tuple[tuple[LatLon, ...], ...] = ()
-    """Fainter lines: the way out and home, and other sorties."""
+    """Fainter lines: the way out and home, other sorties, and routes that were replaced."""
     outcomes: Mapping[int, Outcome] = field(default_factory=dict)
     close_up: bool = False
     """The first view is of the route, and may leave out skipped targets."""
 
     @classmethod
-    def flown(cls, plan: Plan) -> "Scene":
-        route = tuple(visit.index for visit in plan.route)
-        return cls(Ground.of(plan), route, plan.path, True, (plan.predicted_track,))
+    def flown(cls, *plans: Plan) -> "Scene":
+        """The plan, then any routes that replaced it in the air."""
+        *replaced, last = plans
+        route = tuple(visit.index for visit in planned_visits(plans))
+        asides = (last.predicted_track, *(plan.path for plan in replaced))
+        return cls(Ground.of(plans[0]), route, last.path, True, asides)
 
     @cached_property
     def orders(self) -> dict[int, int]:
@@ -161,8 +165,8 @@ class Scene:
         parts: Sequence[Floats] = (targets, self.path_xy, self.asides_xy)
         points = np.vstack([*parts, *self.ground.flags.values()])
         points = _unbroken(points)
-        if airspace := self.ground.airspace:
-            edges = _unbroken(np.vstack([airspace.no_fly_edges, airspace.boundary_edges]))
+        if outlines := self.ground.outlines:
+            edges = _unbroken(np.vstack([outlines.no_fly_edges, outlines.boundary_edges]))
             points = np.vstack([points, edges[near(edges, points, _ZONE_REACH)]])
         return points
 

@@ -14,15 +14,16 @@ from tui.console.widgets.tones import labelled, stacked, styled
 
 
 class NewRoute(Confirm):
-    def __init__(self, plan: Plan, old: Plan, status: FlightStatus) -> None:
+    def __init__(self, plan: Plan, status: FlightStatus) -> None:
         rows = [
             ("Reward", f"{plan.reward:g} more"),
             ("So far", f"{status.reward:g}"),
+            ("In all", f"{status.reward + plan.reward:g}"),
             ("Targets", str(len(plan.route))),
             ("Length", metres(plan.length_m)),
             ("Lands in", clock(plan.duration_s)),
         ]
-        news = [text for text in plan.warnings if text not in old.warnings]
+        news = [text for text in plan.warnings if text not in status.plans[-1].warnings]
         lines = [labelled(rows, 10), styled(), *(styled(("! " + text, "caution")) for text in news)]
         super().__init__(
             "Holding: fly this route from here?", stacked(lines), "Upload and resume", late=True

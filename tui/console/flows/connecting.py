@@ -1,8 +1,8 @@
 """Linking to an aircraft or a simulator, and letting go of it."""
 
 import os
-from contextlib import ExitStack
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from groundstation.planning.request import setup_values
@@ -11,7 +11,7 @@ from missions.errors import InputError, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form, Menu
 from tui.console.flows import flying
-from tui.console.flows.reviewing import keep_review
+from tui.console.flows.following import close
 from tui.console.session import Session
 from tui.console.shell import Shell
 from tui.console.widgets.fields import Field
@@ -55,7 +55,7 @@ class Connection:
 
 async def choose(shell: Shell) -> None:
     def serial_ports() -> dict[str, str]:
-        from mavlink_io import likely_ports
+        from groundstation.flight import likely_ports
 
         return {port.device: port.description for port in likely_ports()}
 
@@ -78,6 +78,12 @@ async def choose(shell: Shell) -> None:
         await connect(shell, connection)
 
 
+def last_connection(shell: Shell) -> Connection | None:
+    with suppress(InputError):
+        return _connection({entry.key: shell.preferences.get(entry.key) for entry in _LINK_FIELDS})
+    return None
+
+
 def _connection(texts: dict[str, str]) -> Connection:
     if not texts["url"]:
         raise InputError("say which link to use")
@@ -89,17 +95,9 @@ def _connection(texts: dict[str, str]) -> Connection:
 
 async def connect(shell: Shell, to: Connection) -> None:
     def link_up() -> Session:
-        import mavlink_io
+        from groundstation.flight import Station
 
-        with ExitStack() as cleanup:
-            link = mavlink_io.connect(
-                to.url,
-                baud=to.baud,
-                forward=to.forward,
-                signing_key_file=to.signing_key_file,
-                cancel=job.stop.is_set,
-            )
-            return Session(to.url, cleanup.enter_context(link), cleanup.pop_all())
+        return Session(to.url, Station.connect(**asdict(to), cancel=job.stop.is_set))
 
     with shell.job("link", f"Waiting for a heartbeat on {to.url}", stoppable=True) as job:
         try:
@@ -128,12 +126,10 @@ async def connect(shell: Shell, to: Connection) -> None:
 
 
 async def take_from_aircraft(shell: Shell) -> None:
-    from groundstation.preflight import aircraft_setup
-
     session, workspace = flying.current_session(shell), shell.workspace
     shell.go(shell.plan_view)
     with shell.job("link", "Reading the aircraft's position and settings"):
-        setup = await in_thread(aircraft_setup, session.link)
+        setup = await in_thread(session.station.setup)
     workspace.edit(workspace.inputs.with_setup(setup))
     has_runway = "runway" in setup_values(setup) and not workspace.inputs.is_typed("runway")
     taken = f"The start{', the runway heading' * has_runway} and the tuning"
@@ -168,11 +164,11 @@ async def rehearse(shell: Shell) -> None:
 
 
 def _simulate(sortie: Sortie, ardupilot: bool, speedup: float) -> Session:
-    from groundstation.rehearse import rehearsal
+    from groundstation.flight import Station
+    from groundstation.rehearse import simulator_for
 
-    with ExitStack() as cleanup:
-        flight = cleanup.enter_context(rehearsal(*sortie, ardupilot=ardupilot, speedup=speedup))
-        return Session("the simulator", flight.link, cleanup.pop_all(), flight)
+    station = Station.simulate(simulator_for(sortie.plan, ardupilot, speedup=speedup))
+    return Session("the simulator", station)
 
 
 async def _make_room(shell: Shell) -> bool:
@@ -182,9 +178,11 @@ async def _make_room(shell: Shell) -> bool:
     if session.telemetry.armed and not session.simulator:
         raise OperationError("the aircraft is armed. Land it first, or disconnect (d)")
     text = f"The console follows one vehicle at a time, and is linked to {session.name}."
-    if session.upload_failed:
+    if session.station.upload_failed:
         text += f"\n\n{UPLOAD_FAILED}"
-    if agreed := await shell.agreed("Already connected", text, "Disconnect", session.upload_failed):
+    if agreed := await shell.agreed(
+        "Already connected", text, "Disconnect", session.station.upload_failed
+    ):
         await close(shell, session)
     return agreed
 
@@ -193,7 +191,7 @@ async def disconnect(shell: Shell) -> None:
     session = flying.current_session(shell)
     armed = session.telemetry.armed
     reasons = [leaving(session, "Disconnecting")] if armed else []
-    reasons += [UPLOAD_FAILED] * session.upload_failed
+    reasons += [UPLOAD_FAILED] * session.station.upload_failed
     heading = "Disconnect while armed?" if armed else "Disconnect?"
     if reasons and not await shell.agreed(heading, "\n\n".join(reasons), "Disconnect", grave=True):
         return
@@ -205,106 +203,3 @@ def leaving(session: Session, verb: str) -> str:
     if session.simulator:
         return f"{verb} stops the simulator in mid-flight."
     return leaving_warning(session.telemetry).replace("Quitting", verb)
-
-
-async def close(shell: Shell, session: Session) -> None:
-    with shell.job("link", "Disconnecting"):
-        if session.status and session.status.used_s and not session.reviewed:
-            await _review(shell, session)
-        try:
-            await in_thread(session.close)
-        finally:
-            shell.state.session = None
-
-
-async def _review(shell: Shell, session: Session) -> None:
-    assert session.flight and session.sortie
-    session.reviewed = True
-    report = await in_thread(session.flight.report)
-    await keep_review(shell, session.sortie, session.flight.log_path, report)
-
-
-def watch(shell: Shell, session: Session) -> None:
-    """What happens by itself: an armed aircraft is recorded, and a finished flight reviewed."""
-    if "link" in shell.state.jobs or session.settling:
-        return
-    if session.simulator and session.simulator.failed:
-        # Closing it raises the reason.
-        session.settling = True
-        shell.start("Rehearse", lambda _: close(shell, session))
-        return
-    armed, status = session.telemetry.armed, session.status
-    arrived = status and status.ended and not (session.reviewed and armed)
-    if arrived or (
-        armed and not session.flight and shell.workspace.sortie and not session.unrecordable
-    ):
-        session.settling = True
-        shell.start("Record the flight", lambda _: _settle(shell, session))
-    elif (sortie := shell.workspace.sortie) and _may_be_flying(session, sortie):
-        session.compared = sortie
-        shell.start("Compare the mission", lambda _: _attach_anew(shell, session, sortie))
-
-
-def _may_be_flying(session: Session, sortie: Sortie) -> bool:
-    """A flight joined in the air is scored against whichever plan happened to be open."""
-    joined = session.flight and session.telemetry.flying and not session.sent_mission
-    is_new = sortie is not session.compared and not session.follows(sortie)
-    return bool(joined and is_new and not session.telemetry.link_lost)
-
-
-async def _attach_anew(shell: Shell, session: Session, sortie: Sortie) -> None:
-    """Only to the plan that the aircraft holds, so that looking at another loses nothing."""
-
-    def is_aboard() -> bool:
-        from groundstation.rejoin import flight_under_way
-        from groundstation.upload import mission_differences
-
-        # Its log knows of any new route in the air.
-        earlier = flight_under_way(*sortie, session.link.telemetry())
-        plan = earlier[1].route.plan if earlier else sortie.plan
-        return not mission_differences(session.link, plan, cancel=job.stop.is_set)
-
-    with shell.job("link", "Comparing the aircraft's mission with this plan") as job:
-        try:
-            aboard = await in_thread(is_aboard)
-        except OperationError:
-            if not job.stop.is_set():
-                raise
-            session.compared = None
-            return
-        if aboard:
-            await in_thread(session.follow, sortie)
-    if aboard:
-        shell.say(f"The aircraft holds this plan. Now recording in {sortie.folder}.")
-    else:
-        shell.say("The aircraft does not hold this plan.", "caution")
-
-
-async def _settle(shell: Shell, session: Session) -> None:
-    try:
-        await (_finish if session.flight else _attach)(shell, session)
-    finally:
-        session.settling = False
-
-
-async def _attach(shell: Shell, session: Session) -> None:
-    if sortie := shell.workspace.sortie:
-        # If the log cannot be written, that is said once and not on every tick.
-        session.unrecordable = True
-        await in_thread(session.follow, sortie)
-        session.unrecordable = False
-
-
-async def _finish(shell: Shell, session: Session) -> None:
-    """A plane that circles home has finished its mission, but must still be watched."""
-    await _review(shell, session)
-    if session.simulator:
-        await close(shell, session)
-    elif session.telemetry.armed:
-        shell.say("The mission is over, and its review is ready (3).")
-        return
-    else:
-        await in_thread(session.end_flight)
-    if shell.view is shell.flight_view:
-        shell.lead_to(shell.review_view)
-    shell.say("The flight has ended, and its review is ready.")

@@ -1,23 +1,27 @@
 """Checking, uploading, launching and steering."""
 
-from typing import Literal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from groundstation.map.summary import clock, metres
 from missions.errors import InputError, Message, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Confirm, Menu, Notice
 from tui.console.dialogs.route import NewRoute
+from tui.console.flows.following import follow
 from tui.console.session import Session
-from tui.console.shell import Shell
+from tui.console.shell import CalledOff, Shell, sentence
+from tui.console.state import Job
 from tui.console.views.flight import check_lines, message_lines
 from tui.console.widgets.tones import count, stacked, styled
 from tui.console.workspace import Sortie
 
-Order = Literal["hold", "resume", "return_home", "land"]
+if TYPE_CHECKING:
+    from groundstation.flight import Flight, Order, Task
+    from groundstation.preflight import Checklist
 
 _SIMULATOR_BOOT_S = 90.0
-_CALLED_OFF = "The launch was called off."
-_ORDER_NAMES = {"hold": "Hold", "resume": "Resume", "return_home": "Return", "land": "Land"}
 
 
 def current_session(shell: Shell) -> Session:
@@ -33,36 +37,54 @@ def _ready(shell: Shell) -> tuple[Session, Sortie]:
     return current_session(shell), sortie
 
 
+@contextmanager
+def _task(
+    shell: Shell, flight: "Flight", order: "Order", label: str
+) -> Iterator[tuple["Task", Job]]:
+    """An order that takes time, shown in the status line. Esc calls it off too."""
+    from groundstation.flight import Cancelled
+
+    flight.require(order)
+    try:
+        with shell.job("link", label, stoppable=True) as job, flight.machine.task(order) as task:
+            job.stop = task.stop
+            yield task, job
+    except Cancelled as error:
+        raise CalledOff(sentence(error)) from error
+
+
 async def check(shell: Shell) -> None:
     session = current_session(shell)
     if not (session.flight and session.telemetry.armed):
         _ready(shell)
     shell.go(shell.flight_view)
-    await run_checks(shell, session)
-    if session.checklist and session.telemetry.armed:
-        await shell.ask(Notice("Checks, while armed", check_lines(session.checklist)))
+    checklist = await run_checks(shell, session)
+    if session.telemetry.armed:
+        await shell.ask(Notice("Checks, while armed", check_lines(checklist)))
 
 
-async def run_checks(shell: Shell, session: Session, launching: bool = False) -> bool:
-    """False if the operator asked meanwhile for a stop."""
+async def run_checks(shell: Shell, session: Session) -> "Checklist":
     flight = session.flight if session.telemetry.armed else None
-    sortie = None if flight else _ready(shell)[1]
-    with shell.job("link", "Checking the aircraft", launching=launching) as job:
-        if sortie:
-            flight = await in_thread(session.follow, sortie)
-        assert flight
-        session.reboots_seen = session.telemetry.reboots
+    with shell.job("link", "Checking the aircraft"):
+        flight = flight or await follow(shell, session, _ready(shell)[1])
         # A simulator has only just booted, and needs a moment to find itself.
-        wait_s = _SIMULATOR_BOOT_S if session.simulator and not session.checklist else 0.0
-        session.checklist = await in_thread(flight.preflight, wait_s=wait_s)
-        session.checked = flight.plan
-        return not job.stop.is_set()
+        wait_s = _SIMULATOR_BOOT_S if session.simulator and not flight.checklist else 0.0
+        return await in_thread(flight.preflight, wait_s=wait_s)
+
+
+async def _flight_for(shell: Shell, session: Session, sortie: Sortie, order: "Order") -> "Flight":
+    """An order that is refused must not end the flight that is being followed."""
+    session.station.flight_of(*sortie).require(order)
+    if flight := session.station.following(*sortie):
+        return flight
+    with shell.job("link", "Opening the flight's log"):
+        return await follow(shell, session, sortie)
 
 
 async def upload(shell: Shell) -> None:
     session, sortie = _ready(shell)
     armed, fence = session.telemetry.armed, False
-    _require_uploadable(session, sortie)
+    session.station.flight_of(*sortie).require("upload")
     if armed and not await shell.agreed(
         "Upload while armed?",
         f"The aircraft is armed, in {session.telemetry.mode}. An upload replaces its mission item "
@@ -80,48 +102,22 @@ async def upload(shell: Shell) -> None:
         if (chosen := await shell.ask(Menu("Upload", options, intro))) is None:
             return
         fence = chosen
-    _require_uploadable(session, sortie)
     shell.go(shell.flight_view)
     await _upload(shell, session, sortie, allow_armed=armed, fence=fence)
-
-
-def _require_uploadable(session: Session, sortie: Sortie) -> None:
-    """In the air, only the mission that we sent: another would count on a full battery."""
-    telemetry = session.telemetry
-    if telemetry.armed and telemetry.mode == "AUTO":
-        raise OperationError("the aircraft is flying its mission. Hold it first (F5)")
-    if telemetry.flying and not (session.sent_mission and session.follows(sortie)):
-        raise OperationError(
-            "the aircraft is in the air, and this plan starts on the ground with a full battery. "
-            "Press F9 for a new route from here, or land first"
-        )
 
 
 async def _upload(
     shell: Shell, session: Session, sortie: Sortie, allow_armed: bool, fence: bool
 ) -> None:
-    from mavlink_io import UploadFailed
-
-    with shell.job("link", "Uploading", stoppable=True) as job:
-        flight = await in_thread(session.follow, sortie)
-        if flight.plan.items != sortie.plan.items:
-            raise OperationError(
-                "this flight has been given a new route in the air, which the first plan cannot "
-                "replace. Press F9 for another route from here, or land first"
-            )
-        session.uploaded, session.sent_mission = None, True
-        try:
-            result = await in_thread(
-                flight.upload,
-                allow_armed=allow_armed,
-                fence=fence,
-                progress=job.transferring,
-                cancel=job.stop.is_set,
-            )
-        except UploadFailed as failure:
-            session.upload_failed |= failure.aftermath != "unchanged"
-            raise
-        session.uploaded, session.upload_failed = sortie.plan, False
+    flight = await _flight_for(shell, session, sortie, "upload")
+    with _task(shell, flight, "upload", "Uploading") as (task, job):
+        result = await in_thread(
+            flight.upload,
+            allow_armed=allow_armed,
+            fence=fence,
+            progress=job.transferring,
+            cancel=task,
+        )
     if not allow_armed and shell.workspace.ready is sortie:
         await run_checks(shell, session)
     also = " and the fence" * bool(result.fence_items)
@@ -132,19 +128,15 @@ async def _upload(
 
 async def launch(shell: Shell) -> None:
     session, sortie = _ready(shell)
-    if session.telemetry.flying:
-        raise OperationError("the aircraft is already armed, and may be flying")
-    if session.uploaded is not sortie.plan:
-        raise InputError("this plan has not been uploaded: press u")
-    if not await _pass_checks(shell, session):
-        return
+    flight = await _flight_for(shell, session, sortie, "launch")
+    with _task(shell, flight, "launch", "Checking the aircraft") as (task, job):
+        checklist = await in_thread(flight.check_launch, job.transferring, task)
     if shell.in_dialog or shell.view is not shell.flight_view:
         shell.say("Not launched, as you had turned to something else.", "caution")
         return
     _require_unchanged(shell, sortie)
-    assert session.checklist
     plan, aircraft = sortie.plan, sortie.plan.request.aircraft
-    cautions = [f"{c.name}: " + c.detail for c in session.checklist.checks if c.status == "warn"]
+    cautions = [f"{c.name}: " + c.detail for c in checklist.checks if c.status == "warn"]
     lines = [
         styled((session.title, "chosen")),
         styled((_sortie_name(shell, sortie), "strong")),
@@ -159,7 +151,7 @@ async def launch(shell: Shell) -> None:
     grave = not session.simulated
     if await shell.agreed("Launch?", stacked(lines), "Arm and launch", grave, late=True):
         _require_unchanged(shell, sortie)
-        await _launch(shell, session)
+        await _launch(shell, flight)
 
 
 def _sortie_name(shell: Shell, sortie: Sortie) -> str:
@@ -177,60 +169,34 @@ async def upload_and_launch_simulator(shell: Shell) -> None:
     session, sortie = _ready(shell)
     assert session.simulator
     await _upload(shell, session, sortie, allow_armed=False, fence=False)
-    if await _pass_checks(shell, session):
-        _require_unchanged(shell, sortie)
-        await _launch(shell, session)
+    _require_unchanged(shell, sortie)
+    await _launch(shell, session.station.require_flight())
 
 
-async def _pass_checks(shell: Shell, session: Session) -> bool:
-    """False if the launch was called off meanwhile."""
-    if not await run_checks(shell, session, launching=True):
-        shell.say(_CALLED_OFF, "caution")
-        return False
-    assert session.checklist
-    if failed := [check for check in session.checklist.checks if check.status == "fail"]:
-        causes = (f"{check.name}: " + check.detail + "\n→ " + check.advice for check in failed)
-        raise OperationError(Message("\n").join(["the preflight check failed.", *causes]))
-    return True
-
-
-async def _launch(shell: Shell, session: Session) -> None:
-    assert session.flight
-    with shell.job("link", "Checking once more, then arming", launching=True) as job:
-        try:
-            await in_thread(session.flight.launch, job.transferring, job.stop.is_set)
-        except OperationError as error:
-            if not job.stop.is_set():
-                raise
-            # The order to arm may have been on its way.
-            if (await in_thread(session.link.refresh)).armed:
-                raise OperationError("the launch was stopped, but the aircraft is ARMED") from error
-            shell.say(_CALLED_OFF, "caution")
-            return
+async def _launch(shell: Shell, flight: "Flight") -> None:
+    with _task(shell, flight, "launch", "Checking once more, then arming") as (task, job):
+        await in_thread(flight.launch, job.transferring, task)
     shell.say("Launched.")
 
 
-async def order(shell: Shell, what: Order) -> None:
-    """An order waits for no job, and ends any transfer that would resume the mission after it."""
-    session, name = current_session(shell), _ORDER_NAMES[what]
-    running = shell.state.jobs.get("link")
-    launching = what != "resume" and shell.state.call_off_launch()
-    if not session.link.telemetry().armed:
-        if running and what != "resume":
-            running.stop.set()
-        unsent = f"{name} was not sent: the aircraft is not armed."
-        shell.say(f"{name}: calling off the launch" if launching else unsent, "caution")
+async def order(shell: Shell, what: "Order") -> None:
+    """Hold, resume, return or land, which wait for no job of the console's."""
+    session, name = current_session(shell), what.title()
+    station = session.station
+    if what == "land" and station.telemetry().armed and not await _agreed_to_land(shell, session):
         return
-    if what == "resume" and (session.upload_failed or (running and running.stoppable)):
-        raise OperationError("the mission on the aircraft is not verified. Return or land")
-    if what == "land" and not await _agreed_to_land(shell, session):
-        return
-    if running:
-        running.stop.set()
+    if isinstance(shell.screen, NewRoute):
+        shell.screen.action_cancel()
     shell.say(f"{name}: sent, waiting for the aircraft", "caution")
     shell.show_all()
-    await in_thread(getattr(session.flight or session.link, what))
-    shell.say(f"{name}: the aircraft obeyed, and is in {session.link.telemetry().mode}.")
+    try:
+        await in_thread(station.give, what)
+    except OperationError as error:
+        shell.hush()
+        if station.telemetry().armed:
+            raise
+        raise CalledOff(sentence(error)) from error
+    shell.say(f"{name}: the aircraft obeyed, and is in {station.telemetry().mode}.")
 
 
 async def _agreed_to_land(shell: Shell, session: Session) -> bool:
@@ -238,30 +204,24 @@ async def _agreed_to_land(shell: Shell, session: Session) -> bool:
     if isinstance(shell.screen, Confirm) and shell.screen.heading == "Land?":
         shell.screen.action_agree()
         return False
-    is_plane = session.telemetry.vehicle == "plane"
-    where = "by the landing sequence in its mission" if is_plane else "straight down, where it is"
+    in_place = session.telemetry.lands_in_place
+    where = "straight down, where it is" if in_place else "by the landing sequence in its mission"
     return await shell.agreed("Land?", f"The aircraft will land {where}.", "Land (or F8 again)")
 
 
 async def replan(shell: Shell) -> None:
     session = current_session(shell)
-    if not (flight := session.flight):
-        raise InputError("no plan is being flown")
+    flight = session.station.require_flight()
     if any(isinstance(screen, NewRoute) for screen in shell.screen_stack):
         return
     shell.lead_to(shell.flight_view)
-    with shell.job("link", "Holding, and planning a route from here", stoppable=True) as job:
-        plan = await in_thread(flight.propose_replan, cancel=job.stop.is_set, notify=job.say)
-        stopped = job.stop.is_set()
-    if stopped or not await shell.ask(NewRoute(plan, flight.plan, flight.status())):
+    with _task(shell, flight, "replan", "Holding, and planning a route from here") as (task, job):
+        plan = await in_thread(flight.propose_replan, cancel=task, notify=job.say)
+    if not await shell.ask(NewRoute(plan, flight.status())):
         shell.say(f"The old route stands. The aircraft is in {session.telemetry.mode}.", "caution")
         return
-    with shell.job("link", "Uploading the new route", stoppable=True) as job:
-        session.sent_mission = True
-        try:
-            await in_thread(flight.fly_replan, plan, job.transferring, job.stop.is_set)
-        finally:
-            session.upload_failed = flight.mission_in_doubt
+    with _task(shell, flight, "reroute", "Uploading the new route") as (task, job):
+        await in_thread(flight.fly_replan, plan, job.transferring, task)
     shell.say("The new route is verified, and the aircraft is flying it.")
 
 

@@ -27,11 +27,14 @@ async def quit_console(shell: Shell) -> None:
     if any(isinstance(s, Confirm) and s.heading == _HEADING for s in shell.screen_stack):
         return
     # It must not take off behind the question.
-    launching = shell.state.call_off_launch()
-    session, reasons, warned = shell.state.session, [], _armed_now(shell)
+    session, reasons = shell.state.session, []
+    launching = bool(session and session.station.under_way == "launch")
+    if session and launching:
+        session.station.call_off()
+    warned = _armed_now(shell)
     if session and warned:
         reasons.append(leaving(session, "Quitting"))
-    if session and session.upload_failed:
+    if session and session.station.upload_failed:
         reasons.append(UPLOAD_FAILED)
     if launching:
         reasons.append("The launch is being called off, whatever you answer.")
@@ -42,11 +45,11 @@ async def quit_console(shell: Shell) -> None:
     if reasons and not await shell.agreed(_HEADING, "\n\n".join(reasons), "Quit", warned):
         return
     # A stopped upload must be left to clear what it has written, and to say how that went.
-    failed_before = bool(session and session.upload_failed)
+    failed_before = bool(session and session.station.upload_failed)
     while job := shell.state.jobs.get("link"):
         job.stop.set()
         await asyncio.sleep(_POLL_S)
-    if session and session.upload_failed and not failed_before:
+    if session and session.station.upload_failed and not failed_before:
         return
     if not warned and _armed_now(shell) and (session := shell.state.session):
         text = f"The aircraft has armed meanwhile.\n\n{leaving(session, 'Quitting')}"

@@ -98,15 +98,16 @@ async def show_map(shell: Shell) -> None:
     """Of the flight under review or under way, or else of the plan."""
     review, session = shell.state.review, shell.state.session
     flight = session.flight if session and shell.state.armed else None
-    flown = session.sortie if session else None
     with shell.job("files", "Opening the map"):
         if shell.view is shell.review_view and review:
             path = await in_thread(
                 plan_folders.save_flight_map, review.plan, review.report, review.folder
             )
-        elif shell.view is shell.flight_view and flight and flown:
+        elif shell.view is shell.flight_view and flight:
             report = await in_thread(flight.report)
-            path = await in_thread(plan_folders.save_flight_map, flown.plan, report, flown.folder)
+            path = await in_thread(
+                plan_folders.save_flight_map, flight.first_plan, report, flight.folder
+            )
         else:
             path = shell.workspace.require_ready().folder / plan_folders.MAP_FILE
         await in_thread(open_map, path)

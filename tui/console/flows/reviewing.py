@@ -2,14 +2,13 @@
 
 import asyncio
 import time
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from groundstation.folder import FLIGHTS_FOLDER, PLAN_FILE, flight_logs, load_plan, save_flight_map
+from groundstation.folder import FLIGHTS_FOLDER, PLAN_FILE, flight_logs, load_plan
 from groundstation.map.summary import flight_rows
 from groundstation.results import Report
-from missions.errors import InputError, OperationError
+from missions.errors import InputError
 from missions.request import PlanRequest
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Notice
@@ -28,13 +27,6 @@ def current_review(shell: Shell) -> Review:
     if not shell.state.review:
         raise InputError("there is no flight to review: press o to open a log")
     return shell.state.review
-
-
-async def keep_review(shell: Shell, sortie: Sortie, log: Path, report: Report) -> None:
-    shell.state.review = Review(*sortie, log, report)
-    # A map that cannot be written is reported when it is asked for.
-    with suppress(OperationError):
-        await in_thread(save_flight_map, sortie.plan, report, sortie.folder)
 
 
 async def choose_log(shell: Shell) -> None:
@@ -83,17 +75,11 @@ async def replay(shell: Shell) -> None:
 
     with shell.job("files", f"Reading {review.log.name}"):
         player = await in_thread(cue)
-    playback = review.playback = Playback(
-        player.duration_s, player.plan, player.status(), time_s=player.time_s
-    )
+    playback = review.playback = Playback(player.duration_s, player.status(), time_s=player.time_s)
 
     def catch_up() -> None:
         player.seek(playback.time_s)
-        playback.plan, playback.status, playback.track = (
-            player.plan,
-            player.status(),
-            player.track(),
-        )
+        playback.status, playback.track = player.status(), player.track()
 
     while shell.state.review is review and review.playback is playback:
         if playback.time_s != player.time_s:

@@ -26,6 +26,12 @@ class View(Container):
         """The widget that has the keyboard when nothing else is going on."""
         return self.chart
 
+    @property
+    def subject(self) -> str:
+        """The name of what it shows, for the top bar."""
+        source = self.state.workspace.source
+        return source.name if source else ""
+
     def show(self) -> None:
         """Bring the screen up to date. It is called many times a second."""
         raise NotImplementedError
@@ -49,6 +55,10 @@ class View(Container):
         below = below or Content()
         if self.differs(f"caption {id(widget)}", title.markup, below.markup):
             widget.border_title, widget.border_subtitle = title, below
+
+    def take_focus(self) -> None:
+        if self.display:
+            self.home.focus()
 
     def on_table_moved(self) -> None:
         self.show()

@@ -20,8 +20,8 @@ from tui.console.widgets.table import Column, Table
 from tui.console.widgets.tones import Part, Readout, Tone, count, stacked, styled
 
 if TYPE_CHECKING:
+    from groundstation.flight import Flight, StatusText
     from groundstation.preflight import Checklist
-    from mavlink_io import StatusText
 
 _VERDICTS: dict[str, tuple[str, Tone]] = {
     "fail": ("✗ FAIL", "bad"),
@@ -66,12 +66,25 @@ class FlightView(View):
         yield self.messages
 
     @property
-    def plan(self) -> Plan | None:
-        """While the aircraft is armed, edits at the desk do not change what it is held against."""
+    def flight(self) -> "Flight | None":
+        """The one on screen. While the aircraft is armed, edits at the desk do not change it."""
         session, sortie = self.state.session, self.state.workspace.sortie
-        if session and session.flight and (self.state.armed or not sortie):
-            return session.flight.plan
-        return sortie.plan if sortie else None
+        if not (session and (flight := session.flight)):
+            return None
+        return (
+            flight if self.state.armed or not sortie or flight.first_plan is sortie.plan else None
+        )
+
+    @property
+    def plan(self) -> Plan | None:
+        flight, sortie = self.flight, self.state.workspace.sortie
+        return flight.plan if flight else sortie.plan if sortie else None
+
+    @property
+    def subject(self) -> str:
+        flight, sortie = self.flight, self.state.workspace.sortie
+        is_another = flight and not (sortie and sortie.folder == flight.folder)
+        return flight.folder.resolve().name if flight and is_another else super().subject
 
     def next_step(self) -> str | None:
         session, sortie = self.state.session, self.state.workspace.ready
@@ -79,23 +92,24 @@ class FlightView(View):
             return None
         if not sortie or not session:
             return "connect" if sortie else "plan"
-        if session.uploaded is not sortie.plan:
+        if not session.has_uploaded(sortie):
             return "upload"
-        passed = session.checked is sortie.plan and session.checklist and session.checklist.passed
-        return "launch" if passed else "check"
+        checklist = self.flight.checklist if self.flight else None
+        return "launch" if checklist and checklist.passed else "check"
 
     def show(self) -> None:
-        session, plan = self.state.session, self.plan
-        followed = session if session and session.flight and session.flight.plan is plan else None
+        session, flight, plan = self.state.session, self.flight, self.plan
+        followed = session if flight else None
         status = followed.status if followed else None
         telemetry = session.telemetry if session else None
-        checklist = session.checklist if session and session.checked is plan else None
+        checklist = flight.checklist if flight else None
 
+        plans = status.plans if status else (plan,) if plan else ()
         home = telemetry.home if telemetry and not plan else None
-        if self.differs("plan", plan, str(home)):
+        if self.differs("plan", plans[-1] if plans else None, str(home)):
             self._planned = self._scene = (
-                replace(Scene.flown(plan), close_up=True)
-                if plan
+                replace(Scene.flown(*plans), close_up=True)
+                if plans
                 else Scene(Ground(home=home, start=home))
             )
         outcomes = dict(status.outcomes) if status else {}
@@ -112,7 +126,7 @@ class FlightView(View):
             heading_deg=telemetry.heading_deg if telemetry else None,
         )
         absent = styled(("Not connected", "muted"))
-        self.instruments.show(instruments(telemetry, plan, status) if telemetry else absent)
+        self.instruments.show(instruments(telemetry, status) if telemetry else absent)
         said = telemetry.messages if telemetry else ()
         self.messages.show(message_lines(said[-max(self.messages.size.height, 1) :]))
         if self.differs("checks", checklist):
@@ -131,10 +145,6 @@ class FlightView(View):
         target, mark = self._scene.ground.targets[index], self._scene.marks[index]
         order = str(self._scene.orders[index])
         return (mark.sign, mark.tone), order, target.name, f"{target.reward:.5g}"
-
-    def take_focus(self) -> None:
-        if self.display:
-            self.home.focus()
 
     @property
     def home(self) -> VerticalScroll | Chart:
@@ -214,7 +224,7 @@ class FlightView(View):
             )
         if session.status and session.status.ended:
             return styled("The mission is over, and the aircraft is still in the air.")
-        if session.status and session.status.shortfall and telemetry.vehicle == "copter":
+        if session.status and session.status.shortfall and self.flight and self.flight.can_replan:
             return styled(("F9 holds, and offers a route that fits. F7 returns now.", "caution"))
         if telemetry.mode == "AUTO":
             return styled("Flying the mission.")

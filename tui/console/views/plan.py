@@ -205,8 +205,8 @@ class PlanView(View):
 
     @property
     def _on_its_way(self) -> bool:
-        session, sortie = self.state.session, self.workspace.sortie
-        return self.state.armed or bool(session and sortie and session.uploaded is sortie.plan)
+        session = self.state.session
+        return self.state.armed or bool(session and session.has_uploaded(self.workspace.sortie))
 
     def hints(self) -> Sequence[Hint]:
         workspace = self.workspace

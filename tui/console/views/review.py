@@ -10,7 +10,7 @@ from textual.widget import Widget
 
 from groundstation.map.summary import clock, metres
 from groundstation.results import Report, TargetResult
-from tui.console.chart.scene import OUTCOME_MARKS, Scene
+from tui.console.chart.scene import DROPPED, OUTCOME_MARKS, Scene
 from tui.console.state import Playback, Review, State
 from tui.console.views.base import View, footnote, key
 from tui.console.views.flight import FLOWN_KEY, message_lines
@@ -47,13 +47,16 @@ class ReviewView(View):
     def home(self) -> Widget:
         return self.chart if self.has_class("-replaying") else self.table
 
+    @property
+    def subject(self) -> str:
+        return self.state.review.folder.resolve().name if self.state.review else super().subject
+
     def show(self) -> None:
         review = self.state.review
         playback = review.playback if review else None
         if self.has_class("-replaying") != bool(playback):
             self.set_class(bool(playback), "-replaying")
-            if self.display:
-                self.call_after_refresh(self.home.focus)
+            self.call_after_refresh(self.take_focus)
         if not review:
             self.totals.show(styled(("No flight yet", "muted")))
             for panel, title in (
@@ -63,10 +66,10 @@ class ReviewView(View):
             ):
                 self.caption(panel, styled(title))
             return
-        plan = playback.plan if playback else review.plan
-        if self.differs("report", review.report, plan):
+        plans = playback.status.plans if playback else (review.plan, *review.report.replans)
+        if self.differs("report", review.report, plans[-1]):
             self._results = {result.index: result for result in review.report.targets}
-            self._planned = self._scene = Scene.flown(plan)
+            self._planned = self._scene = Scene.flown(*plans)
             self.table.show(list(self._results), self._cells)
         outcomes = {index: result.outcome for index, result in self._results.items()}
         outcomes = dict(playback.status.outcomes) if playback else outcomes
@@ -99,7 +102,7 @@ class ReviewView(View):
 
     def _show_playback(self, playback: Playback) -> None:
         telemetry = playback.status.telemetry
-        self.totals.show(instruments(telemetry, playback.plan, playback.status))
+        self.totals.show(instruments(telemetry, playback.status))
         pace = f"{'PAUSED' if playback.paused else 'PLAYING'} {playback.speed:g}× "
         times = f" {clock(playback.time_s)} of {clock(playback.duration_s)}"
         bar = gauge(
@@ -115,7 +118,7 @@ class ReviewView(View):
 
     def _cells(self, index: int) -> Sequence[Part]:
         result = self._results[index]
-        mark = OUTCOME_MARKS[result.outcome]
+        mark = DROPPED if _was_dropped(result) else OUTCOME_MARKS[result.outcome]
         return (
             (mark.sign, mark.tone),
             result.target.name,
@@ -123,7 +126,7 @@ class ReviewView(View):
             f"{result.target.reward:.5g}",
             (metres(result.predicted_miss_m) if result.planned else "unplanned", "muted"),
             "" if result.time_s is None else clock(result.time_s),
-            (result.outcome, mark.tone),
+            (mark.meaning, mark.tone),
         )
 
     def hints(self) -> Sequence[Hint]:
@@ -166,12 +169,15 @@ class ReviewView(View):
         return styled((result.target.name, "strong"), f": {result.outcome}{at}{miss}{predicted}")
 
 
+def _was_dropped(result: TargetResult) -> bool:
+    return result.dropped and result.outcome == "not reached"
+
+
 def _totals(report: Report) -> Content:
-    planned = [result for result in report.targets if result.planned]
     collected = sum(result.outcome == "collected" for result in report.targets)
     rows = (
         ("Reward", f"{report.reward:g}", f"{report.planned_reward:g}"),
-        ("Targets", str(collected), str(len(planned))),
+        ("Targets", str(collected), str(len(report.planned_targets))),
         ("Length", metres(report.length_m), metres(report.planned_length_m)),
         ("Time", clock(report.duration_s), clock(report.planned_duration_s)),
         ("Worst miss", metres(report.worst_miss_m), ""),

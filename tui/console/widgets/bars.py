@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal
-from textual.content import Content
 
-from tui.console.alarms import Alarm
+from groundstation.results import Alert
 from tui.console.widgets.keybar import Hint, KeyBar
 from tui.console.widgets.tones import Readout, Tone, fitted, stacked, styled
 
 VIEWS = ("plan", "flight", "review")
 
-_MOST_ALARMS = 3
+_MOST_ALERTS = 3
 _BELL_EVERY_S = 10.0
 
 
@@ -42,27 +41,25 @@ class TopBar(Horizontal):
 
 
 class AlarmBanner(Readout):
-    """It flashes, and rings when an alarm is new and for as long as a grave one lasts."""
+    """The alerts. It flashes, and rings when one is new and for as long as a warning lasts."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.alarms: Sequence[Alarm] = ()
+        self.alerts: Sequence[Alert] = ()
         self._rang_s = 0.0
 
-    def raise_alarms(self, alarms: Sequence[Alarm]) -> None:
-        now_s, grave = time.monotonic(), any(alarm.grave for alarm in alarms)
-        new = {alarm.name for alarm in alarms} - {alarm.name for alarm in self.alarms}
+    def raise_alerts(self, alerts: Sequence[Alert]) -> None:
+        now_s, grave = time.monotonic(), any(alert.severity == "warning" for alert in alerts)
+        new = {alert.kind for alert in alerts} - {alert.kind for alert in self.alerts}
         if new or (grave and now_s - self._rang_s > _BELL_EVERY_S):
             self._rang_s = now_s
             self.app.bell()
-        self.alarms, self.display = alarms, bool(alarms)
+        self.alerts, self.display = alerts, bool(alerts)
         self.set_class(grave, "-grave")
         flash: Tone = "chosen" if now_s % 1 < 0.5 else "strong"
         self.show(
             stacked(
-                styled((f" !! {alarm.name} !! ", flash), " ", (alarm.detail, "strong"))
-                for alarm in alarms[:_MOST_ALARMS]
+                styled((f" !! {alert.title} !! ", flash), " ", (alert.detail, "strong"))
+                for alert in alerts[:_MOST_ALERTS]
             )
-            if alarms
-            else Content()
         )

@@ -8,22 +8,21 @@ from textual.content import Content
 
 from groundstation.map.summary import clock, metres
 from groundstation.results import FlightStatus
-from missions.plan import Plan
+from missions.vehicles import KINDS
 from tui.console.widgets.tones import Part, Tone, gauge, stacked, styled
 
 if TYPE_CHECKING:
-    from mavlink_io import Telemetry
-    from mavlink_io.telemetry import Topic
+    from groundstation.flight import Telemetry, Topic
 
 _LABEL_WIDTH = 10
 _FIXES = ("no GPS", "no fix", "2D", "3D", "DGPS", "RTK float", "RTK")
 _LOW_BATTERY, _HEAVY_LOSS = 0.25, 0.2
 
 
-def instruments(telemetry: "Telemetry", plan: Plan | None, status: FlightStatus | None) -> Content:
-    lines = list(_aircraft(telemetry, plan))
-    if plan and status:
-        lines += [Content(), *_progress(plan, status)]
+def instruments(telemetry: "Telemetry", status: FlightStatus | None) -> Content:
+    lines = list(_aircraft(telemetry, status))
+    if status:
+        lines += [Content(), *_progress(status)]
     return stacked(lines)
 
 
@@ -31,7 +30,7 @@ def _line(label: str, *parts: Part) -> Content:
     return styled((label.ljust(_LABEL_WIDTH), "muted"), *parts)
 
 
-def _aircraft(t: "Telemetry", plan: Plan | None) -> Iterator[Content]:
+def _aircraft(t: "Telemetry", status: FlightStatus | None) -> Iterator[Content]:
     def reported(
         label: str, topic: "Topic", value: str, rest: str = "", tone: Tone = "strong"
     ) -> Content:
@@ -41,20 +40,18 @@ def _aircraft(t: "Telemetry", plan: Plan | None) -> Iterator[Content]:
             return _line(label, ("OLD ", "bad"), (f"{value}{rest}", "muted"))
         return _line(label, (f"! {value}" if tone == "bad" else value, tone), rest)
 
-    planned = plan.request.aircraft if plan else None
     yield reported("Mode", "heartbeat", t.mode, " FAILSAFE" * t.failsafe)
     state = "disarmed" if not t.armed else "ARMED, flying" if t.flying else "ARMED"
     yield reported("Motors", "heartbeat", state, tone="caution" if t.armed else "plain")
 
-    is_plane = t.vehicle == "plane"
-    against = f" of {planned.speed_mps:.3g} m/s" if planned else " m/s"
-    if is_plane:
+    by_airspeed = t.vehicle in KINDS and KINDS[t.vehicle].holds_airspeed
+    against = f" of {status.planned_speed_mps:.3g} m/s" if status else " m/s"
+    if by_airspeed:
         yield reported("Airspeed", "speed", _number(t.airspeed_mps, ".1f"), against)
     speed = _number(t.groundspeed_mps, ".1f")
-    yield reported(
-        "Ground" if is_plane else "Speed", "position", speed, " m/s" if is_plane else against
-    )
-    against = f" of {planned.altitude_m:.4g} m" if planned else " m"
+    label, against = ("Ground", " m/s") if by_airspeed else ("Speed", against)
+    yield reported(label, "position", speed, against)
+    against = f" of {status.planned_height_m:.4g} m" if status else " m"
     yield reported("Height", "position", _number(t.altitude_m, "z.1f"), against)
 
     charge, volts = _number(t.battery_fraction, ".0%"), _number(t.battery_v, ".1f", " V")
@@ -77,26 +74,25 @@ def _aircraft(t: "Telemetry", plan: Plan | None) -> Iterator[Content]:
         yield _line("Link", f"{t.link_age_s:.1f} s, ", loss)
 
 
-def _progress(plan: Plan, status: FlightStatus) -> Iterator[Content]:
+def _progress(status: FlightStatus) -> Iterator[Content]:
+    """The time and the budget lead, as a banner on a small screen cuts off the last lines."""
+    first, plan = status.plans[0], status.plans[-1]
+    guess: Part = ("EST " * bool(status.unseen_s), "bad")
+    to_go = f", {clock(status.needed_s)} to go" * (not (status.ended or status.unseen_s))
+    yield _line("Time", guess, clock(status.used_s), to_go)
+    amount = metres if first.request.budget.time_s is None else clock
+    if status.budget_left < 0:
+        yield _line("Budget", guess, (f"! {amount(-status.budget_left)} over", "bad"))
+    else:
+        yield _line("Budget", guess, (amount(status.budget_left), "strong"), " left")
+    yield _line("Reward", (f"{status.reward:g}", "strong"), f" of {status.planned_reward:g}")
     done = status.along_m / plan.length_m if plan.length_m else 0.0
     yield _line("Route", (gauge(done, 11), "track"), f" {min(done, 1):.0%}")
     yield _line("Off track", metres(status.cross_track_m))
-    if visit := status.next_visit:
-        yield _line("Next", (visit.target.name, "strong"))
+    visit = status.next_visit
+    yield _line("Next", (visit.target.name, "strong") if visit else "–")
+    if visit:
         yield _line("", f"{metres(status.next_distance_m)}, worth {visit.target.reward:g}")
-    else:
-        yield from (_line("Next", "–"), Content())
-    waiting = (i for i, outcome in status.outcomes.items() if outcome != "collected")
-    in_all = status.reward + sum(plan.targets[index].reward for index in waiting)
-    yield _line("Reward", (f"{status.reward:g}", "strong"), f" of {in_all:g}")
-    amount = metres if plan.request.budget.time_s is None else clock
-    if status.budget_left < 0:
-        yield _line("Budget", (f"! {amount(-status.budget_left)} over", "bad"))
-    else:
-        yield _line("Budget", (amount(status.budget_left), "strong"), " left")
-    yield _line(
-        "Time", clock(status.used_s), f", {clock(status.needed_s)} to go" * (not status.ended)
-    )
 
 
 def _number(value: float | None, form: str, unit: str = "") -> str:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from mavlink_io import Link, Telemetry
+from mavlink_io import Cancelled, Link, Telemetry
 from missions.errors import GroundStationError, OperationError
 from missions.frame import distance_m
 from missions.plan import Plan
@@ -15,10 +15,12 @@ _POLL_S = 0.05
 
 
 def come_to_hover(link: Link, cancel: Callable[[], bool] | None) -> None:
-    link.hold()
+    link.hold(cancel)
     deadline = time.monotonic() + _HOVER_WAIT_S
     while not _is_still(link.telemetry()):
-        if time.monotonic() > deadline or (cancel and cancel()):
+        if cancel and cancel():
+            raise Cancelled("the search for a new route was called off")
+        if time.monotonic() > deadline:
             raise OperationError("the aircraft was told to hold, but was not seen to hover")
         time.sleep(_POLL_S)
 
@@ -28,10 +30,6 @@ def require_hover_at_start(telemetry: Telemetry, plan: Plan) -> None:
         raise OperationError("that plan starts on the ground, so it cannot be flown from here")
     if telemetry.position is None or telemetry.stale("position"):
         raise OperationError("nothing was uploaded: the aircraft's position is not current")
-    if not telemetry.holding or not telemetry.flying:
-        raise OperationError(
-            f"nothing was uploaded: the aircraft is in {telemetry.mode}, and no longer holding"
-        )
     drift_m = distance_m(telemetry.position, plan.request.start)
     if drift_m > _MOST_DRIFT_M:
         raise OperationError(

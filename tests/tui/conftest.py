@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 
 from sitl import BuiltInSimulator
@@ -23,3 +25,26 @@ def no_waiting(monkeypatch):
 def aircraft():
     with BuiltInSimulator(START, speedup=1) as simulator:
         yield simulator
+
+
+@pytest.fixture
+def pause(monkeypatch):
+    """Makes the next call of a function wait, until the test sets the event that it is given."""
+    gates = []
+
+    def pause(owner, name):
+        real, reached, gate = getattr(owner, name), threading.Event(), threading.Event()
+
+        def paused(*args, **kwargs):
+            monkeypatch.setattr(owner, name, real)
+            reached.set()
+            gate.wait()
+            return real(*args, **kwargs)
+
+        monkeypatch.setattr(owner, name, paused)
+        gates.append(gate)
+        return reached.is_set, gate
+
+    yield pause
+    for gate in gates:
+        gate.set()

@@ -1,0 +1,145 @@
+"""The state machine of one aircraft: which orders it takes now, and which calls off which."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+
+from groundstation.flight.alerts import aircraft_alerts
+from groundstation.flight.states import Order, State, require_state, state_of
+from groundstation.results import Alert
+from mavlink_io import Cancelled, Link, NoAnswer, Refused, Telemetry
+
+Cancel = Callable[[], bool] | None
+
+_TASK_NAMES: dict[Order, str] = {
+    "upload": "the upload",
+    "launch": "the launch",
+    "resume": "resuming",
+    "replan": "the search for a new route",
+    "reroute": "the upload of the new route",
+    "compare": "reading the mission",
+}
+_UPLOADS: tuple[Order, ...] = ("upload", "reroute")
+# Hold, return and land call off any task. Other orders wait for one, except as listed here.
+_GIVES_WAY_TO: dict[Order, tuple[Order, ...]] = {
+    "compare": tuple(_TASK_NAMES),
+    "replan": ("resume", "reroute"),
+    "resume": ("resume", "replan"),
+}
+
+
+@dataclass(eq=False)
+class Task:
+    """An order that takes time. Calling it says whether it should stop, so it is a `cancel`."""
+
+    order: Order
+    cancel: Cancel = None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+    def __call__(self) -> bool:
+        return self.stop.is_set() or bool(self.cancel and self.cancel())
+
+    def require_not_called_off(self) -> None:
+        if self.stop.is_set():
+            raise Cancelled(f"{_TASK_NAMES[self.order]} was called off")
+
+
+class StateMachine:
+    """The guards, the cancelling and the alerts that need no plan. Any thread may call it."""
+
+    def __init__(self, link: Link) -> None:
+        self.link = link
+        self._task: Task | None = None
+        self._lock = threading.RLock()
+        self._reboots_checked = link.telemetry().reboots
+
+    def telemetry(self) -> Telemetry:
+        return self.link.telemetry()
+
+    @property
+    def state(self) -> State:
+        return state_of(self.telemetry())
+
+    @property
+    def under_way(self) -> Order | None:
+        task = self._task
+        return task.order if task else None
+
+    @property
+    def upload_failed(self) -> bool:
+        """The mission on the aircraft is not to be trusted, and nothing is mending it."""
+        return self.link.mission_in_doubt and self.under_way not in _UPLOADS
+
+    def alerts(self, now: Telemetry) -> Iterator[Alert]:
+        rebooted = now.reboots > self._reboots_checked
+        return aircraft_alerts(now, upload_failed=self.upload_failed, rebooted=rebooted)
+
+    def note_checked(self) -> None:
+        """The checklist is being run, which answers for any reboot so far."""
+        self._reboots_checked = self.telemetry().reboots
+
+    def require(self, order: Order, within: Cancel = None) -> None:
+        """Raise the refusal that this order would get, before the operator is asked to confirm."""
+        require_state(order, self.telemetry())
+        task = self._task
+        waits = order in _TASK_NAMES and task is not within
+        if task and waits and order not in _GIVES_WAY_TO.get(task.order, ()):
+            raise Refused(f"not yet: {_TASK_NAMES[task.order]} is under way")
+        if order == "resume" and self.link.mission_in_doubt:
+            raise Refused(
+                "not resumed: an upload failed, so the mission on the aircraft is not to be "
+                "trusted. Replan again, return or land."
+            )
+
+    @contextmanager
+    def task(self, order: Order, cancel: Cancel = None) -> Iterator[Task]:
+        """Guard an order, and let later ones call it off.
+
+        A front end enters it as the key is pressed, and gives the task as the `cancel` of the work
+        that it starts on a thread. No later key can then slip in between the two.
+        """
+        self._confirm_state(order)
+        if isinstance(cancel, Task) and cancel is self._task:
+            cancel.require_not_called_off()
+            self.require(order, cancel)
+            yield cancel
+            return
+        with self._lock:
+            self.require(order)
+            self.call_off()
+            task = self._task = Task(order, cancel)
+        try:
+            yield task
+        finally:
+            with self._lock:
+                if self._task is task:
+                    self._task = None
+
+    def call_off(self) -> None:
+        """Stop the task under way. An upload still takes a moment to tidy up."""
+        if task := self._task:
+            task.stop.set()
+
+    def hold(self) -> None:
+        self._at_once("hold", self.link.hold)
+
+    def return_home(self) -> None:
+        self._at_once("return", self.link.return_home)
+
+    def land(self) -> None:
+        self._at_once("land", self.link.land)
+
+    def _confirm_state(self, order: Order) -> None:
+        """Ask for a heartbeat if the last one would refuse the order, as it may be a second old."""
+        try:
+            require_state(order, self.telemetry())
+        except Refused:
+            with suppress(NoAnswer):
+                self.link.refresh()
+
+    def _at_once(self, order: Order, send: Callable[[], None]) -> None:
+        """Even one that is refused calls off the task, as that may be a launch."""
+        self.call_off()
+        self.require(order)
+        send()
