@@ -20,10 +20,10 @@ def flown_by(telemetry: "Telemetry") -> str:
     return f"an aircraft running ArduPilot{version} ({vehicle})"
 
 
-def leaving_warning(telemetry: "Telemetry") -> str:
+def leaving_warning(telemetry: "Telemetry", verb: str = "Quitting") -> str:
     """What stopping the station does to an aircraft in the air."""
     doing = "flies the rest of its mission" if telemetry.mode == "AUTO" else "stays in its mode"
     return (
-        f"Quitting does not stop or land the aircraft: it {doing}, unwatched and unrecorded, "
+        f"{verb} does not stop or land the aircraft: it {doing}, unwatched and unrecorded, "
         "unless its ground-station failsafe is on and takes over."
     )

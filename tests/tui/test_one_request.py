@@ -4,6 +4,7 @@ import json
 from contextlib import nullcontext
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from pyproj import Transformer
@@ -78,8 +79,8 @@ def from_command(monkeypatch):
             words += ["--profile", str(save_profile("saved.toml", profile))]
         if setup:
             words += ["--connect", "unused"]
-            monkeypatch.setattr("tui.cli.request.open_link", lambda _: nullcontext())
-            monkeypatch.setattr("groundstation.preflight.aircraft_setup", lambda _: setup)
+            station = nullcontext(SimpleNamespace(setup=lambda: setup))
+            monkeypatch.setattr("tui.cli.request.open_station", lambda _: station)
         if earlier:
             monkeypatch.setattr("groundstation.folder.load_plan", lambda _: None)
             monkeypatch.setattr("groundstation.report.flights_of_plan", lambda *_, **__: [])

@@ -202,4 +202,4 @@ async def disconnect(shell: Shell) -> None:
 def leaving(session: Session, verb: str) -> str:
     if session.simulator:
         return f"{verb} stops the simulator in mid-flight."
-    return leaving_warning(session.telemetry).replace("Quitting", verb)
+    return leaving_warning(session.telemetry, verb)
