@@ -75,7 +75,7 @@ class Link:
 
     @property
     def mission_in_doubt(self) -> bool:
-        """An upload is under way, or failed and left the mission half written or wiped."""
+        """Whether an upload is under way, or failed and left the mission half written or wiped."""
         return bool(self._known.unverified) or self._known.wiped
 
     @property

@@ -224,7 +224,7 @@ class TelemetryState:
 
 
 def _place(lat_e7: int, lon_e7: int) -> LatLon | None:
-    """ArduPilot sends 0,0 until it knows where it is."""
+    """The position, if it is one. ArduPilot sends 0,0 until it knows where it is."""
     if lat_e7 == lon_e7 == 0 or abs(lat_e7) > 90e7 or abs(lon_e7) > 180e7:
         return None
     return LatLon(lat_e7 / 1e7, lon_e7 / 1e7)

@@ -30,7 +30,7 @@ class StatusText:
 
 @dataclass(frozen=True)
 class Telemetry:
-    """The aircraft's state. None is not reported yet, and a value outlives its reports: `stale`."""
+    """The aircraft's state. None means not reported yet. For values that are old, see `stale`."""
 
     vehicle: str = "unknown"
     """The word copter or plane, or else a description such as "ground rover"."""

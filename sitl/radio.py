@@ -35,7 +35,7 @@ class UdpServer:
                 self._socket.sendto(packet, station)
 
     def flush(self) -> None:
-        """Datagrams are never held back."""
+        """Do nothing, as datagrams are never held back."""
 
     def disconnect(self) -> None:
         self._stations = []

@@ -174,6 +174,6 @@ class ArduPilotSitl(Simulator):
 
 
 def _degrees(angle: float) -> str:
-    """ArduPilot truncates to 1e-7 degrees, and takes 0,0 to mean its own airfield."""
+    """An angle as text. ArduPilot truncates to 1e-7 degrees, and takes 0,0 for its own airfield."""
     units = round(angle * 1e7) or 1
     return f"{(units + math.copysign(0.5, units)) / 1e7:.8f}"

@@ -78,7 +78,7 @@ class Supervisor:
         return self._pings_sent
 
     def set_signing_key(self, key: bytes, timestamp: int) -> None:
-        """Our own port is the first, which ArduPilot trusts unsigned as it does USB."""
+        """Set the key. Our port is the first, which ArduPilot trusts unsigned as it does USB."""
         self._mav.setup_signing_send(*self._to, key, timestamp)
 
     def command(self, command: int, *parameters: float) -> None:

@@ -89,7 +89,7 @@ def mode_refusal(autopilot: "Autopilot", mode: str) -> str | None:
 
 
 def after_mission_step(autopilot: "Autopilot") -> None:
-    """It stays in AUTO, even to return and land."""
+    """Do nothing: it stays in AUTO, even to return and land."""
 
 
 def disarm_delay_s(autopilot: "Autopilot", step_s: float) -> float:

@@ -7,6 +7,7 @@ from mavlink_io.dialect import mavlink
 from mavlink_io.exchange import Address, sender
 from mavlink_io.heartbeat import mode_name, mode_number
 from mavlink_io.transfer.items import from_message, to_message
+from mavlink_io.vehicles import FIRMWARES
 from missions.items import Command, MissionItem
 
 HOME = MissionItem(Command.WAYPOINT, 47.25, 8.5, 400.0, frame=0)
@@ -275,7 +276,7 @@ class Autopilot:
         if name in ("simstate", "fence_status"):
             return []
         if name == "heartbeat":
-            mode = 0 if self.vehicle == "rover" else mode_number(self.vehicle, self.mode)
+            mode = mode_number(self.vehicle, self.mode) if self.vehicle in FIRMWARES else 0
             return [heartbeat(TYPES[self.vehicle], 3, mode, self.armed, 5 if self.failsafe else 3)]
         prearm = mavlink.MAV_SYS_STATUS_PREARM_CHECK
         fields = {

@@ -222,6 +222,9 @@ def test_the_mission_is_in_doubt_only_while_an_upload_may_have_changed_it():
         during.clear()
         with pytest.raises(UploadFailed, match="was cleared"):
             link.upload(mission(50), progress=lambda *_: during.add(1), cancel=lambda: bool(during))
+        link.download()
+        assert (link.mission_in_doubt, link.verified_mission) == (True, ())
+        link.clear()
         assert (link.mission_in_doubt, link.verified_mission) == (False, ())
 
 

@@ -1,6 +1,12 @@
+from types import SimpleNamespace
+
 import pytest
 
 from mavlink_io import Telemetry
+from mavlink_io.dialect import mavlink
+from mavlink_io.vehicles import FIRMWARES, copter
+from missions.vehicles import KINDS
+from tests.mavlink_io.test_control import setting
 
 
 @pytest.mark.parametrize(
@@ -21,3 +27,16 @@ def test_on_mission_is_armed_in_a_mode_that_flies_items():
         False,
     ]
     assert not Telemetry("copter", "AUTO").on_mission
+
+
+def test_every_kind_that_can_be_planned_for_can_be_commanded():
+    assert FIRMWARES.keys() == KINDS.keys()
+
+
+def test_a_third_kind_needs_only_its_description_in_the_table(monkeypatch):
+    rover = {"MAV_TYPES": {mavlink.MAV_TYPE_GROUND_ROVER}, "MODE_ENUM": "ROVER_MODE"}
+    description = SimpleNamespace(**vars(copter) | rover | {"HOLD_MODES": ("HOLD",)})
+    monkeypatch.setitem(FIRMWARES, "rover", description)
+    autopilot, radio, control = setting("rover")
+    control.hold()
+    assert (autopilot.mode, radio.telemetry().holding) == ("HOLD", True)
