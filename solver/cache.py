@@ -1,7 +1,7 @@
-"""Where the compiled kernels are kept.
+"""The disk cache of compiled kernels, for the solver and for the packages above it.
 
 numba notices a change only in a kernel's own file, and would go on serving machine code with an
-old callee built in. So the folder is named for all of the kernels' sources together.
+old callee built in. So the folder is named for all of the solver's kernel sources together.
 """
 
 import functools
@@ -14,9 +14,11 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-_SOURCES = Path(__file__).parent / "kernels"
-_PLAIN_KERNELS = ("dubins.fill_words", "anneal.anneal", "refine.refine")
-_ZONE_KERNELS = ("detours.correct_legs", "unfold.spell_out")
+__all__ = ["cache_folder", "fingerprint", "is_compiled"]
+
+_SOURCES = Path(__file__).parent
+_PLAIN_KERNELS = ("dubins.fill_words", "anneal.anneal", "refinement.refine")
+_ZONE_KERNELS = ("detours.correct_legs", "roadmap.split_words")
 
 
 def is_compiled(zones: bool = False) -> bool:
@@ -28,10 +30,10 @@ def is_compiled(zones: bool = False) -> bool:
 
 @functools.cache
 def cache_folder() -> Path | None:
-    """The first place that can be written, or None if every run has to compile."""
+    """The folder for machine code: the first that can be written. None if there is none."""
     install = _digest(f"{_SOURCES} {sys.version}".encode())
     for root in _roots():
-        folder = root / f"kernels-{install}" / fingerprint(_SOURCES)
+        folder = root / f"kernels-{install}" / _fingerprint(_kernel_sources())
         try:
             if not folder.is_dir():
                 for outdated in folder.parent.glob("*"):
@@ -45,8 +47,18 @@ def cache_folder() -> Path | None:
 
 
 def fingerprint(sources: Path) -> str:
-    """Changes whenever a kernel does, or numba itself."""
-    files = [*sorted(sources.glob("*.py")), Path(__file__).with_name("jit.py")]
+    """A hash of the Python files under a folder, of the decorators, and of numba's version."""
+    return _fingerprint(sorted(sources.rglob("*.py")))
+
+
+def _kernel_sources() -> list[Path]:
+    """The solver's files that define kernels, and the two from which they take their types."""
+    files = [file for file in _SOURCES.rglob("*.py") if b"\nfrom solver.jit " in file.read_bytes()]
+    return [*sorted(files), _SOURCES / "arrays.py", _SOURCES / "parameters.py"]
+
+
+def _fingerprint(sources: list[Path]) -> str:
+    files = [*sources, Path(__file__).with_name("jit.py")]
     numba = importlib.util.find_spec("numba")
     if numba and numba.origin:
         files.append(Path(numba.origin).with_name("_version.py"))

@@ -1,4 +1,4 @@
-"""Why a problem cannot be solved. Each message is fit to show a user."""
+"""The errors that say why a problem cannot be solved. Each message is fit to show a user."""
 
 from collections.abc import Iterable
 

@@ -1,7 +1,7 @@
-"""How the kernels are compiled.
+"""The decorators that compile kernels, for the solver and for the packages above it.
 
-All of them are built without numba's memory runtime. A kernel that tried to allocate would not
-compile, and no time goes on counting references: callers own every array.
+Kernels are built without numba's memory runtime. One that tried to allocate would not compile, and
+no time goes on counting references: callers own every array. Importing this module imports numba.
 """
 
 from collections.abc import Callable
@@ -11,13 +11,15 @@ import numba
 
 from solver.cache import cache_folder
 
+__all__ = ["Function", "helper", "inline", "kernel"]
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
-    """Called from Python. Releases the GIL, and is cached on disk with all that it calls."""
+    """Compile a function that Python calls. It frees the GIL, and is cached with its callees."""
     folder = cache_folder()
     # numba reads the setting once, while it decorates.
     before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -28,17 +30,17 @@ def kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """Called only from other kernels."""
+    """Compile a function that only kernels call."""
     return _internal(function, forceinline=False)
 
 
 def inline(function: Function) -> Function:
-    """A helper so small or so hot that it is always built into its caller."""
+    """Compile a helper so small or so hot that it is always built into its caller."""
     return _internal(function, forceinline=True)
 
 
 def _internal(function: Function, forceinline: bool) -> Function:
-    """Compiled once for all integers: numba would do it again for each width and each constant."""
+    """Compile once for all integers: numba would do it again for each width and each constant."""
     compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
     resolve = compiled.get_call_template
     compiled.get_call_template = lambda args, keywords: resolve(tuple(map(_plain, args)), keywords)

@@ -1,4 +1,7 @@
-"""`solve`: from the caller's arrays to the caller's tour."""
+"""The entry points, from the caller's arrays to the caller's tour.
+
+Whatever compiles is imported late, so that importing `solver` does not import numba.
+"""
 
 import functools
 import math
@@ -8,16 +11,21 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.airspace import Airspace
+from solver.airspace.zones import Airspace
 from solver.arrays import Floats, Indices
-from solver.errors import RequiredUnreachable, SolverError
-from solver.limits import Limits
-from solver.problem import Problem, checked_index, checked_problem, whole_number
+from solver.errors import SolverError
+from solver.geometry.paths import checked_poses
+from solver.parameters import SearchParameters
+from solver.problem.checks import checked_index, checked_parameters, checked_problem, whole_number
+from solver.problem.model import Problem
+from solver.search.task import Limits, SearchTask
 from solver.tour import Tour
-from solver.vns import VnsSettings, search_vns
 
-ALGORITHMS = ("default", "vns", "two-stage")
+Algorithm = Callable[[SearchTask, Tour], Tour]
+"""A search that improves on a tour of just the required points."""
+
 _MOST_THREADS = 1024
+_DEFAULTS = SearchParameters()
 
 
 def solve(
@@ -44,6 +52,7 @@ def solve(
     headings: int = 16,
     levels: int = 2,
     patience: int = 3000,
+    parameters: SearchParameters = _DEFAULTS,
 ) -> Tour:
     """The most rewarding path from `start` to `end` that fits the budget and the turning radius.
 
@@ -56,35 +65,24 @@ def solve(
     tours, at a pace that a display can follow, and the search returns its best so far once `cancel`
     returns true. Either may be called from any of the threads, but never from two at once.
 
-    `headings`, `levels` and `patience` are the settings of `algorithm="vns"`.
+    `parameters` tune the default search, and `headings`, `levels` and `patience` the "vns".
     """
-    ends = {"start_heading": start_heading, "end_heading": end_heading}
-    whole = checked_problem(xy, rewards, budget, rho, start, end, radius, required, **ends)
-    seed, threads = whole_number("the seed", seed, 0), whole_number("threads", threads, 1)
-    if threads > _MOST_THREADS:
-        raise SolverError(f"threads must be at most {_MOST_THREADS}, not {threads}")
-    vns = VnsSettings(headings, levels, patience)
-    if algorithm not in ALGORITHMS:
-        raise SolverError(f"the algorithm must be {', '.join(ALGORITHMS)}; not {algorithm!r}")
-    if algorithm == "vns" and airspace:
-        raise SolverError("the published VNS cannot go round zones: use the default algorithm")
+    end_headings = start_heading, end_heading
+    whole = checked_problem(xy, rewards, budget, rho, (start, end), end_headings, radius, required)
+    search = _algorithm(algorithm, bool(airspace), headings, levels, patience)
     if time_limit is None and iterations is None and algorithm != "vns":
         raise SolverError("a search needs a time limit or an iteration limit")
-    limits = Limits(time_limit, iterations, cancel)
-
-    useful = (whole.rewards > 0) & (whole.least_solo_lengths() <= whole.budget)
-    problem = _in_free_space(whole.only(whole.required | useful), airspace)
-    prizes = np.asarray(rewards, dtype=float)
-    if isinstance(warm_start, Tour):
-        problem, warm_start = problem.hinted_by(warm_start), warm_start.order
-    warm = None if warm_start is None else _own_order(problem, warm_start, len(prizes))
+    limits, prizes = Limits(time_limit, iterations, cancel), np.asarray(rewards, dtype=float)
+    problem, warm = _warm_started(whole.useful().in_free_space(airspace), warm_start, len(prizes))
+    seed = whole_number("the seed", seed, 0)
+    threads = whole_number("threads", threads, 1, _MOST_THREADS)
+    parameters = checked_parameters(parameters)
     if progress:
         limits.progress = lambda tour: progress(_for_caller(problem, prizes, tour))
     with limits.paused():
         _load_kernels(bool(airspace), algorithm == "vns")
-    limits.best = _search(problem.within(airspace), warm, limits, seed, threads, algorithm, vns)
-    limits.report(last=True)
-    return _for_caller(problem, prizes, limits.best)
+    task = SearchTask(problem.within(airspace), limits, parameters, seed, threads, warm)
+    return _for_caller(problem, prizes, _run(search, task))
 
 
 def solo_lengths(
@@ -99,11 +97,10 @@ def solo_lengths(
     airspace: Airspace | None = None,
 ) -> Floats:
     """For each point, the budget that visits just that one. Infinite where zones leave no way."""
-    from solver.first_tours import TourMaker, direct_tour
+    from solver.search.construction import TourMaker, direct_tour
 
-    ends = {"start_heading": start_heading, "end_heading": end_heading}
-    whole = checked_problem(xy, None, 0, rho, start, end, radius, (), **ends)
-    problem = _in_free_space(replace(whole, budget=math.inf), airspace).within(airspace)
+    whole = checked_problem(xy, None, 0, rho, (start, end), (start_heading, end_heading), radius)
+    problem = replace(whole, budget=math.inf).in_free_space(airspace).within(airspace)
     lengths = np.full(whole.source.max() + 1, math.inf)
     lengths[problem.source[:2]] = direct_tour(problem).length
     solos = TourMaker(problem).solos(range(2, len(problem)))
@@ -111,66 +108,77 @@ def solo_lengths(
     return lengths
 
 
-def _search(
-    problem: Problem,
-    warm: Indices | None,
-    limits: Limits,
-    seed: int,
-    threads: int,
-    algorithm: str,
-    vns: VnsSettings,
-) -> Tour:
-    from solver.default import base_tour, search_default
-    from solver.two_stage import search_two_stage
-
-    base = base_tour(problem, warm, limits, seed)
-    limits.offer(base)
-    if len(problem) == 2:
-        return base
-    if algorithm == "vns":
-        return search_vns(problem, base, warm, limits, seed, threads, vns)
-    search = search_default if algorithm == "default" else search_two_stage
-    return search(problem, base, warm, limits, seed, threads)
-
-
-def _in_free_space(problem: Problem, airspace: Airspace | None) -> Problem:
-    """Without the points that zones cut off from the start."""
+def connect(
+    a: ArrayLike, b: ArrayLike, rho: float, airspace: Airspace | None = None
+) -> Floats | None:
+    """Poses from pose a to pose b whose path keeps to the airspace, or None if none is found."""
+    ends = checked_poses(np.array([a, b]), rho)
     if not airspace:
-        return problem
-    for name, allowed in zip(("start", "end"), airspace.allows(problem.xy[:2]), strict=True):
-        if not allowed:
-            raise SolverError(f"the {name} is in a no-fly zone or outside the boundary")
-    joined = airspace.joins(problem.xy[0], problem.xy)
-    if not joined[1]:
-        raise SolverError("the zones cut the end off from the start")
-    if (cut_off := problem.required & ~joined).any():
-        raise RequiredUnreachable(problem.source[cut_off], problem.budget, math.inf)
-    return problem.only(joined)
+        return ends
+    if not airspace.joins(ends[0, :2], ends[:, :2]).all():
+        return None
+    from solver.refinement import THOROUGH, Refiner
+
+    fixed = np.column_stack([ends[:, :2], np.zeros((2, 2))])
+    for roadmap in airspace.roadmaps.widening(float(rho), ends[:, :2]):
+        path, _, length = Refiner(roadmap.rho, roadmap).path(ends, fixed, THOROUGH)
+        if math.isfinite(length):
+            return path
+    return None
+
+
+def _algorithm(name: str, zoned: bool, *vns_settings: int) -> Algorithm:
+    from solver.baselines.two_stage import search_two_stage
+    from solver.baselines.vns import VnsSettings, search_vns
+    from solver.search.default import search_default
+
+    vns: Algorithm = functools.partial(search_vns, settings=VnsSettings(*vns_settings))
+    algorithms = {"default": search_default, "vns": vns, "two-stage": search_two_stage}
+    if name not in list(algorithms):
+        raise SolverError(f"the algorithm must be {', '.join(algorithms)}; not {name!r}")
+    if name == "vns" and zoned:
+        raise SolverError("the published VNS cannot go round zones: use the default algorithm")
+    return algorithms[name]
+
+
+def _run(search: Algorithm, task: SearchTask) -> Tour:
+    from solver.search.default import base_tour
+
+    base = base_tour(task)
+    task.limits.offer(base)
+    task.limits.best = best = base if len(task.problem) == 2 else search(task, base)
+    task.limits.report(last=True)
+    return best
 
 
 @functools.cache
 def _load_kernels(zoned: bool, vns: bool) -> None:
     """Compile or load the kernels on a toy problem."""
-    xy, ends = [(0, 0), (9, 0), (4, 3), (5, 7)], {"start_heading": None, "end_heading": None}
-    problem = checked_problem(xy, [0, 0, 1, 1], 20, 1, 0, 1, 0, (), **ends)
+    problem = checked_problem([(0, 0), (9, 0), (4, 3), (5, 7)], [0, 0, 1, 1], 20, 1)
     problem = problem.within(Airspace([[[(4, -1), (5, -1), (5, 1)]]]) if zoned else None)
-    for algorithm in ALGORITHMS[: 1 + vns]:
-        _search(problem, None, Limits(None, 99), 0, 1, algorithm, VnsSettings(4, 2, 1))
+    for name in ("default", "vns")[: 1 + vns]:
+        _run(_algorithm(name, False, 4, 2, 1), SearchTask(problem, Limits(None, 99), _DEFAULTS))
 
 
-def _own_order(problem: Problem, order: Iterable[int], count: int) -> Indices:
-    """The caller's order in the problem's indices, less repeats and points that it has dropped."""
+def _warm_started(
+    problem: Problem, start: Tour | Iterable[int] | None, count: int
+) -> tuple[Problem, Indices | None]:
+    """The problem with a warm start's poses as hints, and its order in the problem's indices."""
+    if start is None:
+        return problem, None
+    if isinstance(start, Tour):
+        problem, start = problem.hinted_by(start), start.order
     own = {int(index): point for point, index in enumerate(problem.source) if point >= 2}
-    indices = dict.fromkeys(checked_index("a point of the warm start", i, count) for i in order)
-    return np.array([0, *(own[index] for index in indices if index in own), 1])
+    indices = dict.fromkeys(checked_index("a point of the warm start", i, count) for i in start)
+    return problem, np.array([0, *(own[index] for index in indices if index in own), 1])
 
 
 def _for_caller(problem: Problem, rewards: Floats, tour: Tour) -> Tour:
+    """The tour in the caller's indices, with the rewards of its ends."""
     order, poses = problem.source[tour.order], tour.poses.copy()
     if problem.rho == 0:
         bearings = np.arctan2(np.diff(poses[:, 1]), np.diff(poses[:, 0]))
         poses[:, 2] = np.append(bearings, bearings[-1])
-        for row, fixed in (0, problem.start_heading), (-1, problem.end_heading):
-            poses[row, 2] = poses[row, 2] if fixed is None else fixed
+        poses[[0, -1], 2] = problem.end_headings(*poses[[0, -1], 2])
     reward = math.fsum(rewards[np.unique(order)].tolist())
     return replace(tour, order=order, headings=poses[tour.stops, 2], reward=reward, poses=poses)

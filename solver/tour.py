@@ -7,6 +7,8 @@ from solver.arrays import Floats, Indices
 
 @dataclass(frozen=True, eq=False)
 class Tour:
+    """An order of points, and the path that flies it."""
+
     order: Indices
     """The points in flying order, the start and the end included."""
     headings: Floats
@@ -19,5 +21,5 @@ class Tour:
     """Each entry of `order`'s row in `poses`. The other rows lead round zones."""
 
     def beats(self, other: "Tour | None") -> bool:
-        """More reward wins, and between equal rewards the shorter path."""
+        """Whether this is better: more reward wins, and between equal rewards the shorter path."""
         return other is None or (self.reward, -self.length) > (other.reward, -other.length)

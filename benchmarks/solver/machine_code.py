@@ -9,24 +9,26 @@ import numpy as np
 
 from benchmarks.solver.fields import uniform_field
 from benchmarks.solver.measure import print_table
-from solver.annealer import Annealer
-from solver.kernels import blocks, route
-from solver.kernels.anneal import anneal
-from solver.limits import Limits
-from solver.neighbours import nearest_neighbours
-from solver.problem import checked_problem
+from solver import SearchParameters
+from solver.geometry.matrices import fill_matrix
+from solver.geometry.neighbours import nearest_neighbours
+from solver.problem.checks import checked_problem
+from solver.routes.route import relabel
+from solver.search.annealing.anneal import anneal
+from solver.search.annealing.annealer import Annealer
+from solver.search.task import Limits, SearchTask
 
 
 def machine_code(_: Path) -> None:
-    ends = {"start_heading": None, "end_heading": None}
-    problem = checked_problem(*uniform_field(0, 9, 9), 30, 1, 0, 1, 0, (), **ends)
-    random = np.random.default_rng(0)
-    annealer = Annealer(problem, nearest_neighbours(problem.xy), Limits(1, None), random)
-    arguments = annealer.layout.legs, annealer.layout.route, annealer.moves, annealer.finds, 0
+    problem = checked_problem(*uniform_field(0, 9, 9), 30, 1)
+    task = SearchTask(problem, Limits(1, None), SearchParameters())
+    annealer = Annealer(task, nearest_neighbours(problem.xy), np.random.default_rng(0))
+    legs, route = annealer.solution.legs, annealer.solution.route
+    arguments = legs, route, annealer.moves, annealer.candidates, task.parameters, 0
     # Code that was loaded from the cache cannot be inspected, so compile it again.
     fresh = numba.njit(_nrt=False, no_cpython_wrapper=True, error_model="numpy")(anneal.py_func)
     fresh.compile(tuple(map(numba.typeof, arguments)))
-    kernels = {"leg lengths": blocks.fill_block, "labels": route.relabel, "whole search": fresh}
+    kernels = {"leg lengths": fill_matrix, "labels": relabel, "whole search": fresh}
     header = ["kernel", "512-bit", "256-bit", "128-bit", "calls that allocate"]
     print_table(header, ([name, *_counts(kernel)] for name, kernel in kernels.items()))
 

@@ -1,4 +1,4 @@
-"""Caching a kernel that is made of several files."""
+"""The decorator for the flight models' kernels, which are each made of several files."""
 
 from pathlib import Path
 
@@ -7,6 +7,6 @@ from solver.jit import Function, kernel
 
 
 def flight_kernel(function: Function) -> Function:
-    """numba watches only a kernel's own file, so its cache is named for this whole folder."""
+    """Compile a kernel, cached under a hash of this whole folder: numba watches only its file."""
     function.__qualname__ += f"_{fingerprint(Path(__file__).parent)}"
     return kernel(function)

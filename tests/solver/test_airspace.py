@@ -13,12 +13,12 @@ from solver import (
     RequiredUnreachable,
     SolverError,
     connect,
-    layout,
     leg_lengths,
     polyline,
     solo_lengths,
     solve,
 )
+from solver.routes import legs
 from tests.solver.checks import checked_solve
 
 CHORD = 1e-4
@@ -189,7 +189,7 @@ def test_zones_away_from_the_route_cost_nothing(rho):
     assert solve_among(zones, xy, rewards, 130, rho).reward == free.reward
 
 
-def test_a_big_field_with_more_corners_than_gates():
+def test_a_big_field_with_more_corners_than_roadmap_nodes():
     xy, rewards = uniform_field(1, 600, 500)
     zones = random_zones(1, 60, 500, 16, clearance=2)
     home = int(airspace_of(zones).allows(xy).argmax())
@@ -201,7 +201,7 @@ def test_the_search_survives_filling_its_table_of_detours(monkeypatch):
     xy, rewards = uniform_field(2, 30, 100)
     fence = shapely.union_all([shapely.box(x, 5, x + 0.01, 95) for x in (20, 40, 60, 80)])
     roomy = solve_among(fence, xy, rewards, 400, 2, end=0, iterations=200)
-    monkeypatch.setattr(layout, "_SPARE_DETOURS", 20)
+    monkeypatch.setattr(legs, "_SPARE_DETOURS", 20)
     assert solve_among(fence, xy, rewards, 400, 2, end=0, iterations=200).reward > roomy.reward / 2
 
 

@@ -1,0 +1,1 @@
+"""No-fly zones, collision tests, and a roadmap of the ways round."""

@@ -1,0 +1,1 @@
+"""Other algorithms, to compare the default with."""

@@ -1,0 +1,1 @@
+"""Dubins paths and distances in the open plane."""

@@ -1,0 +1,1 @@
+"""The working solution: a route that can be edited, and the cost of its legs."""

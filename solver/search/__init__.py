@@ -1,0 +1,1 @@
+"""The default algorithm: simulated annealing over ruin-and-recreate moves, with restarts."""

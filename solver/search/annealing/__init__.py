@@ -1,0 +1,1 @@
+"""One annealing run: its moves, its objective and its cooling schedule."""

@@ -1,0 +1,95 @@
+"""Construction of first tours: direct, through one point, or along a given order."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.problem.model import Problem
+from solver.refinement import LONG_TOUR, QUICK, THOROUGH
+from solver.routes.solution import Solution
+from solver.tour import Tour
+
+
+class TourMaker:
+    """Finds good poses for given orders of one problem's points."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self._solution = Solution(problem)
+
+    def along(self, order: Indices) -> Tour:
+        """The refined tour of an order, whatever its length."""
+        windows = THOROUGH if len(order) < LONG_TOUR else QUICK
+        tour = self._solution.refined(order, self._solution.poses_for(order), windows)
+        hints = self.problem.hints
+        if hints is not None and np.isfinite(hints[order]).all():
+            hinted = self._solution.refined(order, hints[order], windows)
+            tour = hinted if hinted.beats(tour) else tour
+        return tour
+
+    def solos(self, points: Iterable[int]) -> Iterator[Tour]:
+        """For each point, the tour that visits just that one."""
+        for point in points:
+            order = np.array([0, point, 1])
+            tour = self.along(order)
+            if (poses := _on_one_circle(self.problem, point)) is not None:
+                circling = self._solution.refined(order, poses, THOROUGH)
+                tour = circling if circling.beats(tour) else tour
+            yield tour
+
+    def trimmed(self, order: Indices) -> Tour | None:
+        """The order less its poorest points, so that it fits. None if that is not enough."""
+        problem = self.problem
+        tries = 0
+        while (tour := self.along(order)).length > problem.budget:
+            tries += 1
+            optional = 1 + np.flatnonzero(~problem.required[order[1:-1]])
+            if not len(optional):
+                return None
+            a, point, b = (problem.xy[order[optional + step]] for step in (-1, 0, 1))
+            saved = _apart(a, point) + _apart(point, b) - _apart(a, b) + 0.1 * problem.rho
+            poorest = np.argsort(-saved / problem.rewards[order[optional]], kind="stable")
+            excess = 1 - problem.budget / tour.length
+            dropped = math.ceil(excess * len(optional) / 2) + tries**2 // 16
+            order = np.delete(order, optional[poorest[:dropped]])
+        return tour
+
+
+def direct_tour(problem: Problem) -> Tour:
+    ends = replace(problem.only(np.arange(2)), budget=math.inf)
+    return TourMaker(ends).along(np.arange(2))
+
+
+def with_required(problem: Problem, order: Indices) -> Indices:
+    """The order with each missing required point put where it adds the least straight distance."""
+    for point in np.setdiff1d(np.flatnonzero(problem.required), order):
+        places = problem.xy[order]
+        away = _apart(places, problem.xy[point])
+        added = away[:-1] + away[1:] - _apart(places[:-1], places[1:])
+        order = np.insert(order, added.argmin() + 1, point)
+    return order
+
+
+def _on_one_circle(problem: Problem, point: int) -> Floats | None:
+    """Poses on the circle from the start through a point to the end, if turning is what costs.
+
+    There, the headings that need no extra loop can be too few for the samples to hold one.
+    """
+    places = problem.xy[[0, point, 1]]
+    there, onward = np.diff(places, axis=0) @ [1, 1j]
+    if not 0 < min(abs(there), abs(onward)) < 2 * problem.rho:
+        return None
+    out, back = np.angle(there), np.angle(onward)
+    if problem.is_closed:
+        middle = out + math.asin(abs(there) / (2 * problem.rho))
+    else:
+        middle = out + back - problem.bearing
+    first, last = problem.end_headings(2 * out - middle, 2 * back - middle)
+    return np.column_stack([places, [first, middle, last]])
+
+
+def _apart(a: Floats, b: Floats) -> Floats:
+    return np.hypot(*(a - b).T)
