@@ -36,7 +36,8 @@ def cache_folder() -> Path | None:
         folder = root / f"kernels-{install}" / _fingerprint(_kernel_sources())
         try:
             if not folder.is_dir():
-                for outdated in folder.parent.glob("*"):
+                # Another process may have made the folder just now.
+                for outdated in set(folder.parent.glob("*")) - {folder}:
                     shutil.rmtree(outdated, ignore_errors=True)
                 folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
