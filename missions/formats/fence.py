@@ -7,7 +7,6 @@ that an aircraft on its planned path has that much room before a breach.
 
 import math
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
 
 from missions.errors import InputError
 from missions.formats import shapes
@@ -23,26 +22,21 @@ _POLYGONS = {True: Command.FENCE_POLYGON_INCLUSION, False: Command.FENCE_POLYGON
 _CIRCLES = {True: Command.FENCE_CIRCLE_INCLUSION, False: Command.FENCE_CIRCLE_EXCLUSION}
 
 
-class FenceShape(NamedTuple):
-    zone: Zone
-    is_inclusion: bool
-
-
-def fence_shapes(zones: Zones, max_corners: float = math.inf) -> Iterator[FenceShape]:
-    """Shapes with no holes that allow just what the zones allow. Only exclusions can be cut."""
+def fence_shapes(zones: Zones, max_corners: float = math.inf) -> Iterator[tuple[Zone, bool]]:
+    """Shapes with no holes that allow just what the zones allow, each with whether it includes."""
     exclusions = list(zones.no_fly)
     for zone in zones.boundary:
         if isinstance(zone, PolygonZone):
             exclusions += [PolygonZone(zone.name, hole) for hole in zone.holes]
             zone = PolygonZone(zone.name, zone.outline)
-        yield FenceShape(zone, True)
-    for zone in exclusions:
+        yield zone, True
+    for zone in exclusions:  # Only these can be cut.
         if isinstance(zone, CircleZone):
-            yield FenceShape(zone, False)
+            yield zone, False
             continue
         for part in shapes.cut_at_antimeridian(zone):
             for ring in shapes.without_holes(part, max_corners):
-                yield FenceShape(PolygonZone(zone.name, ring), False)
+                yield PolygonZone(zone.name, ring), False
 
 
 def fence_items(zones: Zones) -> tuple[MissionItem, ...]:
@@ -75,18 +69,17 @@ def zones_from_fence(items: Iterable[MissionItem]) -> Zones:
     while index < len(entries):
         item = entries[index]
         is_inclusion = item.command in (_POLYGONS[True], _CIRCLES[True])
-        name = (
-            f"{'inclusion' if is_inclusion else 'exclusion'} fence {len(found[is_inclusion]) + 1}"
-        )
+        zones = found[is_inclusion]
+        name = f"{'inclusion' if is_inclusion else 'exclusion'} fence {len(zones) + 1}"
         if item.command in _CIRCLES.values():
-            found[is_inclusion].append(CircleZone(name, LatLon(item.lat, item.lon), item.params[0]))
+            zones.append(CircleZone(name, LatLon(item.lat, item.lon), item.params[0]))
             index += 1
         elif item.command in _POLYGONS.values():
             count = int(item.params[0]) if 3 <= item.params[0] <= len(entries) - index else 0
             corners = entries[index : index + count]
             if {(c.command, c.params[0]) for c in corners} != {(item.command, count)}:
                 raise InputError(f"{name} does not have the {item.params[0]:g} corners it declares")
-            found[is_inclusion].append(
+            zones.append(
                 PolygonZone(name, tuple(LatLon(corner.lat, corner.lon) for corner in corners))
             )
             index += count

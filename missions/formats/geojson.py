@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from missions.formats import contents, shapes
+from missions.formats import export, shapes
 from missions.plan import Plan
 from missions.target import LatLon
 from missions.zones import PolygonZone
@@ -15,18 +15,18 @@ from missions.zones import PolygonZone
 def to_text(plan: Plan) -> str:
     features = [
         _feature("Point", [[target.lon, target.lat]], {"name": target.name, **properties})
-        for target, properties in contents.described_targets(plan)
+        for target, properties in export.described_targets(plan)
     ]
-    route = {"name": "Route", **contents.route_properties(plan)}
+    route = {"name": "Route", **export.route_properties(plan)}
     features.append(_feature("LineString", _lines(plan.path), route))
-    for zone, role in contents.zone_polygons(plan):
+    for zone, role in export.zone_polygons(plan):
         polygons = [_rings(part) for part in shapes.cut_at_antimeridian(zone)]
         features.append(_feature("Polygon", polygons, {"name": zone.name, "zone": role}))
     lines = ",\n".join(json.dumps(feature, allow_nan=False) for feature in features)
     return f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
 
 
-def _feature(kind: str, parts: list[Any], properties: contents.Properties) -> dict[str, Any]:
+def _feature(kind: str, parts: list[Any], properties: export.Properties) -> dict[str, Any]:
     geometry = (
         {"type": kind, "coordinates": parts[0]}
         if len(parts) == 1
@@ -53,6 +53,4 @@ def _lines(path: Sequence[LatLon]) -> list[list[list[float]]]:
 
 
 def _rings(zone: PolygonZone) -> list[list[list[float]]]:
-    rings = [shapes.oriented(zone.outline, clockwise=False)]
-    rings += [shapes.oriented(hole, clockwise=True) for hole in zone.holes]
-    return [[_position(corner) for corner in (*ring, ring[0])] for ring in rings]
+    return [[_position(corner) for corner in ring] for ring in export.closed_rings(zone)]

@@ -2,8 +2,8 @@
 
 from xml.etree.ElementTree import Element
 
-from missions.formats import contents
-from missions.formats.markup import add, document
+from missions.formats import export
+from missions.formats.markup import add, add_named, document
 from missions.formats.target_table import decimal_text
 from missions.plan import Plan
 from missions.target import LatLon, Target
@@ -13,15 +13,14 @@ _NAMESPACES = {"xmlns": "http://www.topografix.com/GPX/1/1", "xmlns:gs": "urn:gr
 
 def to_text(plan: Plan) -> str:
     root = Element("gpx", _NAMESPACES, version="1.1", creator="groundstation")
-    for target, properties in contents.described_targets(plan):
+    for target, properties in export.described_targets(plan):
         waypoint = _point(root, "wpt", target, target.name)
         add(waypoint, "type", "visited" if properties["visited"] else "skipped")
         extensions = add(waypoint, "extensions")
         for key, value in properties.items():
             add(extensions, f"gs:{key}", value)
 
-    route = add(root, "rte")
-    add(route, "name", "Route")
+    route = add_named(root, "rte", "Route")
     _point(route, "rtept", plan.request.start, "Start")
     for visit in plan.route:
         _point(route, "rtept", visit.target, visit.target.name)
@@ -29,15 +28,14 @@ def to_text(plan: Plan) -> str:
 
     _add_track(root, "Path", [plan.path])
     # GPX has no areas, so a zone is the track of its edges.
-    for zone, role in contents.zone_polygons(plan):
+    for zone, role in export.zone_polygons(plan):
         rings = [(*ring, ring[0]) for ring in (zone.outline, *zone.holes)]
         _add_track(root, f"{role}: {zone.name}", rings)
     return document(root)
 
 
 def _add_track(root: Element, name: str, lines: list[tuple[LatLon, ...]]) -> None:
-    track = add(root, "trk")
-    add(track, "name", name)
+    track = add_named(root, "trk", name)
     for line in lines:
         segment = add(track, "trkseg")
         for place in line:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
-from missions.formats import contents, shapes
-from missions.formats.markup import add, document
+from missions.formats import export
+from missions.formats.markup import add, add_named, document
 from missions.formats.target_table import decimal_text
 from missions.plan import Plan
 from missions.target import LatLon
@@ -21,30 +21,28 @@ _COLOURS = {
 
 def to_text(plan: Plan) -> str:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    body = add(root, "Document")
-    add(body, "name", "Planned route")
+    body = add_named(root, "Document", "Planned route")
     for name, colour in _COLOURS.items():
         _add_style(body, name, colour)
 
-    targets = _folder(body, "Targets")
-    for target, properties in contents.described_targets(plan):
+    targets = add_named(body, "Folder", "Targets")
+    for target, properties in export.described_targets(plan):
         style = "visited" if properties["visited"] else "skipped"
         point = add(_placemark(targets, target.name, style, properties), "Point")
         add(point, "coordinates", f"{decimal_text(target.lon)},{decimal_text(target.lat)}")
 
-    line = add(_placemark(body, "Route", "route", contents.route_properties(plan)), "LineString")
+    line = add(_placemark(body, "Route", "route", export.route_properties(plan)), "LineString")
     # KML has no height above home, so the route is drawn at that height above the ground.
     add(line, "altitudeMode", "relativeToGround")
     add(line, "coordinates", _coordinates(plan.path, max(plan.course.route_heights_m)))
 
     if plan.request.zones:
-        folder = _folder(body, "Zones")
-        for zone, role in contents.zone_polygons(plan):
+        folder = add_named(body, "Folder", "Zones")
+        for zone, role in export.zone_polygons(plan):
             polygon = add(_placemark(folder, zone.name, role, {"zone": role}), "Polygon")
-            for index, ring in enumerate((zone.outline, *zone.holes)):
+            for index, ring in enumerate(export.closed_rings(zone)):
                 edge = add(polygon, "innerBoundaryIs" if index else "outerBoundaryIs")
-                corners = shapes.oriented(ring, clockwise=index > 0)
-                add(add(edge, "LinearRing"), "coordinates", _coordinates((*corners, corners[0])))
+                add(add(edge, "LinearRing"), "coordinates", _coordinates(ring))
     return document(root)
 
 
@@ -57,15 +55,8 @@ def _add_style(body: Element, name: str, colour: str) -> None:
     add(add(style, "PolyStyle"), "color", ("60" if name == "no-fly" else "00") + colour[2:])
 
 
-def _folder(body: Element, name: str) -> Element:
-    folder = add(body, "Folder")
-    add(folder, "name", name)
-    return folder
-
-
-def _placemark(parent: Element, name: str, style: str, properties: contents.Properties) -> Element:
-    placemark = add(parent, "Placemark")
-    add(placemark, "name", name)
+def _placemark(parent: Element, name: str, style: str, properties: export.Properties) -> Element:
+    placemark = add_named(parent, "Placemark", name)
     add(placemark, "styleUrl", f"#{style}")
     extended = add(placemark, "ExtendedData")
     for key, value in properties.items():

@@ -19,6 +19,12 @@ def add(parent: Element, tag: str, value: str | float | None = None, **attribute
     return element
 
 
+def add_named(parent: Element, tag: str, name: str) -> Element:
+    element = add(parent, tag)
+    add(element, "name", name)
+    return element
+
+
 def document(root: Element) -> str:
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'

@@ -23,10 +23,6 @@ def to_text(items: Iterable[MissionItem]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def from_text(text: str) -> tuple[MissionItem, ...]:
-    return tuple(item for _, _, item in numbered_items(text))
-
-
 def numbered_items(text: str) -> list[tuple[int, int, MissionItem]]:
     """Each item, after its line in the file and its sequence number."""
     lines = (

@@ -19,7 +19,7 @@ PLAN = replace(small_plan(), items=tuple(mission(30, seed=2)))
 
 
 def saved(path):
-    return list(waypoints.from_text(path.read_text()))
+    return [item for _, _, item in waypoints.numbered_items(path.read_text())]
 
 
 def interrupt(stage, done, total):

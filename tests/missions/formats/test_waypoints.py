@@ -7,7 +7,8 @@ from tests.missions.formats.plans import ITEMS
 
 
 def test_items_read_back_the_same():
-    assert waypoints.from_text(waypoints.to_text(ITEMS)) == ITEMS
+    entries = waypoints.numbered_items(waypoints.to_text(ITEMS))
+    assert tuple(item for _, _, item in entries) == ITEMS
 
 
 def test_pymavlink_loads_all_seven_decimals(tmp_path):
@@ -31,4 +32,4 @@ def test_pymavlink_loads_all_seven_decimals(tmp_path):
 )
 def test_refusals_name_the_cause(text, cause):
     with pytest.raises(InputError, match=cause):
-        waypoints.from_text(text)
+        waypoints.numbered_items(text)
