@@ -1,9 +1,7 @@
 """The flat east-north-up frame in which routes are planned and flights are scored."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -92,6 +90,11 @@ def _on_earth(lat: float, lon: float) -> LatLon:
 
 def distance_m(a: Located, b: Located) -> float:
     return float(_WGS84.inv(a.lon, a.lat, b.lon, b.lat)[2])
+
+
+def distances_m(origin: Located, places: Sequence[Located]) -> Floats:
+    lons, lats = [place.lon for place in places], [place.lat for place in places]
+    return np.array(_WGS84.inv([origin.lon] * len(lons), [origin.lat] * len(lats), lons, lats)[2])
 
 
 def bearing_deg(a: Located, b: Located) -> float:

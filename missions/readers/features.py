@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from missions.errors import InputError, Message, setting
+from missions.errors import setting
 from missions.readers import limits
 from missions.readers.findings import Findings, counted, some
 from missions.readers.listing import Listing, Positions
 from missions.readers.numbers import Cell
+from missions.readers.options import ReadOptions
 
 Purpose = Literal["targets", "zones"]
 XY = tuple[float, float]
@@ -21,9 +22,9 @@ class Feature:
     label: str
     """Where it is in the file."""
     properties: dict[str, Cell]
-    points: Sequence[XY] = ()
-    lines: Sequence[list[XY]] = ()
-    polygons: Sequence[list[list[XY]]] = ()
+    points: list[XY] = field(default_factory=list)
+    lines: list[list[XY]] = field(default_factory=list)
+    polygons: list[list[list[XY]]] = field(default_factory=list)
     """Each is its outline and then its holes."""
     circles: Sequence[tuple[XY, float]] = ()
 
@@ -36,6 +37,10 @@ class Features:
     crs: str | None = None
     has_altitudes: bool = False
 
+    def positions(self, places: Iterable[XY]) -> Positions:
+        east, north = zip(*places, strict=True)
+        return Positions(east, north, crs=self.crs, are_degrees=self.crs is None)
+
 
 def properties_from(pairs: Iterable[tuple[str, Cell]]) -> dict[str, Cell]:
     """Properties by key, whatever its case in each layer. The first with a value wins."""
@@ -47,32 +52,32 @@ def properties_from(pairs: Iterable[tuple[str, Cell]]) -> dict[str, Cell]:
     return properties
 
 
-def list_points(features: Features, findings: Findings) -> tuple[Listing, Positions]:
+def list_points(
+    features: Features, options: ReadOptions, findings: Findings
+) -> tuple[Listing, Positions]:
     skipped = Counter(features.unread)
     skipped["line"] += sum(len(feature.lines) for feature in features.items)
     skipped["polygon"] += sum(len(feature.polygons) for feature in features.items)
-    findings.skipped(+skipped, "only points are targets")
+    findings.skipped(skipped, "only points are targets")
     count = sum(len(feature.points) for feature in features.items)
     limits.require_within(count, limits.MAX_TARGETS, "targets")
-    if not count:
-        raise InputError(Message("; ").join(["it holds no targets", *findings.notes]))
+    findings.require_some(count, "targets")
     if several := [feature.label for feature in features.items if len(feature.points) > 1]:
-        findings.notes.append(
+        findings.note(
             f"{counted(len(several), 'feature')} with several points ({some(several)}):"
             " each point is a target with the whole reward"
         )
     if features.has_altitudes:
-        findings.notes.append(
+        findings.note(
             "its altitudes are not used: the whole route is flown at " + setting("altitude")
         )
 
     owners = [feature for feature in features.items for _ in feature.points]
     keys = list({key: None for item in features.items if item.points for key in item.properties})
     limits.require_within(len(keys), limits.MAX_COLUMNS, "different properties")
-    listing = Listing(
-        [owner.label for owner in owners],
-        keys,
-        lambda column: [owner.properties.get(keys[column], "") for owner in owners],
-    )
-    east, north = zip(*(point for item in features.items for point in item.points), strict=True)
-    return listing, Positions(east, north, crs=features.crs, are_degrees=features.crs is None)
+
+    def cells(column: int) -> list[Cell]:
+        return [owner.properties.get(keys[column], "") for owner in owners]
+
+    listing = Listing([owner.label for owner in owners], keys, cells, options, findings)
+    return listing, features.positions(xy for item in features.items for xy in item.points)

@@ -1,18 +1,14 @@
 """Whether a list of targets makes sense as one field."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from pyproj import Geod
 
 from missions.errors import InputError, setting
-from missions.frame import MAX_RANGE_M, Floats, Located, distance_m
+from missions.frame import MAX_RANGE_M, Floats, Located, distance_m, distances_m
 from missions.readers.findings import quoted, some
 from missions.target import LatLon, Target
 
-_WGS84 = Geod(ellps="WGS84")
 _LIMIT = f"the flat local frame holds only to {MAX_RANGE_M / 1000:g} km from the start"
 _TOO_WIDE = f"the field is too wide, as {_LIMIT}"
 
@@ -41,7 +37,7 @@ def require_one_field(
 ) -> tuple[Target, Floats]:
     """The middlemost target and the distances from it, unless no start could serve them all."""
     middle = _middlemost(targets)
-    spread_m = _ranges_m(middle, targets)
+    spread_m = distances_m(middle, targets)
     furthest = int(spread_m.argmax())
     if spread_m[furthest] > 2 * MAX_RANGE_M:
         far = int((spread_m > 2 * MAX_RANGE_M).sum())
@@ -52,7 +48,7 @@ def require_one_field(
             f" targets{others}: {cause}"
         )
     if spread_m[furthest] > MAX_RANGE_M:
-        across_m = _ranges_m(targets[furthest], targets).max()
+        across_m = distances_m(targets[furthest], targets).max()
         if across_m > 2 * MAX_RANGE_M:
             raise InputError(
                 f"{describe(furthest)} is {_distance(across_m)} from the other side of the field:"
@@ -62,7 +58,7 @@ def require_one_field(
 
 
 def _check_start(targets: Sequence[Target], middle: Target, start: LatLon) -> list[str]:
-    ranges_m = _ranges_m(start, targets)
+    ranges_m = distances_m(start, targets)
     nearest_m, furthest = float(ranges_m.min()), int(ranges_m.argmax())
     swapped_m = distance_m(start, LatLon(middle.lon, middle.lat)) if abs(middle.lon) <= 90 else None
     away = f"the nearest target is {_distance(nearest_m)} from the start"
@@ -105,12 +101,6 @@ def _middlemost(targets: Sequence[Target]) -> Target:
     vectors = np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
     offsets = np.linalg.norm(vectors - np.median(vectors, axis=0), axis=1)
     return targets[int(offsets.round(12).argmin())]
-
-
-def _ranges_m(origin: Located, targets: Sequence[Target]) -> Floats:
-    count = len(targets)
-    lons, lats = [t.lon for t in targets], [t.lat for t in targets]
-    return np.array(_WGS84.inv([origin.lon] * count, [origin.lat] * count, lons, lats)[2])
 
 
 def _distance(metres: float) -> str:

@@ -20,10 +20,17 @@ class Findings:
     understood: dict[str, str] = field(default_factory=dict)
     """How the file was read."""
 
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
     def skipped(self, kinds: Counter[str], reason: str) -> None:
-        if kinds:
-            counts = [counted(count, kind) for kind, count in kinds.items()]
-            self.notes.append(f"skipped {some(counts, 8)}: {reason}")
+        if counts := [counted(count, kind) for kind, count in kinds.items() if count]:
+            self.note(f"skipped {some(counts, 8)}: {reason}")
+
+    def require_some(self, count: int, what: str) -> None:
+        """Refuse a file that holds none of what is wanted. The notes say what it holds instead."""
+        if not count:
+            raise InputError(Message("; ").join([f"it holds no {what}", *self.notes]))
 
     def notes_on(self, name: str) -> tuple[str, ...]:
         """The notes, fit to show, each headed by the file's name."""

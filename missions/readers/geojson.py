@@ -97,19 +97,18 @@ def _feature(label: str, entry: dict[str, Any], features: Features) -> Feature:
         raise InputError('"properties" must be an object')
     pairs = [(key, _cell(value)) for key, value in given.items()]
     pairs += [(key, _cell(entry[key])) for key in ("name", "id") if key in entry]
-    points: list[XY] = []
-    lines, polygons = [], []
+    feature = Feature(label, properties_from(pairs))
     for kind, part in _parts(entry.get("geometry")):
         if kind == "Point":
-            points.append(as_numbers(part, "a position"))
+            feature.points.append(as_numbers(part, "a position"))
             features.has_altitudes |= any(part[2:3])
         elif kind == "LineString":
-            lines.append(_positions(part))
+            feature.lines.append(_positions(part))
         else:
-            polygons.append([_positions(ring) for ring in as_list(part, "a polygon")])
-    if not (points or lines or polygons):
+            feature.polygons.append([_positions(ring) for ring in as_list(part, "a polygon")])
+    if not (feature.points or feature.lines or feature.polygons):
         features.unread["empty feature"] += 1
-    return Feature(label, properties_from(pairs), points, lines, polygons)
+    return feature
 
 
 def _parts(geometry: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:

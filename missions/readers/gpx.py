@@ -16,7 +16,7 @@ def read_gpx(root: Element, findings: Findings) -> Features:
     if points:
         features.unread["route"] += len(root.findall("rte"))
     elif points := root.findall("rte/rtept"):
-        findings.notes.append("it has no waypoints, so the points of its routes are the targets")
+        findings.note("it has no waypoints, so the points of its routes are the targets")
     features.items = [_feature(point) for point in points]
     return features
 

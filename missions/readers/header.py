@@ -32,10 +32,17 @@ class Row(NamedTuple):
     cells: list[Cell]
     comment: str = ""
     """The sign that makes it a comment, which is no longer in its first cell."""
+    is_hidden: bool = False
 
     @property
     def texts(self) -> list[str]:
         return [as_text(cell) for cell in self.cells[:MAX_COLUMNS]]
+
+    @property
+    def described(self) -> str:
+        return (
+            f"row {self.number} ({quoted(self.comment + ' '.join(filter(None, self.texts)), 40)})"
+        )
 
     def cell(self, column: int) -> Cell:
         return self.cells[column] if column < len(self.cells) else ""
@@ -189,10 +196,5 @@ def _position_columns(row: Row) -> tuple[int, ...]:
     for index in singles:
         if index + 1 in singles:
             return index, index + 1
-    return tuple(index for index in precise if index not in singles and holds_pair(texts[index]))[
-        :1
-    ]
-
-
-def describe(row: Row) -> str:
-    return f"row {row.number} ({quoted(row.comment + ' '.join(filter(None, row.texts)), 40)})"
+    pairs = [index for index in precise if index not in singles and holds_pair(texts[index])]
+    return tuple(pairs[:1])

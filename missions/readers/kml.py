@@ -50,7 +50,7 @@ def read_kmz(archive: Archive, findings: Findings) -> Features:
                 outside.append(link)
     _note_links(outside, findings)
     if unread:
-        findings.notes.append(f"skipped {some(list(map(quoted, unread)))}: nothing links to it")
+        findings.note(f"skipped {some(list(map(quoted, unread)))}: nothing links to it")
     return features
 
 
@@ -60,7 +60,7 @@ def _links(root: Element) -> list[str]:
 
 def _note_links(links: list[str], findings: Findings) -> None:
     if links:
-        findings.notes.append(
+        findings.note(
             f"skipped {counted(len(links), 'network link')}: nothing is fetched,"
             " so export the data itself"
         )
@@ -80,12 +80,11 @@ def _add_placemarks(root: Element, document: str, features: Features, findings: 
             hidden.append(label)
     features.unread.update("overlay" for tag in _OVERLAYS for _ in root.iter(tag))
     if hidden:
-        findings.notes.append(f"hidden on the map, but read all the same: {some(hidden)}")
+        findings.note(f"hidden on the map, but read all the same: {some(hidden)}")
 
 
 def _feature(label: str, placemark: Element, features: Features) -> Feature:
-    points: list[XY] = []
-    lines, polygons = [], []
+    feature = Feature(label, properties_from(_properties(placemark)))
     has_other = False
     for geometry in _geometries(placemark):
         if geometry.tag == "Point":
@@ -93,22 +92,22 @@ def _feature(label: str, placemark: Element, features: Features) -> Feature:
             if len(position) > 1:
                 raise InputError(f"its point has {len(position)} positions, not one")
             if position:
-                points.append((position[0][0], position[0][1]))
+                feature.points.append((position[0][0], position[0][1]))
                 features.has_altitudes |= any(position[0][2:3])
         elif geometry.tag == "Polygon":
             rings = geometry.findall("outerBoundaryIs/LinearRing")
             if len(rings) != 1:
                 raise InputError(f"its polygon has {len(rings)} outer boundaries, not one")
             rings += geometry.findall("innerBoundaryIs/LinearRing")
-            polygons.append([_positions(ring) for ring in rings])
+            feature.polygons.append([_positions(ring) for ring in rings])
         elif geometry.tag in _UNREAD:
             features.unread[_UNREAD[geometry.tag]] += 1
             has_other = True
         else:
-            lines.append(_positions(geometry))
-    if not (points or lines or polygons or has_other):
+            feature.lines.append(_positions(geometry))
+    if not (feature.points or feature.lines or feature.polygons or has_other):
         features.unread["unplaced placemark"] += 1
-    return Feature(label, properties_from(_properties(placemark)), points, lines, polygons)
+    return feature
 
 
 def _geometries(parent: Element) -> Iterator[Element]:

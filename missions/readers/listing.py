@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from missions.errors import InputError, setting
-from missions.readers.findings import quoted, some
+from missions.readers.findings import Findings, quoted, some
 from missions.readers.headings import column_named, columns_for
 from missions.readers.numbers import Cell
 from missions.readers.options import ReadOptions
@@ -15,11 +15,15 @@ T = TypeVar("T")
 
 @dataclass
 class Listing:
+    """A file's entries, with the options by which they are read and the findings so far."""
+
     labels: Sequence[str]
     """Where each entry is in the file, such as "row 7"."""
     headings: Sequence[str]
     cells: Callable[[int], list[Cell]]
     """A whole column, by its index."""
+    options: ReadOptions
+    findings: Findings
     decimal_mark: str | None = "."
     groups_thousands: bool = False
     """The other mark can be trusted to part thousands."""
@@ -49,9 +53,9 @@ class Listing:
             ) from None
         return values
 
-    def candidates(self, role: str, options: ReadOptions) -> list[int]:
+    def candidates(self, role: str) -> list[int]:
         """The column that an option names, or else the unused ones with a fitting heading."""
-        given = options.column(role)
+        given = self.options.column(role)
         if given is None:
             return [index for index in columns_for(role, self.headings) if index not in self.used]
         return [] if given.lower() == "none" else [column_named(role, given, self.headings)]

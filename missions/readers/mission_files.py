@@ -50,17 +50,15 @@ def read_qgc_plan(document: dict[str, Any], purpose: Purpose, findings: Findings
                 entries.append((f"item {number}", int(seq), _qgc_item(entry, number)))
             case _:
                 entries.append((f"item {number}", number, _qgc_item(entry, number)))
-    match document:
-        case {"geoFence": {"polygons": list(polygons), "circles": list(circles)}} if (
-            polygons or circles
-        ):
-            findings.notes.append(
+    match document.get("geoFence"):
+        case {"polygons": list(polygons), "circles": list(circles)} if polygons or circles:
+            findings.note(
                 "its fence applies only if the file is also given to " + setting("no_fly")
             )
-    match document:
-        case {"rallyPoints": {"points": list(points)}}:
+    match document.get("rallyPoints"):
+        case {"points": list(points)}:
             skipped["rally point"] += len(points)
-    return _visits(entries, +skipped, findings)
+    return _visits(entries, skipped, findings)
 
 
 def _visits(

@@ -6,8 +6,7 @@ from difflib import get_close_matches
 from missions.errors import InputError
 from missions.readers.coordinates import east_north, parse_pair
 from missions.readers.findings import quoted
-from missions.readers.positions import out_of_range
-from missions.readers.projection import Projection
+from missions.readers.positions import Projection, out_of_range
 from missions.target import LatLon, Target
 
 

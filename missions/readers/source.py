@@ -22,9 +22,11 @@ _FOREIGN_SIGNATURES = {
     b"\x1f\x8b": "compressed with gzip: unpack it first",
     b"{\\rtf": "rich text: save it as plain text",
 }
-_JSON_START = re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[{\]])')
-_XML_START = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(kml|gpx|html|Document)[\s>/])", re.I)
-_WAYPOINTS_START = re.compile(r"\s*QGC WPL")
+_STARTS: dict[TextKind, re.Pattern[str]] = {
+    "json": re.compile(r'[\s\x1e]*(\{\s*["}]|\[\s*[\[{\]])'),
+    "xml": re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(kml|gpx|html|Document)[\s>/])", re.I),
+    "waypoints": re.compile(r"\s*QGC WPL"),
+}
 _KIND_BY_SUFFIX: dict[str, TextKind] = {
     ".geojson": "json",
     ".json": "json",
@@ -45,7 +47,6 @@ class Archive:
     """A zip file that is known to unpack within the limits."""
 
     def __init__(self, data: bytes) -> None:
-        self.data = data
         limits.require_within(data.count(b"PK\1\2"), limits.MAX_ARCHIVE_MEMBERS, "files inside")
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
@@ -58,10 +59,8 @@ class Archive:
         unpacked = sum(member.file_size for member in members)
         limits.require_within(unpacked, limits.MAX_UNPACKED_BYTES, "bytes when unpacked")
         self.names = [name for name in self._zip.namelist() if not name.startswith("__MACOSX/")]
-
-    @property
-    def is_workbook(self) -> bool:
-        return any(name.startswith("xl/workbook") for name in self.names)
+        is_workbook = any(name.startswith("xl/workbook") for name in self.names)
+        self.kind = "workbook" if is_workbook else "kmz"
 
     def read(self, name: str) -> bytes:
         try:
@@ -81,12 +80,9 @@ def open_source(path: Path, encoding: str | None, findings: Findings) -> Text | 
     text = decode(data, encoding, findings)
     if not text or text.isspace():
         raise InputError("the file is empty")
-    if _JSON_START.match(text):
-        return Text("json", text)
-    if _XML_START.match(text):
-        return Text("xml", text)
-    if _WAYPOINTS_START.match(text):
-        return Text("waypoints", text)
+    for kind, start in _STARTS.items():
+        if start.match(text):
+            return Text(kind, text)
     return Text(_KIND_BY_SUFFIX.get(path.suffix.lower(), "table"), text)
 
 

@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cache
 
-from missions.errors import InputError, Message
+from missions.errors import InputError
 from missions.readers import limits
 from missions.readers.findings import Findings, some
-from missions.readers.header import Header, Row, describe, holds_coordinate, holds_pair, is_wkt
+from missions.readers.header import Header, Row, holds_coordinate, holds_pair, is_wkt
 from missions.readers.headings import words
 from missions.readers.listing import Listing, Positions
 from missions.readers.numbers import Cell, as_text, parse_number
@@ -34,18 +34,21 @@ def read_table(
     below = [row for row in rows if row.number > header.row]
     if not below:
         raise InputError(f"it holds no targets below the header in row {header.row}")
-    columns = position_columns(_listing(below, header), header, options)
-    _account_for_titles([row for row in rows if row.number < header.row], columns, findings)
+    columns = position_columns(_listing(below, header, options, findings), header)
+    above = [row for row in rows if row.number < header.row]
+    if placed := [row.described for row in above if _holds_position(row, columns)]:
+        findings.note(f"skipped {some(placed)}: above the header")
+    if titles := [row.described for row in above if not row.comment]:
+        findings.understood["title"] = some(titles)
     if any(header.headings):
         findings.understood["header"] = f"row {header.row}"
     data = _data_rows(below, header, columns, findings)
-    if not data:
-        raise InputError(Message("; ").join(["it holds no targets", *findings.notes]))
+    findings.require_some(len(data), "targets")
     limits.require_within(len(data), limits.MAX_TARGETS, "targets")
     if delimiter:
         _require_even_rows(data, header, delimiter)
 
-    listing = _listing(data, header)
+    listing = _listing(data, header, options, findings)
     samples = " ".join(as_text(row.cell(column)) for row in data[:50] for column in columns)
     if "." in samples:
         listing.groups_thousands = delimiter == ","
@@ -53,7 +56,7 @@ def read_table(
         listing.decimal_mark, listing.groups_thousands = ",", True
     elif delimiter == ";":
         listing.decimal_mark = None
-    return listing, read_positions(listing, columns, options, findings)
+    return listing, read_positions(listing, columns)
 
 
 def bounded(rows: Iterable[Row]) -> list[Row]:
@@ -68,24 +71,19 @@ def bounded(rows: Iterable[Row]) -> list[Row]:
     return kept
 
 
-def _listing(rows: Sequence[Row], header: Header) -> Listing:
+def _listing(
+    rows: Sequence[Row], header: Header, options: ReadOptions, findings: Findings
+) -> Listing:
     @cache
     def cells(column: int) -> list[Cell]:
         return [row.cell(column) for row in rows]
 
-    return Listing([f"row {row.number}" for row in rows], header.headings, cells)
+    return Listing([f"row {row.number}" for row in rows], header.headings, cells, options, findings)
 
 
 def _holds_position(row: Row, columns: Sequence[int]) -> bool:
     holds = holds_pair if len(columns) == 1 else holds_coordinate
     return all(holds(row.cell(column)) for column in columns)
-
-
-def _account_for_titles(rows: Sequence[Row], columns: Sequence[int], findings: Findings) -> None:
-    if placed := [describe(row) for row in rows if _holds_position(row, columns)]:
-        findings.notes.append(f"skipped {some(placed)}: above the header")
-    if titles := [describe(row) for row in rows if not row.comment]:
-        findings.understood["title"] = some(titles)
 
 
 def _data_rows(
@@ -113,11 +111,11 @@ def _data_rows(
         else:
             reason = _why_no_target(row, header, columns, is_first=row is rows[0])
         if reason:
-            skipped.setdefault(reason, []).append(describe(row))
+            skipped.setdefault(reason, []).append(row.described)
         else:
             data.append(row)
     if len(data) > 2 and _sums_the_rest(data, columns):
-        skipped.setdefault("a total", []).append(describe(data.pop()))
+        skipped.setdefault("a total", []).append(data.pop().described)
     findings.notes += [f"skipped {some(where)}: {reason}" for reason, where in skipped.items()]
     findings.skipped(shapes, "only points are targets")
     return data
@@ -126,10 +124,7 @@ def _data_rows(
 def _why_no_target(row: Row, header: Header, columns: Sequence[int], is_first: bool) -> str | None:
     cells = [as_text(row.cell(column)) for column in columns]
     if any(cells):
-        if (
-            cells == [header.headings[column] for column in columns]
-            and row.texts == header.headings
-        ):
+        if row.texts == header.headings:
             return "the header again"
         if is_first and all(_UNITS.fullmatch(cell[:40]) for cell in cells):
             return "the units of the header"
@@ -160,9 +155,7 @@ def _sums_the_rest(rows: Sequence[Row], columns: Sequence[int]) -> bool:
 
 def _require_even_rows(rows: Sequence[Row], header: Header, delimiter: str) -> None:
     """Refuse uneven rows: a stray delimiter moves every later cell into the wrong column."""
-    width = len(header.headings)
-    if not any(header.headings):
-        width = len(rows[0].cells)
+    width = len(header.headings if any(header.headings) else rows[0].cells)
     for row in rows:
         count = len(row.cells)
         if delimiter.startswith(" ") and count != width:

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 from missions.errors import InputError, setting
 from missions.readers.coordinates import Axis, east_north, parse_coordinate, parse_pair
-from missions.readers.findings import Findings, quoted, some
+from missions.readers.findings import quoted, some
 from missions.readers.header import Header, holds_coordinate, holds_pair
 from missions.readers.headings import column_named, columns_for, roles, words
 from missions.readers.listing import Listing, Positions
 from missions.readers.numbers import Cell, as_text, parse_number, shown_decimal_mark
-from missions.readers.options import ReadOptions
-from missions.readers.projection import Projection
+from missions.readers.positions import Projection
 from missions.readers.split_columns import HEMISPHERES, is_side, parts_of
 
 _NAMES = {"lat": "latitude", "lon": "longitude"}
@@ -19,13 +18,14 @@ _NOT_DEGREES = re.compile(r"\brad(ians?)?\b|d\.mm", re.IGNORECASE)
 _OLD_DATUM = re.compile(r"nad ?27|ed ?50|osgb|tokyo|agd ?\d\d|gcj|bd-?09", re.IGNORECASE)
 
 
-def position_columns(listing: Listing, header: Header, options: ReadOptions) -> tuple[int, ...]:
+def position_columns(listing: Listing, header: Header) -> tuple[int, ...]:
     """The latitude's and the longitude's, or the one that holds both."""
+    options = listing.options
     if options.position_column:
         return (column_named("position", options.position_column, header.headings),)
     if not any(header.headings) and not (options.lat_column or options.lon_column):
-        return _unheaded_columns(listing, header.columns, options)
-    lats, lons = listing.candidates("lat", options), listing.candidates("lon", options)
+        return _unheaded_columns(listing, header.columns)
+    lats, lons = listing.candidates("lat"), listing.candidates("lon")
     ys, xs = columns_for("y", header.headings), columns_for("x", header.headings)
     # A surveyor's export has both kinds, and leaves empty those that the receiver did not know.
     has_degrees = lats and lons and any(cell != "" for cell in listing.cells(lats[0]))
@@ -48,13 +48,12 @@ def position_columns(listing: Listing, header: Header, options: ReadOptions) -> 
     return (listing.only("position", combined),)
 
 
-def read_positions(
-    listing: Listing, columns: Sequence[int], options: ReadOptions, findings: Findings
-) -> Positions:
+def read_positions(listing: Listing, columns: Sequence[int]) -> Positions:
     for column in columns:
-        _require_plain_heading(listing, column, options)
+        _require_plain_heading(listing, column)
     if len(columns) == 1:
-        return _from_one_column(listing, columns[0], options, findings)
+        return _from_one_column(listing, columns[0])
+    options, findings = listing.options, listing.findings
     titles = [listing.title(column) for column in columns]
     kinds = roles(listing.headings[columns[0]])
     on_grid = bool(options.crs and Projection(options.crs).is_projected)
@@ -70,53 +69,47 @@ def read_positions(
         findings.understood |= {"latitude": titles[0], "longitude": titles[1]}
         axes: list[Axis] = ["lon", "lat"] if options.swap else ["lat", "lon"]
         north, east = (
-            _degrees(listing, parts, axis, options, findings)
+            _degrees(listing, parts, axis)
             for parts, axis in zip(parts_of(listing, columns, axes), axes, strict=True)
         )
         if "y" in kinds and not (options.crs or options.lat_column):
-            findings.notes.append(
+            findings.note(
                 f"{titles[1]} was read as longitude and {titles[0]} as latitude, in degrees;"
                 " for projected coordinates give " + setting("crs")
             )
     return Positions(east, north, titles[1], titles[0], are_degrees="lat" in kinds)
 
 
-def _unheaded_columns(
-    listing: Listing, columns: tuple[int, ...], options: ReadOptions
-) -> tuple[int, ...]:
+def _unheaded_columns(listing: Listing, columns: tuple[int, ...]) -> tuple[int, ...]:
     """The columns of position, latitude first. Lists differ in order, so it is never guessed."""
     if len(columns) == 1:
         return columns
     first, second = columns
     cell = as_text(listing.cells(first)[0])
     axis = parse_coordinate(cell).axis if holds_coordinate(cell) else None
-    if axis is None and options.axis_order is None:
+    if axis is None and listing.options.axis_order is None:
         by_number = setting("name_column") + " and " + setting("reward_column") + " by number"
+        advice = setting("axis_order", "lat-lon or lon-lat") + ", with " + by_number
         raise InputError(
             f"{listing.labels[0]}: there is no header to say whether column {first + 1} or"
-            f" {second + 1} is the latitude; add one such as name,lat,lon,reward, or give "
-            + setting("axis_order", "lat-lon or lon-lat")
-            + ", with "
-            + by_number
+            f" {second + 1} is the latitude; add one such as name,lat,lon,reward, or give " + advice
         )
-    lon_first = axis == "lon" if axis else options.axis_order == "lon-lat"
+    lon_first = axis == "lon" if axis else listing.options.axis_order == "lon-lat"
     return (second, first) if lon_first else columns
 
 
-def _require_plain_heading(listing: Listing, column: int, options: ReadOptions) -> None:
+def _require_plain_heading(listing: Listing, column: int) -> None:
     heading = listing.headings[column]
     if _NOT_DEGREES.search(heading):
         raise InputError(f"{listing.title(column)} is not in degrees: convert it, and rename it")
-    if not options.crs and (datum := _OLD_DATUM.search(heading)):
+    if not listing.options.crs and (datum := _OLD_DATUM.search(heading)):
         raise InputError(
             f"{listing.title(column)} is in {datum[0]}, not WGS 84: name its system with "
             + setting("crs")
         )
 
 
-def _degrees(
-    listing: Listing, parts: list[int], axis: Axis, options: ReadOptions, findings: Findings
-) -> list[float]:
+def _degrees(listing: Listing, parts: list[int], axis: Axis) -> list[float]:
     column = parts[0]
     cells = listing.cells(column)
     if len(parts) > 1:
@@ -124,18 +117,18 @@ def _degrees(
         rows = zip(*map(listing.cells, parts), strict=True)
         cells = [" ".join(map(as_text, row)) if row[0] != "" else "" for row in rows]
         titles = some([listing.title(part) for part in parts])
-        findings.notes.append(f"the {_NAMES[axis]} was read from {titles} together")
+        listing.findings.note(f"the {_NAMES[axis]} was read from {titles} together")
     positive, negative = HEMISPHERES[axis]
     heading = {word[0] for word in words(listing.headings[column]) if is_side(word, axis)}
     is_reversed = heading == {negative[0]}
     if is_reversed:
-        findings.notes.append(f"{listing.title(column)} was read as degrees {negative}")
+        listing.findings.note(f"{listing.title(column)} was read as degrees {negative}")
 
     def parse(cell: Cell) -> float:
         value, said = parse_coordinate(cell) if isinstance(cell, str) else (cell, None)
         if said and said != axis:
             cause = f"{quoted(cell)} is a {_NAMES[said]}; if the columns are swapped, "
-            raise InputError(cause + options.how_to_swap)
+            raise InputError(cause + listing.options.how_to_swap)
         if is_reversed and not said:
             if value < 0:
                 raise InputError(
@@ -148,21 +141,18 @@ def _degrees(
     return listing.parse(column, parse, cells=cells)
 
 
-def _from_one_column(
-    listing: Listing, column: int, options: ReadOptions, findings: Findings
-) -> Positions:
-    title = findings.understood["position"] = listing.title(column)
+def _from_one_column(listing: Listing, column: int) -> Positions:
+    title = listing.findings.understood["position"] = listing.title(column)
     pairs = listing.parse(column, lambda cell: parse_pair(as_text(cell)))
-    hint = re.search("(lat|northing)|(lon|lng|easting)", listing.headings[column].lower())
-    if options.axis_order or hint:
-        lon_first = (
-            options.axis_order == "lon-lat" if options.axis_order else bool(hint and hint[2])
-        )
+    if listing.options.axis_order:
+        lon_first = listing.options.axis_order == "lon-lat"
+    elif hint := re.search("(lat|northing)|(lon|lng|easting)", listing.headings[column].lower()):
+        lon_first = bool(hint[2])
     else:
-        lon_first = bool(options.crs) and abs(pairs[0][0].value) > 180
+        lon_first = bool(listing.options.crs) and abs(pairs[0][0].value) > 180
         if any(first.axis is None and second.axis is None for first, second in pairs):
             order, other = ("easting", "lat-lon") if lon_first else ("latitude", "lon-lat")
-            findings.notes.append(
+            listing.findings.note(
                 f"{title} was read with the {order} first; if not, give "
                 + setting("axis_order", other)
             )

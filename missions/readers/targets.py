@@ -9,7 +9,7 @@ from pathlib import Path
 
 from missions.errors import InputError, Message
 from missions.frame import MAX_RANGE_M, distance_m
-from missions.readers.attributes import Attributes
+from missions.readers.attributes import targets_at
 from missions.readers.delimited import read_delimited
 from missions.readers.documents import read_features
 from missions.readers.features import list_points
@@ -62,12 +62,7 @@ def read_targets(path: Path | str, options: ReadOptions | None = None) -> Target
     sheet = findings.understood.get("sheet")
     with located(f"{path}: sheet {sheet}" if sheet else path):
         lons, lats = to_wgs84(positions, listing.labels, options, findings, options.how_to_swap)
-        attributes = Attributes(listing, options, findings)
-        names = attributes.names()
-        flags = attributes.flags("required"), attributes.flags("excluded")
-        radii_m, rewards = attributes.radii_m(), attributes.rewards()
-        targets = tuple(map(Target, names, lats, lons, rewards, flags[0], radii_m, flags[1]))
-        attributes.report_unused()
+        targets = targets_at(listing, lats, lons)
         _check_places(targets, listing.labels, findings)
         _note_duplicates(targets, listing.labels, findings)
     return TargetList(
@@ -81,19 +76,19 @@ def _list_entries(
     path: Path, options: ReadOptions, findings: Findings
 ) -> tuple[Listing, Positions]:
     source = open_source(path, options.encoding, findings)
-    if isinstance(source, Archive) and source.is_workbook:
+    if isinstance(source, Archive) and source.kind == "workbook":
         from missions.readers.workbook import read_workbook  # It brings in XML.
 
         return read_workbook(source, options, findings)
     if isinstance(source, Text) and source.kind == "table":
         return read_delimited(source.content, options, findings)
-    return list_points(read_features(source, "targets", findings), findings)
+    return list_points(read_features(source, "targets", findings), options, findings)
 
 
 def _check_places(targets: Sequence[Target], labels: Sequence[str], findings: Findings) -> None:
     live = [index for index, target in enumerate(targets) if not target.excluded]
     if len(live) < len(targets):
-        findings.notes.append(f"{counted(len(targets) - len(live), 'target')} marked as excluded")
+        findings.note(f"{counted(len(targets) - len(live), 'target')} marked as excluded")
     zeros = [index for index in live if targets[index].lat == targets[index].lon == 0]
     if zeros:
         cause = (
@@ -103,7 +98,7 @@ def _check_places(targets: Sequence[Target], labels: Sequence[str], findings: Fi
         neighbour = next(others, None)
         if neighbour is None or distance_m(neighbour, LatLon(0, 0)) > MAX_RANGE_M:
             raise InputError(f"{cause}; correct it or remove it")
-        findings.notes.append(f"{cause}; it was kept, as the other targets are near it")
+        findings.note(f"{cause}; it was kept, as the other targets are near it")
     if live:
         try:
             require_one_field(
@@ -117,26 +112,24 @@ def _check_places(targets: Sequence[Target], labels: Sequence[str], findings: Fi
 
 def _note_duplicates(targets: Sequence[Target], labels: Sequence[str], findings: Findings) -> None:
     # MAVLink's resolution, about a centimetre.
-    places = _repeats([(round(t.lat * 1e7), round(t.lon * 1e7)) for t in targets])
-    names = _repeats([target.name for target in targets])
-    for groups, what in (
+    places = [(round(t.lat * 1e7), round(t.lon * 1e7)) for t in targets]
+    for keys, what in (
         (places, "duplicate positions, all kept, so one pass collects each reward"),
-        (names, "duplicate names, all kept"),
+        ([target.name for target in targets], "duplicate names, all kept"),
     ):
-        if groups:
-            described = [
-                f"{quoted(targets[group[0]].name)} ({some([labels[index] for index in group])})"
-                for group in groups
-            ]
-            findings.notes.append(f"{what}: {some(described, 3)}")
+        described = [
+            f"{quoted(targets[group[0]].name)} ({some([labels[index] for index in group])})"
+            for group in _repeats(keys)
+        ]
+        if described:
+            findings.note(f"{what}: {some(described, 3)}")
 
 
 def _repeats(keys: Sequence[Hashable]) -> list[list[int]]:
+    """The indices of each key that occurs again, in the order of the first repeats."""
     if len(set(keys)) == len(keys):
         return []
-    first: dict[Hashable, int] = {}
-    later = defaultdict(list)
+    groups = defaultdict(list)
     for index, key in enumerate(keys):
-        if first.setdefault(key, index) != index:
-            later[first[key]].append(index)
-    return [[index, *others] for index, others in later.items()]
+        groups[key].append(index)
+    return sorted((group for group in groups.values() if len(group) > 1), key=lambda g: g[1])

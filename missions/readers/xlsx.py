@@ -1,7 +1,7 @@
 """The cells of an xlsx file (ECMA-376).
 
 openpyxl takes over two seconds on 50,000 rows, has no limit on nesting, and shows neither hidden
-rows nor formulas that were never calculated.
+rows nor formulas that were never calculated. python-calamine shows neither of those two.
 """
 
 import posixpath
@@ -54,9 +54,9 @@ class Workbook:
         self.strings = self._strings(members["sharedStrings"]) if "sharedStrings" in members else []
         self.clock_styles = _clocks(self._tree(members["styles"])) if "styles" in members else {}
 
-    def rows(self, sheet: Worksheet, hidden: set[int] | None = None) -> Iterator[Row]:
-        """The rows that hold anything. The numbers of hidden ones are added to `hidden`."""
-        scanner = _SheetScanner(self, set() if hidden is None else hidden)
+    def rows(self, sheet: Worksheet) -> Iterator[Row]:
+        """The rows that hold anything."""
+        scanner = _SheetScanner(self)
         with self._opened(sheet.member) as text:
             for _ in scan_xml(text, scanner.start, scanner.end, scanner.pieces.append):
                 yield from scanner.rows
@@ -92,10 +92,10 @@ class Workbook:
 
 
 class _SheetScanner:
-    def __init__(self, book: Workbook, hidden: set[int]) -> None:
+    def __init__(self, book: Workbook) -> None:
         self.rows: list[Row] = []
         self.pieces: list[str] = []
-        self._book, self._hidden = book, hidden
+        self._book, self._is_hidden = book, False
         self._number = self._column = self._cell_count = 0
         self._cells: list[Cell] = []
         self._attributes: dict[str, str] = {}
@@ -109,8 +109,7 @@ class _SheetScanner:
         elif tag == "row":
             self._number = int(attributes.get("r") or self._number + 1)
             self._cells, self._column = [], 0
-            if attributes.get("hidden") in ("1", "true"):
-                self._hidden.add(self._number)
+            self._is_hidden = attributes.get("hidden") in ("1", "true")
 
     def end(self, tag: str) -> None:
         if tag == "v":
@@ -127,7 +126,9 @@ class _SheetScanner:
                 self._cells += [""] * (index - len(self._cells))
                 self._cells.append(cell)
         elif tag == "row" and self._cells:
-            self.rows.append(Row(self._number, self._cells))
+            is_comment = len(self._cells) == 1 and str(self._cells[0]).startswith("#")
+            comment = "#" if is_comment else ""
+            self.rows.append(Row(self._number, self._cells, comment, self._is_hidden))
             self._cell_count += len(self._cells)
             limits.require_within(self._cell_count, limits.MAX_CELLS, "cells")
         elif tag == "f":

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
-from missions.errors import InputError, Message
+from missions.errors import InputError
 from missions.formats import shapes
 from missions.frame import MAX_RANGE_M, distance_m
 from missions.readers import limits
 from missions.readers.documents import read_features
 from missions.readers.features import XY, Feature, Features
 from missions.readers.findings import Findings, counted, located, quoted, some
-from missions.readers.listing import Positions
 from missions.readers.numbers import as_text
 from missions.readers.options import ReadOptions
 from missions.readers.positions import could_be_degrees, to_wgs84
-from missions.readers.source import Text, open_source
+from missions.readers.source import open_source
 from missions.target import LatLon
 from missions.zones import CircleZone, PolygonZone, Ring, Zone
 
@@ -48,7 +47,7 @@ def read_zones(
     path, findings = Path(path), Findings()
     with located(path):
         source = open_source(path, None, findings)
-        if source.kind == "table" if isinstance(source, Text) else source.is_workbook:
+        if source.kind in ("table", "workbook"):
             raise InputError("zones are read from GeoJSON, KML, KMZ or a fence, not from a table")
         features = read_features(source, "zones", findings)
         _close_lines(features, role, findings)
@@ -62,7 +61,7 @@ def read_zones(
             _check_whereabouts(list(places.values()), around, findings)
         other = "boundary" if role == "no-fly" else "no-fly"
         if zones[other]:
-            findings.notes.append(
+            findings.note(
                 f"it marks {counted(len(zones[other]), 'shape')} as {other}, not {role},"
                 " and that was followed"
             )
@@ -83,23 +82,21 @@ def _close_lines(features: Features, role: Role, findings: Findings) -> None:
     take = not areas or (role == "no-fly" and not any(map(_own_role, areas)))
     for feature in features.items:
         rings = [line for line in feature.lines if take and len(line) > 3 and line[0] == line[-1]]
-        feature.polygons = [*feature.polygons, *([ring] for ring in rings)]
+        feature.polygons += [[ring] for ring in rings]
         closed += [feature.label] * len(rings)
         skipped.update({"line": len(feature.lines) - len(rings), "point": len(feature.points)})
-    findings.skipped(+skipped, "only areas are zones")
+    findings.skipped(skipped, "only areas are zones")
     if closed:
-        findings.notes.append(f"closed lines were taken as areas: {some(closed)}")
+        findings.note(f"closed lines were taken as areas: {some(closed)}")
 
 
 def _places(features: Features, crs: str | None, findings: Findings) -> dict[XY, LatLon]:
     """Every position in the file, in WGS 84."""
     labelled = [(xy, feature.label) for feature in features.items for xy in _corners(feature)]
-    if not labelled:
-        raise InputError(Message("; ").join(["it holds no polygons or circles", *findings.notes]))
+    findings.require_some(len(labelled), "polygons or circles")
     limits.require_within(len(labelled), limits.MAX_ZONE_CORNERS, "corners")
     corners, labels = zip(*labelled, strict=True)
-    east, north = zip(*corners, strict=True)
-    positions = Positions(east, north, crs=features.crs, are_degrees=features.crs is None)
+    positions = features.positions(corners)
     if features.crs or could_be_degrees(positions):
         crs = None  # The option was for the targets; degrees here are WGS 84 by definition.
     # No setting swaps the axes of a zone file.
@@ -141,7 +138,7 @@ def _check_whereabouts(corners: list[LatLon], start: LatLon, findings: Findings)
                 f"{far}, and latitude and longitude look swapped:"
                 " GeoJSON and KML put the longitude first"
             )
-    findings.notes.append(f"{far}; check that it is the right file")
+    findings.note(f"{far}; check that it is the right file")
 
 
 def _joined(zones: list[Zone], around: LatLon | None, findings: Findings) -> list[Zone]:
@@ -149,13 +146,13 @@ def _joined(zones: list[Zone], around: LatLon | None, findings: Findings) -> lis
         return zones
     areas = shapes.union([zone for zone in zones if isinstance(zone, PolygonZone)])
     if len(areas) == 1:
-        findings.notes.append(f"its {len(zones)} polygons were joined into one boundary")
+        findings.note(f"its {len(zones)} polygons were joined into one boundary")
         return [*areas]
     chosen = [area for area in areas if around and shapes.contains(area, around)]
     if not chosen:
         cause = "the start is in none of them" if around else "a flight can be in only one"
         raise InputError(f"the boundary is {len(areas)} separate areas, and {cause}")
-    findings.notes.append(
+    findings.note(
         f"the boundary is {len(areas)} separate areas, and the flight stays in the one that"
         f" holds the start, {quoted(chosen[0].name)}"
     )
