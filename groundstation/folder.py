@@ -1,9 +1,11 @@
 """The plan folder: what is in it, and how it is saved and opened."""
 
 from datetime import datetime
-from itertools import count
+from itertools import count, takewhile
 from pathlib import Path
+from typing import NamedTuple
 
+from groundstation.map import render_map
 from groundstation.results import Report
 from missions import plan_file
 from missions.errors import InputError
@@ -19,6 +21,13 @@ FLIGHTS_FOLDER = "flights"
 REHEARSAL = "rehearsal"
 
 
+class Sortie(NamedTuple):
+    """One battery's plan, and the folder that holds it."""
+
+    plan: Plan
+    folder: Path
+
+
 def plan_folder(path: Path | str) -> Path:
     """The folder, given it or its plan.json."""
     path = Path(path)
@@ -26,7 +35,7 @@ def plan_folder(path: Path | str) -> Path:
 
 
 def check_writable(folder: Path | str) -> None:
-    """Fail before the planning, not after it."""
+    """Refuse a folder that cannot be made, before the planning and not after it."""
     folder = Path(folder)
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
@@ -35,8 +44,6 @@ def check_writable(folder: Path | str) -> None:
 
 def save_plan(plan: Plan, folder: Path | str) -> None:
     """Write the four files. An earlier plan stays whole unless all of them can be written."""
-    from groundstation.map import render_map
-
     folder = Path(folder)
     check_writable(folder)
     write_together(
@@ -88,6 +95,13 @@ def load_plan(folder: Path | str) -> Plan:
     return plan_file.from_document(read_document(path), str(path))
 
 
+def load_sorties(folder: Path) -> list[Sortie]:
+    """The folder's own plan, or else each of the sorties inside it."""
+    inside = list(takewhile(Path.is_dir, (sortie_folder(folder, number) for number in count(1))))
+    folders = inside if inside and not (folder / PLAN_FILE).exists() else [folder]
+    return [Sortie(load_plan(each), each) for each in folders]
+
+
 def read_document(path: Path) -> plan_file.Document:
     try:
         return plan_file.parse(path.read_bytes(), str(path))
@@ -99,24 +113,22 @@ def edited_copies(plan: Plan, folder: Path | str) -> list[str]:
     """A warning if the mission was edited in its copy, since only plan.json is ever uploaded."""
     path = plan_folder(folder) / WAYPOINTS_FILE
     try:
-        unchanged = (
-            path.read_text(errors="replace").split() == waypoints.to_text(plan.items).split()
-        )
+        words = path.read_text(errors="replace").split()
     except OSError:
         return []
-    if unchanged:
+    if words == waypoints.to_text(plan.items).split():
         return []
     return [f"{path} differs from {PLAN_FILE}. Edits to it are not uploaded or flown."]
 
 
 def flight_logs(folder: Path | str) -> list[Path]:
-    """Oldest first."""
+    """The folder's logs, oldest first."""
     logs = (plan_folder(folder) / FLIGHTS_FOLDER).glob("*.tlog")
     return sorted(logs, key=lambda log: (log.stat().st_mtime, log.name))
 
 
 def logs_of_plan(folder: Path | str, *, rehearsals: bool) -> list[Path]:
-    """Those written since the plan was made, as the others are of an earlier one. Oldest first."""
+    """The logs since the plan was made, oldest first. The others are of an earlier plan."""
     made_s = (plan_folder(folder) / PLAN_FILE).stat().st_mtime
     return [
         log
@@ -134,8 +146,6 @@ def new_log_path(folder: Path | str, *, rehearsal: bool) -> Path:
 
 def save_flight_map(plan: Plan, report: Report, folder: Path | str) -> Path:
     """Add the flown track to the folder's map."""
-    from groundstation.map import render_map
-
     path = plan_folder(folder) / MAP_FILE
     write_atomically(path, render_map(plan, report))
     return path

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from groundstation.folder import load_plan, other_sorties
+from groundstation.folder import Sortie, load_plan, other_sorties, save_plan, save_sorties
 from groundstation.planning import Draft, NoTargetFits, make_plan
 from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
 from groundstation.results import FlightStatus, Report
@@ -25,7 +26,7 @@ Notify = Callable[[str], None] | None
 
 
 def without(request: PlanRequest, done: Collection[int]) -> PlanRequest:
-    """Targets that are done stay in the list, excluded, so that each keeps its number."""
+    """The request with these targets excluded. They stay listed, so that each keeps its number."""
     targets = tuple(
         replace(target, excluded=True) if index in done else target
         for index, target in enumerate(request.targets)
@@ -78,6 +79,18 @@ def make_sorties(
             f"{name_some(left_out)} would be left. Allow more sorties or a larger budget."
         )
     return plans
+
+
+def plan_and_save(
+    request: PlanRequest, folder: Path, count: int | None = None, **callbacks: Any
+) -> list[Sortie]:
+    """One plan saved in `folder`, or up to `count` inside it. `callbacks` are `make_plan`'s."""
+    if count is None:
+        plan = make_plan(request, **callbacks)
+        save_plan(plan, folder)
+        return [Sortie(plan, folder)]
+    plans = make_sorties(request, count, **callbacks)
+    return list(map(Sortie, plans, save_sorties(plans, folder)))
 
 
 def plan_from_hover(

@@ -15,7 +15,7 @@ _LONGEST_SILENCE_S = 600.0
 
 
 class Replay:
-    """Time is the aircraft's own, so a sped-up rehearsal plays back at the speed of a flight."""
+    """A log's player. Its time is the aircraft's, so a sped-up rehearsal plays as a flight."""
 
     time_s: float
     _scorecard: Scorecard

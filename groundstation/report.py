@@ -44,7 +44,7 @@ def score_logs(plan: Plan, logs: Sequence[Path]) -> tuple[Scorecard, float]:
 def flights_of_plan(
     plan: Plan, folder: Path | str, *, rehearsals: bool
 ) -> Iterator[tuple[Path, Report]]:
-    """Newest first, passing over logs in which nothing flew. It is an error if that is all."""
+    """Each log in which something flew, with its report, newest first. None is an error."""
     found = False
     for log in reversed(logs_of_plan(folder, rehearsals=rehearsals)):
         try:

@@ -56,6 +56,11 @@ class TargetResult:
     dropped: bool = False
     """It was on a route that was replaced in the air, and the new one left it out."""
 
+    @property
+    def left_out(self) -> bool:
+        """Whether it was dropped before the aircraft had tried for it."""
+        return self.dropped and self.outcome == "not reached"
+
 
 @dataclass(frozen=True)
 class Report:

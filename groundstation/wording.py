@@ -1,13 +1,103 @@
-"""Phrases that every screen shares."""
+"""Figures and phrases as the command line, the console and the map all word them."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
 
-from groundstation.map.summary import clock, metres
+from groundstation.results import Report
+from missions.plan import Plan
+from missions.target import Target
 
 if TYPE_CHECKING:
     from mavlink_io import Telemetry
 
-__all__ = ["clock", "flown_by", "leaving_warning", "metres"]
+Rows = list[tuple[str, str]]
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(round(abs(seconds)), 60)
+    hours, minute = divmod(minutes, 60)
+    sign = "-" if round(seconds) < 0 else ""
+    return f"{sign}{hours}:{minute:02}:{second:02}" if hours else f"{sign}{minute}:{second:02}"
+
+
+def metres(length_m: float | None) -> str:
+    if length_m is None:
+        return "–"
+    size = abs(length_m)
+    if size >= 10_000:
+        return f"{length_m / 1000:.1f} km"
+    return f"{length_m:.{2 if size < 10 else 1 if size < 100 else 0}f} m"
+
+
+class Headline(NamedTuple):
+    """A plan's main figures, each against what was on offer or allowed."""
+
+    reward: str
+    targets: str
+    length: str
+    time: str
+
+    @property
+    def rows(self) -> Rows:
+        return list(zip(("Reward", "Targets", "Length", "Time"), self, strict=True))
+
+
+def headline(plan: Plan) -> Headline:
+    budget, length, time = plan.request.budget, metres(plan.length_m), clock(plan.duration_s)
+    if budget.time_s is None:
+        length += f" of {metres(budget.total)}"
+    else:
+        time += f" of {clock(budget.total)}"
+    reward = f"{plan.reward:g} of {on_offer(plan.targets)}"
+    return Headline(reward, f"{len(plan.route)} of {len(plan.targets)}", length, time)
+
+
+def on_offer(targets: Iterable[Target]) -> str:
+    return f"{sum(target.reward for target in targets if not target.excluded):g}"
+
+
+def detail_rows(plan: Plan) -> Rows:
+    """The rest of a plan's summary, after its headline."""
+    request, aircraft, budget = plan.request, plan.request.aircraft, plan.request.budget
+    rows = []
+    if round(plan.entry_m) or round(plan.exit_m):
+        rows.append(("Entry, exit", f"+{plan.entry_m:.0f} m, +{plan.exit_m:.0f} m"))
+    if budget.reserve:
+        kept = budget.total - budget.usable
+        amount = metres(kept) if budget.time_s is None else clock(kept)
+        rows.append(("Reserve", f"{budget.reserve:.0%}, {amount}"))
+    flying = f"{aircraft.speed_mps:.3g} m/s at {metres(aircraft.altitude_m)}"
+    rows += [(aircraft.vehicle.title(), flying), ("Turn radius", metres(plan.rho_m))]
+    if request.wind.speed_mps:
+        rows.append(("Wind", f"{request.wind.speed_mps:.3g} m/s from {request.wind.from_deg:.0f}°"))
+    if request.zones:
+        rows.append(("Clearance", metres(request.clearance_m)))
+    return [*rows, ("Mission", f"{len(plan.items)} items")]
+
+
+def timing_rows(plan: Plan) -> Rows:
+    timing = plan.timing
+    parts = (
+        ("take-off", timing.takeoff_s),
+        ("entry", timing.entry_s),
+        ("route", timing.route_s),
+        ("way home", timing.home_s),
+        ("landing", timing.landing_s),
+    )
+    return [(name, clock(seconds)) for name, seconds in parts if round(seconds)]
+
+
+def flight_rows(report: Report) -> Rows:
+    planned = report.planned_targets
+    collected = sum(result.outcome == "collected" for result in planned)
+    return [
+        ("Reward", f"{report.reward:g} of {report.planned_reward:g} planned"),
+        ("Collected", f"{collected} of {len(planned)} targets"),
+        ("Length", f"{metres(report.length_m)}, planned {metres(report.planned_length_m)}"),
+        ("Time", f"{clock(report.duration_s)}, planned {clock(report.planned_duration_s)}"),
+        ("Worst miss", metres(report.worst_miss_m)),
+        ("Cross-track", f"{metres(report.worst_cross_track_m)} at worst"),
+    ]
 
 
 def flown_by(telemetry: "Telemetry") -> str:

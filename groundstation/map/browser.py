@@ -23,14 +23,10 @@ def open_map(path: Path) -> None:
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env=_without_text_browsers(),
+        # With TERM set, `webbrowser` falls back on lynx and its kind, which cannot draw the map.
+        env={name: value for name, value in os.environ.items() if name != "TERM"},
         start_new_session=True,
     )
     with suppress(subprocess.TimeoutExpired):
         if opener.wait(_START_S):
             raise OperationError(f"found no browser to open the map; it is at {path.resolve()}")
-
-
-def _without_text_browsers() -> dict[str, str]:
-    """With TERM set, `webbrowser` falls back on lynx and its kind, which cannot draw the map."""
-    return {name: value for name, value in os.environ.items() if name != "TERM"}

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from groundstation.map.summary import flight_rows, plan_rows, timing_rows
 from groundstation.results import Report, planned_visits
+from groundstation.wording import detail_rows, flight_rows, headline, timing_rows
 from missions.frame import LocalFrame, Located
 from missions.items import Command
 from missions.plan import Plan, Visit
@@ -57,7 +57,7 @@ def describe(plan: Plan, report: Report | None) -> Data:
         "no_fly": [_zone(zone, projection) for zone in request.zones.no_fly],
         "boundary": [_zone(zone, projection) for zone in request.zones.boundary],
         "clearance": _clearance(plan, projection),
-        "summary": plan_rows(plan),
+        "summary": headline(plan).rows + detail_rows(plan),
         "timing": timing_rows(plan),
         "warnings": [printable(warning) for warning in plan.warnings],
         "flight": _flight(plan, report, projection) if report else None,
@@ -87,27 +87,22 @@ def _targets(plan: Plan, route: Iterable[Visit], projection: Projection) -> list
 
 
 def _items(plan: Plan, projection: Projection) -> list[Data]:
-    placed = [(seq, item) for seq, item in enumerate(plan.items) if seq and item.has_position]
     names = {command.value: command.name.replace("_", " ").lower() for command in Command}
-    return [
-        {
-            "at": at,
-            "label": f"Item {seq}: {names.get(item.command, item.command)}, {item.alt_m:g} m",
-        }
-        for (seq, item), at in zip(
-            placed, projection.points(item for _, item in placed), strict=True
-        )
-    ]
+    placed = {
+        f"Item {seq}: {names.get(item.command, item.command)}, {item.alt_m:g} m": item
+        for seq, item in enumerate(plan.items)
+        if seq and item.has_position
+    }
+    points = projection.points(placed.values())
+    return [{"at": at, "label": label} for label, at in zip(placed, points, strict=True)]
 
 
 def _zone(zone: Zone, projection: Projection) -> Data:
     name = printable(zone.name)
     if isinstance(zone, CircleZone):
         return {"name": name, "centre": projection.point(zone.centre), "radius_m": zone.radius_m}
-    return {
-        "name": name,
-        "rings": [projection.points(ring) for ring in (zone.outline, *zone.holes)],
-    }
+    rings = [projection.points(ring) for ring in (zone.outline, *zone.holes)]
+    return {"name": name, "rings": rings}
 
 
 def _clearance(plan: Plan, projection: Projection) -> list[list[list[float]]]:
@@ -139,6 +134,6 @@ def _flight(plan: Plan, report: Report, projection: Projection) -> Data:
                 "nearest": result.nearest and projection.point(result.nearest),
             }
             for result in report.targets
-            if not (result.dropped and result.outcome == "not reached")
+            if not result.left_out
         ],
     }

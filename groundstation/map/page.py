@@ -1,14 +1,12 @@
 """The folium page, with Leaflet and everything else that it needs inside it."""
 
-from __future__ import annotations
-
 import json
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from groundstation.results import Report
-    from missions.plan import Plan
+from groundstation.map.drawing import describe
+from groundstation.results import Report
+from missions.plan import Plan
 
 # OpenStreetMap's own servers refuse a saved page, which sends no Referer.
 _ESRI = "https://server.arcgisonline.com/ArcGIS/rest/services/{}/MapServer/tile/{{z}}/{{y}}/{{x}}"
@@ -29,8 +27,6 @@ _POLICY = (
 def render_map(plan: Plan, report: Report | None = None) -> str:
     """One HTML file. With a report, it also shows the track that was flown and each miss."""
     import folium
-
-    from groundstation.map.drawing import describe
 
     class Verbatim(folium.Element):
         """Folium reads an element's text as a Jinja template, which names and scripts are not."""

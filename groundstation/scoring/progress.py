@@ -155,7 +155,7 @@ class RouteProgress:
         return float(begin_m + shares[best] * (end_m - begin_m)), float(distances[best])
 
     def _at_the_end(self, step: Step) -> bool:
-        """The aircraft trails its setpoint, so the item moving on is not yet the end."""
+        """Whether the route is done. The aircraft trails its setpoint, so the item moves first."""
         item, left_m = step.telemetry.current_item, self.plan.length_m - self.along_m
         if item is None or item <= self.plan.route_items[1]:
             is_sure = item is None or not self._lost_place

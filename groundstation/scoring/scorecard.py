@@ -19,7 +19,7 @@ from missions.plan import Plan, Visit
 
 
 class Scorecard:
-    """Give it the autopilot's messages in order. Memory and time per message stay flat."""
+    """The score, kept from the autopilot's messages in order, at a flat cost for each."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan

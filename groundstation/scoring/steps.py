@@ -44,14 +44,14 @@ def nearest_on_segments(points: Floats, starts: Floats, spans: Floats) -> tuple[
 
 
 class Stepper:
-    """Time is the aircraft's own, which a sped-up simulator and a delayed packet both keep."""
+    """Makes steps by the aircraft's clock, which a sped-up simulator and a late packet keep."""
 
     def __init__(self, frame: LocalFrame) -> None:
         self._frame = frame
         self._last: tuple[Floats, float, float, int] | None = None
 
     def step(self, telemetry: Telemetry, received_s: float) -> Step | None:
-        """None unless the telemetry holds a new position that GPS vouches for."""
+        """The step to a new position that GPS vouches for, if the telemetry holds one."""
         position, boot_s = telemetry.position, telemetry.boot_time_s
         if position is None or boot_s is None or not has_fix(telemetry):
             return None
@@ -67,12 +67,12 @@ class Stepper:
 
 
 def has_fix(telemetry: Telemetry) -> bool:
-    """A log with no word from the GPS is believed."""
+    """Whether GPS vouches for the position. A log with no word from the GPS is believed."""
     return telemetry.gps_fix is None or telemetry.gps_fix >= _THREE_D_FIX
 
 
 def is_airborne(telemetry: Telemetry) -> bool:
-    """The landed flag comes seldom, and some logs lack it, so height and climb count too."""
+    """Whether it flies. The landed flag is rare or missing, so height and climb count too."""
     if not telemetry.armed:
         return False
     if telemetry.landed is None:

@@ -6,7 +6,7 @@ from groundstation.results import TrackPoint
 
 
 class TrackLog:
-    """When full, it drops every second point and records half as often from then on."""
+    """The track's points. When full, it drops every second one and records half as often."""
 
     def __init__(self, capacity: int = 6000) -> None:
         self._capacity = capacity

@@ -28,13 +28,8 @@ def check(targets: Path, start: str | None, every_row: bool, **values: Any) -> N
     output.note(*loaded.notes)
     output.warn(*warnings)
     if values["as_json"]:
-        output.result_json(
-            {
-                "understood": dict(loaded.understood),
-                "targets": [asdict(target) for target in loaded.targets],
-                "notes": [*loaded.notes, *warnings],
-            }
-        )
+        read = {"understood": dict(loaded.understood), "targets": list(map(asdict, loaded.targets))}
+        output.result_json(read | {"notes": [*loaded.notes, *warnings]})
         return
     shown = loaded.targets if every_row else loaded.targets[:_MOST_ROWS]
     output.table(

@@ -8,10 +8,12 @@ import click
 
 from missions.errors import InputError, OperationError
 from tui.cli import options, output
+from tui.cli.output import show_transfer
 from tui.cli.steering import open_station
 
 if TYPE_CHECKING:
     from groundstation.flight import Station, UploadResult
+    from groundstation.preflight import Checklist
     from missions.plan import Plan
 
 _fence = click.option("--fence", is_flag=True, help="Upload the plan's zones as the fence too.")
@@ -45,17 +47,11 @@ def open_plan(folder: Path, values: options.Options) -> tuple["Plan", Path]:
 @options.as_json
 def preflight(folder: Path, **values: Any) -> None:
     """Check the aircraft against the plan. Changes nothing."""
-    from tui.cli.views import checklist_lines
-
     plan, folder = open_plan(folder, values)
     with open_station(values) as station:
         checklist = station.flight_of(plan, folder).preflight(wait_s=values["wait"])
-    if values["as_json"]:
-        checks = [asdict(check) for check in checklist.checks]
-        output.result_json({"passed": checklist.passed, "checks": checks})
-    else:
-        for line in checklist_lines(checklist):
-            output.result(line)
+    document = {"passed": checklist.passed, "checks": list(map(asdict, checklist.checks))}
+    output.answer(values["as_json"], document, *_checklist_lines(checklist))
     if not checklist.passed:
         raise OperationError("the preflight check failed")
 
@@ -72,8 +68,6 @@ def upload(folder: Path, **values: Any) -> None:
 
     The aircraft's old mission is saved in the plan folder first. Nothing is armed or started.
     """
-    from tui.cli.watch import show_transfer
-
     plan, folder = open_plan(folder, values)
     with open_station(values) as station:
         flight, allow_armed = station.flight_of(plan, folder), values["while_armed"]
@@ -85,12 +79,7 @@ def upload(folder: Path, **values: Any) -> None:
             output.require_consent("The aircraft is ARMED. Replace its mission?", refusal)
             allow_armed = True
         done = flight.upload(allow_armed=allow_armed, fence=values["fence"], progress=show_transfer)
-    lines = _upload_lines(done)
-    if values["as_json"]:
-        output.result_json({"verified": True, **asdict(done)})
-    else:
-        for line in lines:
-            output.result(line)
+    output.answer(values["as_json"], {"verified": True, **asdict(done)}, *_upload_lines(done))
 
 
 @click.command()
@@ -99,17 +88,13 @@ def upload(folder: Path, **values: Any) -> None:
 @_fence
 @_wait
 @_yes("Arm and launch without asking.")
-@options.capture_radius
-@options.open_map
-@options.as_json
+@options.reporting
 def fly(folder: Path, **values: Any) -> None:
     """Check, upload, arm, launch, watch and report.
 
     Ctrl-C stops the station and not the aircraft, which flies on. Use `return` or `land` for that.
     """
     from groundstation.wording import clock, flown_by, metres
-    from tui.cli.views import checklist_lines
-    from tui.cli.watch import show_transfer
 
     plan, folder = open_plan(folder, values)
     if not (values["yes"] or output.has_terminal()):
@@ -118,12 +103,10 @@ def fly(folder: Path, **values: Any) -> None:
         station.flight_of(plan, folder).require("launch")
         flight = station.follow(plan, folder)
         checklist = flight.preflight(wait_s=values["wait"], fence=values["fence"])
-        for line in checklist_lines(checklist):
-            output.tell(line)
+        output.tell(*_checklist_lines(checklist))
         if not checklist.passed:
             raise OperationError("the preflight check failed. Nothing was uploaded or armed.")
-        for line in _upload_lines(flight.upload(fence=values["fence"], progress=show_transfer)):
-            output.tell(line)
+        output.tell(*_upload_lines(flight.upload(fence=values["fence"], progress=show_transfer)))
         output.tell("Once it is launched, Ctrl-C stops this station but NOT the aircraft.")
         if not values["yes"]:
             output.require_consent(
@@ -142,9 +125,7 @@ def fly(folder: Path, **values: Any) -> None:
 @options.connection()
 @click.option("--duration", type=options.DURATION, help="Stop after this long. [at the landing]")
 @_yes("Accepted as for `fly`. Watching needs no confirmation.")
-@options.capture_radius
-@options.open_map
-@options.as_json
+@options.reporting
 def monitor(folder: Path, **values: Any) -> None:
     """Watch, record and score a flight. It can join in mid-flight."""
     plan, folder = open_plan(folder, values)
@@ -160,18 +141,13 @@ def monitor(folder: Path, **values: Any) -> None:
 @options.as_json
 def download(file: Path | None, out: Path | None, **values: Any) -> None:
     """Save the aircraft's mission as a .waypoints FILE."""
-    from tui.cli.watch import show_transfer
-
     path = file or out
     if path is None:
         raise InputError("name the file to save the mission in, such as aircraft.waypoints")
     with open_station(values) as station:
         items = station.download(path, show_transfer)
-    output.progress.clear()
-    if values["as_json"]:
-        output.result_json({"file": path, "items": [asdict(item) for item in items]})
-    else:
-        output.result(f"Saved {len(items)} items in {path}")
+    document = {"file": path, "items": list(map(asdict, items))}
+    output.answer(values["as_json"], document, f"Saved {len(items)} items in {path}")
 
 
 @click.command()
@@ -189,8 +165,17 @@ def ports(as_json: bool) -> None:
         output.result("No serial port was found. Is the radio plugged in?")
 
 
+def _checklist_lines(checklist: "Checklist") -> list[str]:
+    width = max(len(check.name) for check in checklist.checks)
+    lines = []
+    for check in checklist.checks:
+        lines.append(f"{check.status.upper():4}  {check.name:{width}}  " + check.detail)
+        if check.advice and check.status != "pass":
+            lines.append(" " * (width + 8) + check.advice)
+    return lines
+
+
 def _upload_lines(done: "UploadResult") -> list[str]:
-    output.progress.clear()
     output.warn(*done.warnings)
     lines = [f"Uploaded {done.items} items, read them back, and they match."]
     if done.fence_items:
@@ -200,7 +185,7 @@ def _upload_lines(done: "UploadResult") -> list[str]:
 
 
 def _watch(station: "Station", values: options.Options) -> bool:
-    """Report on what was seen, however the watch ends."""
+    """Watch the flight, and report on what was seen however that ends. True if it finished."""
     from tui.cli.views import present_report
     from tui.cli.watch import Watch
 

@@ -56,6 +56,7 @@ capture_radius = option(
     type=LENGTH,
     help="How near the flown track must pass to collect a target. [copter 2 m, plane 15 m]",
 )
+reporting = together(capture_radius, open_map, as_json)
 
 
 def _column(name: str, what: str) -> Decorator:
@@ -98,13 +99,6 @@ searching = together(
     ),
 )
 
-constraints = together(
-    option("--require", multiple=True, metavar="TARGET", help="Must be visited. Repeatable."),
-    option("--start-heading", type=ANGLE, help="Compass degrees at the start. [free]"),
-    option("--end-heading", type=ANGLE, help="Compass degrees at the end. [free]"),
-    option("--sensing-radius", type=DISTANCE, help="Passing this near a target is enough. [0]"),
-)
-
 planning = together(
     start,
     option("--end", metavar="LAT,LON", help="Where the route ends. [the start]"),
@@ -121,7 +115,10 @@ planning = together(
     option("--no-fly", type=PATH, multiple=True, help="Zones to keep out of. Repeatable."),
     option("--boundary", type=PATH, multiple=True, help="An area to keep inside. Repeatable."),
     option("--clearance", type=DISTANCE, help="From every zone's edge. [copter 3 m, plane 25 m]"),
-    constraints,
+    option("--require", multiple=True, metavar="TARGET", help="Must be visited. Repeatable."),
+    option("--start-heading", type=ANGLE, help="Compass degrees at the start. [free]"),
+    option("--end-heading", type=ANGLE, help="Compass degrees at the end. [free]"),
+    option("--sensing-radius", type=DISTANCE, help="Passing this near a target is enough. [0]"),
     option("--exclude", multiple=True, metavar="TARGET", help="Leave it out. Repeatable."),
     capture_radius,
     option(

@@ -1,4 +1,4 @@
-"""Results go to standard output, and all else to standard error. Text is never markup."""
+"""Printing: results to standard output, and all else to standard error. Text is never markup."""
 
 import json
 import shutil
@@ -46,9 +46,20 @@ def result_json(document: Any) -> None:
     click.echo(json.dumps(worded(document), indent=2, default=str, allow_nan=False))
 
 
-def tell(text: str) -> None:
+def answer(as_json: bool, document: Any, *lines: str) -> None:
+    """Give the result in the form that was asked for."""
     progress.clear()
-    _aside(_shown(text))
+    if as_json:
+        result_json(document)
+    else:
+        for line in lines:
+            result(line)
+
+
+def tell(*texts: str) -> None:
+    progress.clear()
+    for text in texts:
+        _aside(_shown(text))
 
 
 def warn(*texts: str) -> None:
@@ -111,6 +122,10 @@ def require_consent(question: str, refusal: str) -> None:
     progress.clear()
     if not (has_terminal() and click.confirm(question, default=False, err=True)):
         raise OperationError(refusal)
+
+
+def show_transfer(stage: str, done: int, total: int) -> None:
+    progress.show(f"{stage.capitalize()}: {done} of {total}")
 
 
 class _ProgressLine:

@@ -96,34 +96,27 @@ def show_draft(draft: "Draft") -> None:
 
 
 def _plan_into(out: Path, request: "PlanRequest", values: options.Options) -> None:
-    from groundstation import folder
-    from groundstation.planning import make_plan
-    from groundstation.replan import make_sorties
+    from groundstation.folder import MAP_FILE, left_over_plans
+    from groundstation.replan import plan_and_save
     from tui.cli import views
 
-    sorties = values["sorties"]
-    if sorties is None:
-        plans, folders = [make_plan(request, progress=show_draft, notify=output.tell)], [out]
-        folder.save_plan(plans[0], out)
-    else:
-        plans = make_sorties(request, sorties, progress=show_draft, notify=output.tell)
-        folders = folder.save_sorties(plans, out)
-        if len(plans) < sorties:
-            output.note(f"{len(plans)} of the {sorties} sorties cover all that can be reached.")
+    wanted = values["sorties"]
+    made = plan_and_save(request, out, wanted, progress=show_draft, notify=output.tell)
     output.progress.clear()
-    output.warn(*dict.fromkeys(warning for made in plans for warning in made.warnings))
-    output.warn(*folder.left_over_plans(out, folders))
-    made = list(zip(plans, folders, strict=True))
+    if wanted and len(made) < wanted:
+        output.note(f"{len(made)} of the {wanted} sorties cover all that can be reached.")
+    output.warn(*dict.fromkeys(warning for plan, _ in made for warning in plan.warnings))
+    output.warn(*left_over_plans(out, [sortie.folder for sortie in made]))
     if values["as_json"]:
-        documents = [views.plan_document(*pair) for pair in made]
-        total = {"reward": sum(plan.reward for plan in plans), "sorties": documents}
-        output.result_json(documents[0] if sorties is None else total)
-    elif sorties is None:
-        views.show_plan(*made[0])
-    else:
+        documents = [views.plan_document(*sortie) for sortie in made]
+        total = {"reward": sum(plan.reward for plan, _ in made), "sorties": documents}
+        output.result_json(total if wanted else documents[0])
+    elif wanted:
         views.show_sorties(made)
+    else:
+        views.show_plan(*made[0])
     if values["open_map"]:
-        views.open_map(folders[0] / folder.MAP_FILE)
+        views.open_map(made[0].folder / MAP_FILE)
 
 
 def _next_folder(folder: Path) -> Path:

@@ -1,5 +1,6 @@
 """The `rehearse`, `demo` and `sitl` commands."""
 
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +8,8 @@ import click
 
 from missions.errors import OperationError
 from tui.cli import options, output
+from tui.cli.flying import open_plan
+from tui.cli.planning import show_draft
 
 if TYPE_CHECKING:
     from missions.plan import Plan
@@ -41,8 +44,6 @@ _simulator = options.together(
 @options.as_json
 def rehearse(folder: Path | None, **values: Any) -> None:
     """Fly a plan on a simulator, and report."""
-    from tui.cli.flying import open_plan
-
     if folder is None:
         # In `rehearse --ardupilot PLAN`, the option has taken the plan for its program.
         if not values["ardupilot"]:
@@ -58,12 +59,9 @@ def rehearse(folder: Path | None, **values: Any) -> None:
 @options.as_json
 def demo(out: Path | None, **values: Any) -> None:
     """Plan the example field, rehearse it, and report."""
-    import tempfile
-
     from groundstation.folder import save_plan
     from groundstation.planning import make_plan
     from missions.examples import example_request
-    from tui.cli.planning import show_draft
 
     request = example_request()
     output.tell(f"Planning the example: {len(request.targets)} targets on an invented farm.")
@@ -77,17 +75,15 @@ def demo(out: Path | None, **values: Any) -> None:
 def _rehearse(plan: "Plan", folder: Path, values: options.Options) -> None:
     from groundstation.rehearse import fly_to_the_end, rehearsal
     from tui.cli.views import present_report
-    from tui.cli.watch import Commentary, show_transfer
+    from tui.cli.watch import Commentary
 
     program = values["ardupilot"]
-    chosen = options.given(
-        **{key: values.get(key) for key in ("frame", "wind", "fence", "forward")}
-    )
+    chosen = {key: values[key] for key in ("frame", "wind", "fence", "forward") if key in values}
     output.tell(f"Starting {'the built-in simulator' if program is None else 'ArduPilot SITL'}.")
     with rehearsal(
         plan, folder, program is not None, program or None, values["speedup"], **chosen
     ) as flight:
-        flight.upload(fence=bool(values.get("fence")), progress=show_transfer)
+        flight.upload(fence=bool(values.get("fence")), progress=output.show_transfer)
         output.tell(f"Uploaded and verified {len(plan.items)} items. Launching.")
         flight.launch()
         report = fly_to_the_end(flight, Commentary(flight, chatty=False).update)
@@ -117,8 +113,4 @@ def install(as_json: bool, **values: Any) -> None:
         output.progress.show(f"Downloading: {done / 1e6:.1f}{size} MB")
 
     program = install_ardupilot(progress=show, **options.given(**values))
-    output.progress.clear()
-    if as_json:
-        output.result_json({"program": program})
-    else:
-        output.result(f"Installed {program}")
+    output.answer(as_json, {"program": program}, f"Installed {program}")

@@ -55,10 +55,7 @@ def resume(folder: Path, **values: Any) -> None:
 
 def _acknowledge(station: "Station", values: options.Options) -> None:
     mode = station.telemetry().mode
-    if values["as_json"]:
-        output.result_json({"mode": mode})
-    else:
-        output.result(f"Acknowledged. The aircraft is in {mode}.")
+    output.answer(values["as_json"], {"mode": mode}, f"Acknowledged. The aircraft is in {mode}.")
 
 
 COMMANDS = (

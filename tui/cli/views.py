@@ -1,18 +1,24 @@
-"""Plans, checklists and reports as lines of text."""
+"""Plans and reports as lines of text."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from groundstation.folder import MAP_FILE, save_flight_map
-from groundstation.map.summary import clock, flight_rows, metres, plan_rows, timing_rows
+from groundstation import map as flight_map
+from groundstation.folder import MAP_FILE, Sortie, save_flight_map
 from groundstation.results import Report
+from groundstation.wording import (
+    clock,
+    detail_rows,
+    flight_rows,
+    headline,
+    metres,
+    on_offer,
+    timing_rows,
+)
 from missions import plan_file
 from missions.errors import GroundStationError
 from missions.plan import Plan
 from tui.cli import output
-
-if TYPE_CHECKING:
-    from groundstation.preflight import Checklist
 
 _MOST_ROUTE_ROWS = 60
 _BULKY_KEYS = ("inputs", "targets", "items", "route_items", "path", "predicted_track")
@@ -25,12 +31,6 @@ def plan_document(plan: Plan, folder: Path) -> dict[str, Any]:
 
 
 def show_plan(plan: Plan, folder: Path) -> None:
-    show_route(plan)
-    output.result()
-    output.pairs([*summary_rows(plan), ("Plan", str(folder)), ("Map", str(folder / MAP_FILE))])
-
-
-def show_route(plan: Plan) -> None:
     output.table(
         ["#", "Target", "Reward", "Heading", "At", "Predicted miss"],
         (
@@ -48,20 +48,19 @@ def show_route(plan: Plan) -> None:
     )
     if len(plan.route) > _MOST_ROUTE_ROWS:
         output.result(f"… and {len(plan.route) - _MOST_ROUTE_ROWS} more, listed in plan.json")
+    output.result()
+    output.pairs([*summary_rows(plan), ("Plan", str(folder)), ("Map", str(folder / MAP_FILE))])
 
 
 def summary_rows(plan: Plan) -> list[tuple[str, str]]:
-    rows = []
-    for label, value in plan_rows(plan):
-        if label == "Time":
-            value += f" ({', '.join(f'{part} {time}' for part, time in timing_rows(plan))})"
-        if label == "Length" and plan.entry_m + plan.exit_m >= 1:
-            value += f", plus {metres(plan.entry_m)} of entry and {metres(plan.exit_m)} of exit"
-        rows.append((label, value))
-    return rows
+    main = headline(plan)
+    length, time = main.length, f"{main.time} ({', '.join(map(' '.join, timing_rows(plan)))})"
+    if plan.entry_m + plan.exit_m >= 1:
+        length += f", plus {metres(plan.entry_m)} of entry and {metres(plan.exit_m)} of exit"
+    return main._replace(length=length, time=time).rows + detail_rows(plan)
 
 
-def show_sorties(sorties: list[tuple[Plan, Path]]) -> None:
+def show_sorties(sorties: list[Sortie]) -> None:
     output.table(
         ["Sortie", "Reward", "Targets", "Length", "Time"],
         (
@@ -71,20 +70,9 @@ def show_sorties(sorties: list[tuple[Plan, Path]]) -> None:
         "lrrrr",
     )
     first, folder = sorties[0]
-    on_offer = sum(target.reward for target in first.targets if not target.excluded)
-    reward = sum(plan.reward for plan, _ in sorties)
+    reward = f"{sum(plan.reward for plan, _ in sorties):g} of {on_offer(first.targets)}"
     output.result()
-    output.pairs([("Reward", f"{reward:g} of {on_offer:g}"), ("Plans", str(folder.parent))])
-
-
-def checklist_lines(checklist: "Checklist") -> list[str]:
-    width = max(len(check.name) for check in checklist.checks)
-    lines = []
-    for check in checklist.checks:
-        lines.append(f"{check.status.upper():4}  {check.name:{width}}  " + check.detail)
-        if check.advice and check.status != "pass":
-            lines.append(" " * (width + 8) + check.advice)
-    return lines
+    output.pairs([("Reward", reward), ("Plans", str(folder.parent))])
 
 
 def present_report(
@@ -139,8 +127,6 @@ def _show_report(report: Report) -> None:
 
 
 def open_map(path: Path) -> None:
-    from groundstation import map as flight_map
-
     try:
         flight_map.open_map(path)
     except GroundStationError as error:

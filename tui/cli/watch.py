@@ -1,5 +1,6 @@
 """Following a flight on the command line, with orders typed as a letter and Enter."""
 
+import math
 import queue
 import sys
 import threading
@@ -16,10 +17,6 @@ from tui.cli import output, views
 _POLL_S = 0.2
 _WARNING_SEVERITY = 4
 _KEYS = "h hold, c continue, r return, l land, p replan, q quit (then Enter)"
-
-
-def show_transfer(stage: str, done: int, total: int) -> None:
-    output.progress.show(f"{stage.capitalize()}: {done} of {total}")
 
 
 class Commentary:
@@ -91,16 +88,16 @@ class Watch:
         self._commentary = Commentary(self._flight)
         self._typed: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._if_confirmed: Callable[[], object] | None = None
-        self._leaving = False
+        self._leaving = threading.Event()
         self._jobs: list[threading.Thread] = []
 
     def run(self, duration_s: float | None = None) -> None:
         if output.has_terminal():
             threading.Thread(target=self._read_keys, daemon=True).start()
             output.tell(f"Keys: {_KEYS}.")
-        deadline = None if duration_s is None else time.monotonic() + duration_s
+        deadline = math.inf if duration_s is None else time.monotonic() + duration_s
         try:
-            while not self._leaving and (deadline is None or time.monotonic() < deadline):
+            while not self._leaving.is_set() and time.monotonic() < deadline:
                 status = self._flight.status()
                 self._commentary.update(status)
                 # A real plane that circles overhead still needs its station.
@@ -147,7 +144,7 @@ class Watch:
             output.problem(error.message)
 
     def _start(self, order: Order, work: Callable[[Task], None]) -> None:
-        """Slow work runs beside the keys, so that hold, return and land never wait for it."""
+        """Run slow work beside the keys, so that hold, return and land never wait for it."""
         self._flight.require(order)
         ending = ExitStack()
         task = ending.enter_context(self._station.task(order))
@@ -171,14 +168,11 @@ class Watch:
         self._if_confirmed = action
 
     def _quit(self) -> None:
-        def leave() -> None:
-            self._leaving = True
-
         telemetry = self._flight.status().telemetry
         if telemetry.flying:
-            self._ask(f"{leaving_warning(telemetry)} Quit?", leave)
+            self._ask(f"{leaving_warning(telemetry)} Quit?", self._leaving.set)
         else:
-            leave()
+            self._leaving.set()
 
     def _replan(self, task: Task) -> None:
         output.tell("Holding, and planning a new route from here.")
@@ -190,7 +184,7 @@ class Watch:
             output.tell(f"  {label}: {value}")
 
         def fly(task: Task) -> None:
-            self._flight.fly_replan(plan, show_transfer, task)
+            self._flight.fly_replan(plan, output.show_transfer, task)
             output.tell("The new route is uploaded, verified and flying.")
 
         self._ask(

@@ -4,7 +4,6 @@ import asyncio
 import time
 from collections.abc import Iterable
 from functools import partial
-from pathlib import Path
 from typing import ClassVar
 
 from textual import events
@@ -15,13 +14,11 @@ from textual.screen import Screen
 from textual.theme import Theme
 from textual.widgets import Input
 
-from missions.readers import ReadOptions
 from tui.console.background import in_thread
 from tui.console.commands import COMMANDS, GROUPS, ORDERS
 from tui.console.dialogs.help import key_names
-from tui.console.flows import aircraft, connecting, following, opening
-from tui.console.flows.connecting import Connection
-from tui.console.shell import Shell
+from tui.console.flows import following
+from tui.console.shell import Flow, Shell
 from tui.console.themes import DARK, LIGHT
 from tui.console.views.base import key
 from tui.console.widgets.bars import AlarmBanner, TopBar
@@ -63,17 +60,9 @@ class Console(Shell):
         for action in ("key", "passed_key")
     ]
 
-    def __init__(
-        self,
-        path: Path | None,
-        profile: str | Path | None,
-        connection: Connection | None,
-        read_options: ReadOptions | None,
-    ) -> None:
+    def __init__(self, opening: Flow) -> None:
         super().__init__()
-        self._opening = partial(
-            _open, path=path, profile=profile, connection=connection, options=read_options
-        )
+        self._opening = opening
         self.top_bar, self.banner = TopBar(), AlarmBanner()
         self.status_line = Readout(id="status")
         self.orders, self.keys = KeyBar(_ORDER_HINTS, id="orders"), KeyBar(pinned=2, id="keys")
@@ -87,14 +76,8 @@ class Console(Shell):
         return dict(DARK.variables)
 
     def compose(self) -> ComposeResult:
-        yield from (
-            self.top_bar,
-            self.banner,
-            *self.views,
-            self.status_line,
-            self.orders,
-            self.keys,
-        )
+        yield from (self.top_bar, self.banner, *self.views)
+        yield from (self.status_line, self.orders, self.keys)
 
     def on_mount(self) -> None:
         self._showing = True
@@ -111,7 +94,7 @@ class Console(Shell):
         self.shut_down()
 
     def on_resize(self, event: events.Resize) -> None:
-        """Some terminals say how large a character is, which makes the map's proportions exact."""
+        """Make the map's proportions exact, on a terminal that says how large a character is."""
         if (pixels := event.pixel_size) and pixels.area and event.size.area:
             aspect = (pixels.height / event.size.height) / (pixels.width / event.size.width)
             for view in self.views:
@@ -140,11 +123,7 @@ class Console(Shell):
         can_hover = bool(session and session.flight and session.flight.can_replan)
         self.orders.show(_ORDER_HINTS + [key("F9", "New route", "replan", short)] * can_hover)
         self.view.set_class(any(alert.severity == "warning" for alert in alerts), "-alarmed")
-        if session:
-            vehicle, kind = session.title, "-simulated" if session.simulated else "-real"
-        else:
-            vehicle, kind = "not connected", "-none"
-        self.top_bar.show(str(self.view.id), self.view.subject, vehicle, kind)
+        self.top_bar.show(str(self.view.id), self.view.subject, session)
         self.view.show()
         if not (self.in_dialog or self.focused):
             self.screen.set_focus(self.view.home, scroll_visible=False)
@@ -177,7 +156,7 @@ class Console(Shell):
         await self.action_key(name, pressed)
 
     async def action_key(self, name: str, pressed: str) -> None:
-        """If the key opens a dialog, what is typed straight after it must go there."""
+        """Run a key's command, and wait for its dialog, which must get what is typed next."""
         if name in _LETTER_ORDERS and len(pressed) == 1 and self.just_led:
             again = key_names(COMMANDS[name].keys.split()[0])
             self.say(
@@ -221,23 +200,3 @@ class Console(Shell):
                 yield SystemCommand(
                     command.title + keys, "", partial(self.action_run, command.name)
                 )
-
-
-async def _open(
-    shell: Shell,
-    path: Path | None,
-    profile: str | Path | None,
-    connection: Connection | None,
-    options: ReadOptions | None,
-) -> None:
-    """What the command line asked for. A profile comes after a plan, whose aircraft it replaces."""
-    if not path and (left := await following.offer_left_flight(shell)):
-        path, connection = left, connection or connecting.last_connection(shell)
-    if path:
-        await opening.open_path(shell, path, options)
-    if profile:
-        await aircraft.load(shell, profile)
-    if connection:
-        await connecting.connect(shell, connection)
-    elif not path:
-        await opening.choose(shell)

@@ -11,7 +11,7 @@ T = TypeVar("T")
 
 
 async def in_thread(work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    """Unlike `asyncio.to_thread`, it does not keep a closed console waiting for a compile."""
+    """Await work on a thread that, unlike asyncio's, a closing console does not wait for."""
     result: Future[T] = Future()
 
     def run() -> None:

@@ -2,7 +2,7 @@
 
 # ruff: noqa: E501 (a command to a line)
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable
 from functools import partial
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from tui.console.flows import (
     targets,
     zones,
 )
-from tui.console.shell import Shell
+from tui.console.shell import Flow, Shell
 from tui.console.themes import DARK, LIGHT
 
 
@@ -29,7 +29,7 @@ class Action(NamedTuple):
     keys: str
     """Separated by spaces. A command with none is in the palette only."""
     title: str
-    run: Callable[[Shell], Awaitable[None] | None]
+    run: Flow
     views: str = "plan flight review"
     """Where its keys work. The palette goes to the first of these if need be."""
 
@@ -56,10 +56,6 @@ def _details(shell: Shell) -> Awaitable[None]:
 def _help(shell: Shell) -> None:
     groups = {name: [(c.keys, c.title) for c in group] for name, group in GROUPS.items()}
     shell.push_screen(Help(groups))
-
-
-def _pan(shell: Shell, right: int, down: int) -> None:
-    shell.view.chart.action_pan(right, down)
 
 
 # fmt: off
@@ -119,10 +115,10 @@ GROUPS = {
         Action("zoom_in", "+ =", "Zoom in", lambda h: h.view.chart.zoom(ZOOM_STEP)),
         Action("zoom_out", "-", "Zoom out", lambda h: h.view.chart.zoom(1 / ZOOM_STEP)),
         Action("fit", "0", "Fit the whole field", lambda h: h.view.chart.fit()),
-        Action("west", "shift+left", "Pan west", partial(_pan, right=-1, down=0)),
-        Action("east", "shift+right", "Pan east", partial(_pan, right=1, down=0)),
-        Action("north", "shift+up", "Pan north", partial(_pan, right=0, down=-1)),
-        Action("south", "shift+down", "Pan south", partial(_pan, right=0, down=1)),
+        Action("west", "shift+left", "Pan west", lambda h: h.view.chart.action_pan(-1, 0)),
+        Action("east", "shift+right", "Pan east", lambda h: h.view.chart.action_pan(1, 0)),
+        Action("north", "shift+up", "Pan north", lambda h: h.view.chart.action_pan(0, -1)),
+        Action("south", "shift+down", "Pan south", lambda h: h.view.chart.action_pan(0, 1)),
         Action("labels", "l", "Label by reward, order or name", _next_labels),
         Action("big_map", "v", "Give the map the whole view, or not", _big_map),
     ),

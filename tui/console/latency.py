@@ -15,7 +15,7 @@ _ESCAPE_DELAY_MS = 25
 
 
 class _PromptSelector(selectors.SelectSelector):
-    """Textual notices that Esc's delay is over only when it next polls, 100 ms later."""
+    """A selector that wakes when Esc's delay is over. Textual's would poll 100 ms later."""
 
     _just_read = False
 
@@ -36,6 +36,6 @@ def before_textual_is_imported() -> None:
 
 
 def before_running() -> None:
-    """Otherwise each full collection walks every imported module, and the screen stalls."""
+    """Freeze the imported modules, or each full collection walks them and the screen stalls."""
     gc.freeze()
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)

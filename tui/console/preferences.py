@@ -12,7 +12,7 @@ from missions.files import write_atomically
 
 
 class Preferences:
-    """They are a convenience, so a damaged or unwritable file is no error."""
+    """Remembered texts. They are a convenience, so a damaged or unwritable file is no error."""
 
     def __init__(self) -> None:
         named = os.environ.get("GROUNDSTATION_PREFERENCES")

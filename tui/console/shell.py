@@ -13,7 +13,7 @@ from missions.errors import GroundStationError
 from tui.console.dialogs.basic import Confirm, Dialog, Notice
 from tui.console.labels import worded
 from tui.console.preferences import Preferences
-from tui.console.state import Job, Lane, State
+from tui.console.state import Job, JobKind, State
 from tui.console.views.base import View
 from tui.console.views.flight import FlightView
 from tui.console.views.plan import PlanView
@@ -21,14 +21,11 @@ from tui.console.views.review import ReviewView
 from tui.console.widgets.tones import Tone, styled
 
 T = TypeVar("T")
+Flow = Callable[["Shell"], Awaitable[None] | None]
 
 LETTERS_WAIT_S = 1.0
 
 _SAID_FOR_S = 6.0
-
-
-class Busy(Exception):
-    """The lane already has a job."""
 
 
 class CalledOff(Exception):
@@ -46,15 +43,12 @@ class Shell(App[None]):
         self.plan_view = PlanView(self.state)
         self.flight_view = FlightView(self.state)
         self.review_view = ReviewView(self.state)
+        self.views = self.plan_view, self.flight_view, self.review_view
         self.view: View = self.plan_view
         self.faults: list[Exception] = []
         """Errors in our own code. They are shown, but never end the watch over an aircraft."""
         self._said: tuple[Content, float] = (Content(), 0.0)
         self._led_at_s = -math.inf
-
-    @property
-    def views(self) -> tuple[View, ...]:
-        return self.plan_view, self.flight_view, self.review_view
 
     @property
     def in_dialog(self) -> bool:
@@ -66,12 +60,15 @@ class Shell(App[None]):
 
     @property
     def just_led(self) -> bool:
-        """The view has changed by itself, so a letter may have been meant for the last one."""
+        """Whether the view has just changed by itself, so that a letter may be for the last."""
         return time.monotonic() - self._led_at_s < LETTERS_WAIT_S
 
     @property
     def said(self) -> Content | None:
         return self._said[0] if time.monotonic() < self._said[1] else None
+
+    def is_asking(self, question: type[Confirm]) -> bool:
+        return any(isinstance(screen, question) for screen in self.screen_stack)
 
     def show_all(self) -> None:
         raise NotImplementedError
@@ -93,7 +90,7 @@ class Shell(App[None]):
         self.go(view)
 
     def offer_setting(self, name: str) -> None:
-        """Unless the operator is elsewhere, or typing in another."""
+        """Start editing a setting, unless the operator is elsewhere or typing in another."""
         if self.view is self.plan_view and not self.editing:
             self.plan_view.edit_setting(name)
 
@@ -113,10 +110,10 @@ class Shell(App[None]):
         return bool(await self.ask(Confirm(heading, text, verb, grave, late)))
 
     @contextmanager
-    def job(self, lane: Lane, label: str, stoppable: bool = False) -> Iterator[Job]:
-        if running := self.state.jobs.get(lane):
-            raise Busy(running.label)
-        job = self.state.jobs[lane] = Job(label, stoppable)
+    def job(self, kind: JobKind, label: str, stoppable: bool = False) -> Iterator[Job]:
+        if running := self.state.jobs.get(kind):
+            raise CalledOff(f"Not yet: {running.label}")
+        job = self.state.jobs[kind] = Job(label, stoppable)
         self.hush()
         self.show_all()
         try:
@@ -124,19 +121,17 @@ class Shell(App[None]):
         finally:
             # If the console is closing, this is what ends the job's thread.
             job.stop.set()
-            del self.state.jobs[lane]
+            del self.state.jobs[kind]
 
-    def start(self, name: str, flow: Callable[["Shell"], Awaitable[None] | None]) -> None:
+    def start(self, name: str, flow: Flow) -> None:
         """Run a flow, and tell the operator why if it fails."""
 
         async def guarded() -> None:
             try:
                 if (pending := flow(self)) is not None:
                     await pending
-            except Busy as busy:
-                self.say(f"Not yet: {busy}", "caution")
             except CalledOff as reason:
-                self.say(f"{reason}.", "caution")
+                self.say(str(reason), "caution")
             except GroundStationError as error:
                 self.push_screen(Notice(f"{name}: not done", sentence(error), grave=True))
             except Exception as error:
@@ -146,7 +141,7 @@ class Shell(App[None]):
         self.run_worker(guarded(), group="flows", description="flow")
 
     def shut_down(self) -> None:
-        """Also after a signal, so that no simulator or half-written mission is left behind."""
+        """Stop the jobs and the link, so that not even a signal leaves a half-written mission."""
         for job in self.state.jobs.values():
             job.stop.set()
         session, self.state.session = self.state.session, None
@@ -162,7 +157,7 @@ class Shell(App[None]):
 
 
 def sentence(error: GroundStationError) -> str:
-    """A leading path or quotation keeps its case."""
+    """The error with a capital letter, unless it opens with a path or a quotation."""
     text = worded(error.message)
     first_word = text.partition(" ")[0]
     return text[0].upper() + text[1:] if first_word.isalpha() else text

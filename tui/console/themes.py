@@ -1,4 +1,4 @@
-"""Dark for a tent, and black on white for sunshine. Neutral greys survive 256 colours."""
+"""The themes: dark for a tent, black on white for sunshine. Pure greys survive 256 colours."""
 
 from textual.theme import Theme
 

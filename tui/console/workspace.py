@@ -6,11 +6,10 @@ from collections import deque
 from dataclasses import fields, replace
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from groundstation.folder import flight_logs
+from groundstation.folder import Sortie, flight_logs
 from missions.errors import InputError
-from missions.plan import Plan
 from missions.readers import ReadOptions
 from missions.target import Target
 from tui.console.form import Inputs, Reading
@@ -21,12 +20,9 @@ if TYPE_CHECKING:
 _UNDO_STEPS = 100
 
 
-class Sortie(NamedTuple):
-    plan: Plan
-    folder: Path
-
-
 class Workspace:
+    """The inputs, their history for undoing, and the sorties that were planned."""
+
     def __init__(self) -> None:
         self.inputs = Inputs()
         self.reading = Reading(self.inputs)
@@ -40,7 +36,7 @@ class Workspace:
         self.read_options = ReadOptions()
         self.profile = ""
 
-        self.sorties: tuple[Sortie, ...] = ()
+        self.sorties: list[Sortie] = []
         self.number = 0
         """Of the sortie that is shown and would be flown, from 0."""
         self._draft: tuple[Draft, Inputs] | None = None
@@ -92,7 +88,7 @@ class Workspace:
         self.edit(inputs)
         self.source, self.saved_targets, self.saved_as = source, inputs.targets, None
         self.understood, self.notes, self.opening = (), (), object()
-        self.sorties, self.number, self._own_folder = (), 0, None
+        self.sorties, self.number, self._own_folder = [], 0, None
         self._history.clear()
 
     def edit(self, inputs: Inputs, *, undoable: bool = True) -> None:
@@ -100,9 +96,9 @@ class Workspace:
             self._history.append((self.inputs, inputs))
         self.inputs, self.reading = inputs, Reading(inputs)
 
-    def edit_targets(self, first: int, last: int, *new: Target) -> None:
-        """Put `new` in the place of the targets from `first` up to `last`."""
-        targets = (*self.targets[:first], *new, *self.targets[last:])
+    def put_target(self, index: int, *new: Target) -> None:
+        """Put `new`, which may be nothing, in the place of one target."""
+        targets = (*self.targets[:index], *new, *self.targets[index + 1 :])
         self.edit(replace(self.inputs, targets=targets))
 
     def undo(self) -> bool:
@@ -110,12 +106,12 @@ class Workspace:
             self.edit(_reverted(self.inputs, *self._history.pop()), undoable=False)
         return undone
 
-    def keep(self, sorties: tuple[Sortie, ...], inputs: Inputs, made_in: Path | None) -> None:
+    def keep(self, sorties: list[Sortie], inputs: Inputs, made_in: Path | None) -> None:
         self.sorties, self.number = sorties, 0
         self._planned_from, self._own_folder = inputs, made_in
 
     def free_folder(self, in_use: Path | None) -> Path:
-        """A new plan replaces only a single one made in this sitting, which has never been flown.
+        """The folder for a new plan, which replaces only a single, unflown one of this sitting.
 
         A log makes sense only beside the plan that it flew.
         """

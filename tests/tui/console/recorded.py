@@ -6,7 +6,7 @@ from pathlib import Path
 from groundstation.flight import Station
 from mavlink_io import TelemetryState, read_log
 from tests.released.test_format_1 import STORED
-from tui.console.session import Session
+from tui.console.state import Session
 
 
 def recorded_plan(folder):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 from groundstation.folder import save_sorties
 from missions.profiles import Profile, save_profile
@@ -79,7 +80,7 @@ async def test_a_folder_name_that_is_too_long_is_an_input_error():
 
 @in_event_loop
 async def test_only_the_targets_replace_the_saved_targets_unasked(monkeypatch):
-    review = type("Review", (), {"folder": Path(), "log": Path("saved-edited.tlog")})
+    review = SimpleNamespace(folder=Path(), log=Path("saved-edited.tlog"), report=None)
     monkeypatch.setattr("tui.console.flows.saving.current_review", lambda _: review)
     async with console(write_plan()) as operator:
         for _ in range(2):

@@ -68,7 +68,7 @@ async def test_a_launch_is_dropped_if_the_operator_has_moved_on(aircraft, pause,
         assert operator.shows("Launch?", "The plan, in saved")
 
         monkeypatch.setattr("tui.console.dialogs.basic.DEAF_S", 0)
-        operator.app.workspace.edit_targets(0, 1)
+        operator.app.workspace.put_target(0)
         await operator.press("y")
         await operator.sees("The plan is stale")
         assert not aircraft.armed

@@ -28,7 +28,7 @@ _COVERED = 1
 
 
 class Canvas:
-    """A cell has one colour, so what is drawn later replaces what was there."""
+    """Characters and their tones. A cell has one, so what is drawn later replaces the earlier."""
 
     def __init__(self, columns: int, rows: int) -> None:
         self.columns, self.rows = columns, rows
@@ -74,7 +74,7 @@ class Canvas:
         self.glyphs[inked], self.tones[inked] = other.glyphs[inked], other.tones[inked]
 
     def write(self, column: int, row: int, text: str, tone: Tone) -> None:
-        """Whatever falls outside the canvas is left out."""
+        """Write text. Whatever falls outside the canvas is left out."""
         if not 0 <= row < self.rows:
             return
         glyphs = self.glyphs[row]

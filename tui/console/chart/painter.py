@@ -89,12 +89,12 @@ def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> 
 
 
 def paint_selection(canvas: Canvas, scene: Scene, view: Viewport, index: int) -> None:
-    """The table beside the map has its name, which here would hide the route."""
+    """Highlight a target. The table has its name, which here would hide the route."""
     canvas.write(*cell_of(scene.ground.xy[index], view), scene.marks[index].sign, "chosen")
 
 
 def paint_aircraft(canvas: Canvas, view: Viewport, xy: Floats, heading_deg: float | None) -> None:
-    """One that is off the map is drawn at the nearest edge."""
+    """Draw the aircraft, at the nearest edge if it is off the map."""
     column, row = cell_of(xy, view)
     turn = math.radians(heading_deg or 0)
     sign = "+" if heading_deg is None else arrow(math.sin(turn), math.cos(turn))
@@ -136,7 +136,7 @@ def _paint_zones(canvas: Canvas, scene: Scene, view: Viewport) -> None:
 
 
 def _paint_sensing(canvas: Canvas, scene: Scene, view: Viewport) -> None:
-    """Circles smaller than a character would only blur the target."""
+    """Draw the sensing circles, but none smaller than a character, which would only blur."""
     xy, radii = scene.ground.xy, scene.ground.radii_m
     reach = radii[:, None] + np.array([view.columns * view.column_m, view.rows * view.row_m]) / 2
     shown = (radii > view.row_m) & (np.abs(xy - (view.east_m, view.north_m)) < reach).all(axis=1)
@@ -148,7 +148,7 @@ def _paint_sensing(canvas: Canvas, scene: Scene, view: Viewport) -> None:
 
 
 def _paint_arrows(canvas: Canvas, path: Floats, view: Viewport) -> None:
-    """Where the path is clear of the marks that are already on the canvas."""
+    """Draw arrowheads where the path is clear of the marks that are already on the canvas."""
     if len(path) < 2:
         return
     steps = np.diff(path, axis=0)
@@ -173,7 +173,7 @@ def _paint_north_and_scale(canvas: Canvas, view: Viewport) -> None:
 
 
 def _in_a_free_corner(canvas: Canvas, text: str, corners: Sequence[tuple[int, int]]) -> None:
-    """0 is the left or the top, and -1 the right or the bottom."""
+    """Write in the emptiest corner. 0 is the left or the top, and -1 the right or the bottom."""
     places = [(x * (len(text) - canvas.columns), y * (1 - canvas.rows)) for x, y in corners]
     inked = canvas.inked
     column, row = min(places, key=lambda at: inked[at[1], at[0] : at[0] + len(text) + 1].sum())
@@ -190,7 +190,7 @@ def _label_text(scene: Scene, index: int, labels: Labels) -> str:
 
 
 def _label(canvas: Canvas, lines: Canvas, column: int, row: int, text: str, tone: Tone) -> None:
-    """Beside the mark, touching no other, where it hides the least of the lines."""
+    """Write beside the mark, touching no other, where it hides the least of the lines."""
     width = cell_len(text)
     inked, under = canvas.inked, lines.inked
     inked[row, column] = False

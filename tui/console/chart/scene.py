@@ -1,7 +1,7 @@
 """What the terminal map shows, in metres."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,7 +25,7 @@ _ZONE_REACH = 0.3
 
 
 class Mark(NamedTuple):
-    """Each state of a target has a shape of its own, as well as a colour."""
+    """How a target is drawn. Each state has a shape of its own, as well as a colour."""
 
     sign: str
     tone: Tone
@@ -65,19 +65,6 @@ class Ground:
     zones: Zones = field(default_factory=Zones)
     clearance_m: float = 0.0
     sensing_m: float = 0.0
-
-    @classmethod
-    def of(cls, plan: Plan) -> "Ground":
-        request = plan.request
-        return cls(
-            request.targets,
-            request.start,
-            request.end,
-            request.home,
-            request.zones,
-            request.clearance_m,
-            request.sensing_radius_m,
-        )
 
     @cached_property
     def frame(self) -> LocalFrame:
@@ -141,7 +128,14 @@ class Scene:
         *replaced, last = plans
         route = tuple(visit.index for visit in planned_visits(plans))
         asides = (last.predicted_track, *(plan.path for plan in replaced))
-        return cls(Ground.of(plans[0]), route, last.path, True, asides)
+        first = plans[0].request
+        places = first.targets, first.start, first.end, first.home
+        ground = Ground(*places, first.zones, first.clearance_m, first.sensing_radius_m)
+        return cls(ground, route, last.path, True, asides)
+
+    def with_outcomes(self, outcomes: Mapping[int, Outcome]) -> "Scene":
+        """The scene with these outcomes: itself if they are its own, which spares a repaint."""
+        return self if outcomes == self.outcomes else replace(self, outcomes=dict(outcomes))
 
     @cached_property
     def orders(self) -> dict[int, int]:
@@ -162,9 +156,8 @@ class Scene:
     @cached_property
     def extent(self) -> Floats:
         targets = self.ground.xy[list(self.route)] if self.close_up else self.ground.xy
-        parts: Sequence[Floats] = (targets, self.path_xy, self.asides_xy)
-        points = np.vstack([*parts, *self.ground.flags.values()])
-        points = _unbroken(points)
+        flags = self.ground.flags.values()
+        points = _unbroken(np.vstack([targets, self.path_xy, self.asides_xy, *flags]))
         if outlines := self.ground.outlines:
             edges = _unbroken(np.vstack([outlines.no_fly_edges, outlines.boundary_edges]))
             points = np.vstack([points, edges[near(edges, points, _ZONE_REACH)]])

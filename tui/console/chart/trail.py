@@ -26,7 +26,7 @@ class Trail:
         self._drawn = 0
 
     def follow(self, track: Sequence[TrackPoint]) -> None:
-        """A track that does not continue the last one replaces it."""
+        """Take the new points. A track that does not continue the last one replaces it."""
         if self._count and (len(track) < self._count or track[self._count - 1] != self._last):
             self._clear()
         if fresh := track[self._count :]:

@@ -18,7 +18,7 @@ _MARGIN_COLUMNS, _MARGIN_ROWS = 6, 2
 
 @dataclass(frozen=True)
 class Viewport:
-    """North is up, and a metre is as long across as it is down."""
+    """A window on the field. North is up, and a metre is as long across as it is down."""
 
     columns: int
     rows: int
@@ -65,7 +65,7 @@ class Viewport:
         )
 
     def zoomed(self, factor: float, about: Floats | None = None) -> "Viewport":
-        """The place `about` stays where it is on screen."""
+        """The view zoomed, so that the place `about` stays where it is on screen."""
         column_m = min(max(self.column_m / factor, _FINEST_M), _COARSEST_M)
         centre = np.array([self.east_m, self.north_m])
         if about is not None:

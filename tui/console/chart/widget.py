@@ -29,7 +29,7 @@ _STRAY_REACH, _STRAY_STEP = 5.0, 1.2
 
 
 class Chart(Inked, can_focus=True):
-    """It fits the whole field until the operator zooms or pans."""
+    """The map. It fits the whole field until the operator zooms or pans."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("left", "pan(-1, 0)"),
@@ -97,14 +97,14 @@ class Chart(Inked, can_focus=True):
         self._repaint()
 
     def _make_room_for(self, xy: Floats) -> None:
-        """In steps, so that the map does not creep; and not for an aircraft in another county."""
+        """Widen the view in steps, so that it does not creep, but not for an aircraft far off."""
         view = self.view
         if not view.shows(xy, margin=0) and near(xy[None], self.scene.extent, _STRAY_REACH)[0]:
             centre = np.array([view.east_m, view.north_m])
             self._strayed = np.vstack([self._strayed, centre + (xy - centre) * _STRAY_STEP])
 
     def zoom(self, factor: float, about: Floats | None = None) -> None:
-        """Towards the aircraft or the selected target, if that is on screen."""
+        """Zoom towards the aircraft or the selected target, if that is on screen."""
         subject = self._subject()
         if about is None and subject is not None and self.view.shows(subject):
             about = subject

@@ -13,7 +13,8 @@ from textual.screen import ModalScreen
 from textual.widgets import OptionList
 
 from missions.errors import InputError
-from tui.console.widgets.fields import Field, Fields
+from tui.console.labels import Field
+from tui.console.widgets.fields import Fields
 from tui.console.widgets.keybar import Hint, KeyBar
 from tui.console.widgets.tones import Readout, paragraphs, styled
 
@@ -26,7 +27,7 @@ CLOSE = Hint("Esc", "Close", "screen.cancel")
 
 
 class Dialog(ModalScreen[T | None], Generic[T]):
-    """Escape answers None."""
+    """A framed question with its keys. Escape answers None."""
 
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "cancel")]
 
@@ -64,7 +65,7 @@ class Notice(Dialog[bool]):
 
 
 class Confirm(Notice, inherit_bindings=False):
-    """Only Y agrees, so that an Enter meant for something else launches nothing.
+    """A yes or no. Only Y agrees, so that an Enter meant for something else launches nothing.
 
     One that opens `late`, after some work, may interrupt typing. It takes no Y until it has been
     up for a moment in which nothing else was typed.
@@ -109,7 +110,7 @@ class Menu(Dialog[T]):
 
 
 class Form(Dialog[T]):
-    """It stays open, with all that was typed, until `accept` raises no InputError."""
+    """Fields to fill in. It stays open, as typed, until `accept` raises no InputError."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("tab", "move(1)", priority=True),
@@ -149,9 +150,8 @@ class Form(Dialog[T]):
         self.fields.move(by)
 
     def action_submit(self) -> None:
+        texts = {key: text.strip() for key, text in self.fields.texts.items()}
         try:
-            self.answer(
-                self._accept({key: text.strip() for key, text in self.fields.texts.items()})
-            )
+            self.answer(self._accept(texts))
         except InputError as error:
             self._hint.show(styled(("✗ " + error.message, "bad")))

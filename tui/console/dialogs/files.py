@@ -30,7 +30,7 @@ class Entry(NamedTuple):
 
 
 class FilePicker(Dialog[Path]):
-    """A file of any kind can be typed in full; only those with the suffixes are listed."""
+    """A list of the files with these suffixes. One of any kind can be typed in full."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "move('cursor_up')"),
@@ -132,7 +132,7 @@ class FilePicker(Dialog[Path]):
 
 
 def nearby(path: Path) -> Path:
-    """Relative to the working folder if it lies inside it, which keeps messages short."""
+    """The path, relative to the working folder if inside it, which keeps messages short."""
     inside = path.is_relative_to(Path.cwd()) and path != EXAMPLE_TARGETS
     return path.relative_to(Path.cwd()) if inside else path
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 from textual.app import ComposeResult
 
-from groundstation.map.summary import clock, metres
 from groundstation.results import FlightStatus
+from groundstation.wording import clock, metres
 from missions.plan import Plan
 from tui.console.chart.scene import Scene
 from tui.console.chart.widget import Chart
 from tui.console.dialogs.basic import Confirm
-from tui.console.widgets.tones import labelled, stacked, styled
+from tui.console.widgets.tones import cautions, labelled, stacked, styled
 
 
 class NewRoute(Confirm):
@@ -24,7 +24,7 @@ class NewRoute(Confirm):
             ("Lands in", clock(plan.duration_s)),
         ]
         news = [text for text in plan.warnings if text not in status.plans[-1].warnings]
-        lines = [labelled(rows, 10), styled(), *(styled(("! " + text, "caution")) for text in news)]
+        lines = [labelled(rows, 10), styled(), *cautions(news)]
         super().__init__(
             "Holding: fly this route from here?", stacked(lines), "Upload and resume", late=True
         )

@@ -14,9 +14,8 @@ from tui.console.dialogs.basic import Form, Menu
 from tui.console.dialogs.files import FilePicker
 from tui.console.flows.connecting import take_from_aircraft
 from tui.console.flows.opening import browse_from
-from tui.console.labels import LABELS
+from tui.console.labels import LABELS, Field
 from tui.console.shell import Shell
-from tui.console.widgets.fields import Field
 from tui.console.widgets.tones import remarked, styled
 
 

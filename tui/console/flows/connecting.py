@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from groundstation.folder import Sortie
 from groundstation.planning.request import setup_values
 from groundstation.wording import leaving_warning
 from missions.errors import InputError, OperationError
@@ -12,11 +13,10 @@ from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form, Menu
 from tui.console.flows import flying
 from tui.console.flows.following import close
-from tui.console.session import Session
+from tui.console.labels import Field
 from tui.console.shell import Shell
-from tui.console.widgets.fields import Field
+from tui.console.state import Session
 from tui.console.widgets.tones import remarked, styled
-from tui.console.workspace import Sortie
 
 UPLOAD_FAILED = "The last upload failed: the mission on the aircraft must not be flown."
 
@@ -31,16 +31,12 @@ _LINK_FIELDS = (
     Field("key", "Signing key", "The file that holds the MAVLink 2 signing key", "none"),
 )
 _SIMULATORS = ("the built-in model", "ArduPilot SITL")
-_PACES = ("10× real time", "20× real time", "real time", "2× real time", "5× real time")
+_SITL_HINT = "Space changes it. SITL is ArduPilot's own code"
+_PACES = {f"{n}× real time" if n > 1 else "real time": n for n in (10, 20, 1, 2, 5)}
 _STEPS = ("upload, check and launch for me", "I will do each step")
 _REHEARSAL_FIELDS = (
-    Field(
-        "simulator",
-        "Simulator",
-        "Space changes it. SITL is ArduPilot's own code",
-        choices=_SIMULATORS,
-    ),
-    Field("pace", "Pace", "Space changes it", choices=_PACES),
+    Field("simulator", "Simulator", _SITL_HINT, choices=_SIMULATORS),
+    Field("pace", "Pace", "Space changes it", choices=tuple(_PACES)),
     Field("steps", "Steps", "By hand, it is practice for the real thing", choices=_STEPS),
 )
 
@@ -72,9 +68,8 @@ async def choose(shell: Shell) -> None:
     if url is None:
         return
     texts = {entry.key: shell.preferences.get(entry.key) for entry in _LINK_FIELDS} | {"url": url}
-    if connection := await shell.ask(
-        Form("Connect", _LINK_FIELDS, texts, _connection, verb="Connect")
-    ):
+    form = Form("Connect", _LINK_FIELDS, texts, _connection, verb="Connect")
+    if connection := await shell.ask(form):
         await connect(shell, connection)
 
 
@@ -146,13 +141,11 @@ async def rehearse(shell: Shell) -> None:
         if (text := shell.preferences.get(entry.key)) in entry.choices
     }
     intro = "A simulated aircraft flies the plan. Nothing real is armed."
-    chosen = await shell.ask(
-        Form("Rehearse", _REHEARSAL_FIELDS, texts, dict, intro=intro, verb="Start")
-    )
-    if not chosen:
+    form = Form("Rehearse", _REHEARSAL_FIELDS, texts, dict, intro=intro, verb="Start")
+    if not (chosen := await shell.ask(form)):
         return
     await in_thread(shell.preferences.remember, **chosen)
-    speedup = float(chosen["pace"].partition("×")[0]) if "×" in chosen["pace"] else 1.0
+    speedup = _PACES[chosen["pace"]]
     with shell.job("link", f"Starting {chosen['simulator']}"):
         ardupilot = chosen["simulator"] == _SIMULATORS[1]
         session = shell.state.session = await in_thread(_simulate, sortie, ardupilot, speedup)
@@ -172,17 +165,15 @@ def _simulate(sortie: Sortie, ardupilot: bool, speedup: float) -> Session:
 
 
 async def _make_room(shell: Shell) -> bool:
-    """There is one vehicle at a time, so that no key can reach the wrong one."""
+    """Offer to disconnect. There is one vehicle at a time, so no key reaches the wrong one."""
     if not (session := shell.state.session):
         return True
     if session.telemetry.armed and not session.simulator:
         raise OperationError("the aircraft is armed. Land it first, or disconnect (d)")
     text = f"The console follows one vehicle at a time, and is linked to {session.name}."
-    if session.station.upload_failed:
+    if failed := session.station.upload_failed:
         text += f"\n\n{UPLOAD_FAILED}"
-    if agreed := await shell.agreed(
-        "Already connected", text, "Disconnect", session.station.upload_failed
-    ):
+    if agreed := await shell.agreed("Already connected", text, "Disconnect", grave=failed):
         await close(shell, session)
     return agreed
 

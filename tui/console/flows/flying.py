@@ -2,26 +2,30 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING
 
-from groundstation.map.summary import clock, metres
+from groundstation.folder import Sortie
+from groundstation.wording import clock, metres
 from missions.errors import InputError, Message, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Confirm, Menu, Notice
 from tui.console.dialogs.route import NewRoute
 from tui.console.flows.following import follow
-from tui.console.session import Session
 from tui.console.shell import CalledOff, Shell, sentence
-from tui.console.state import Job
+from tui.console.state import Job, Session
 from tui.console.views.flight import check_lines, message_lines
-from tui.console.widgets.tones import count, stacked, styled
-from tui.console.workspace import Sortie
+from tui.console.widgets.tones import cautions, count, stacked, styled
 
 if TYPE_CHECKING:
     from groundstation.flight import Flight, Order, Task
     from groundstation.preflight import Checklist
 
 _SIMULATOR_BOOT_S = 90.0
+
+
+class _ConfirmLanding(Confirm):
+    """The question before landing: Land lies next to Return, and there may be water below."""
 
 
 def current_session(shell: Shell) -> Session:
@@ -50,7 +54,7 @@ def _task(
             job.stop = task.stop
             yield task, job
     except Cancelled as error:
-        raise CalledOff(sentence(error)) from error
+        raise CalledOff(f"{sentence(error)}.") from error
 
 
 async def check(shell: Shell) -> None:
@@ -73,7 +77,7 @@ async def run_checks(shell: Shell, session: Session) -> "Checklist":
 
 
 async def _flight_for(shell: Shell, session: Session, sortie: Sortie, order: "Order") -> "Flight":
-    """An order that is refused must not end the flight that is being followed."""
+    """The sortie's flight. An order that is refused does not end the one being followed."""
     session.station.flight_of(*sortie).require(order)
     if flight := session.station.following(*sortie):
         return flight
@@ -111,13 +115,8 @@ async def _upload(
 ) -> None:
     flight = await _flight_for(shell, session, sortie, "upload")
     with _task(shell, flight, "upload", "Uploading") as (task, job):
-        result = await in_thread(
-            flight.upload,
-            allow_armed=allow_armed,
-            fence=fence,
-            progress=job.transferring,
-            cancel=task,
-        )
+        send = partial(flight.upload, allow_armed=allow_armed, fence=fence)
+        result = await in_thread(send, progress=job.transferring, cancel=task)
     if not allow_armed and shell.workspace.ready is sortie:
         await run_checks(shell, session)
     also = " and the fence" * bool(result.fence_items)
@@ -136,7 +135,7 @@ async def launch(shell: Shell) -> None:
         return
     _require_unchanged(shell, sortie)
     plan, aircraft = sortie.plan, sortie.plan.request.aircraft
-    cautions = [f"{c.name}: " + c.detail for c in checklist.checks if c.status == "warn"]
+    doubts = [f"{c.name}: " + c.detail for c in checklist.checks if c.status == "warn"]
     lines = [
         styled((session.title, "chosen")),
         styled((_sortie_name(shell, sortie), "strong")),
@@ -146,7 +145,7 @@ async def launch(shell: Shell) -> None:
             f"{clock(plan.duration_s)}."
         ),
         *[styled(("Keep everyone clear of the propellers.", "strong"))] * (not session.simulated),
-        *(styled(("! " + caution, "caution")) for caution in (*cautions, *plan.warnings)),
+        *cautions([*doubts, *plan.warnings]),
     ]
     grave = not session.simulated
     if await shell.agreed("Launch?", stacked(lines), "Arm and launch", grave, late=True):
@@ -195,24 +194,24 @@ async def order(shell: Shell, what: "Order") -> None:
         shell.hush()
         if station.telemetry().armed:
             raise
-        raise CalledOff(sentence(error)) from error
+        raise CalledOff(f"{sentence(error)}.") from error
     shell.say(f"{name}: the aircraft obeyed, and is in {station.telemetry().mode}.")
 
 
 async def _agreed_to_land(shell: Shell, session: Session) -> bool:
-    """Land lies next to Return, and the ground below may be water. Asking again agrees."""
-    if isinstance(shell.screen, Confirm) and shell.screen.heading == "Land?":
-        shell.screen.action_agree()
+    if isinstance(shell.screen, _ConfirmLanding):
+        shell.screen.action_agree()  # Giving the order again agrees.
         return False
     in_place = session.telemetry.lands_in_place
     where = "straight down, where it is" if in_place else "by the landing sequence in its mission"
-    return await shell.agreed("Land?", f"The aircraft will land {where}.", "Land (or F8 again)")
+    question = _ConfirmLanding("Land?", f"The aircraft will land {where}.", "Land (or F8 again)")
+    return bool(await shell.ask(question))
 
 
 async def replan(shell: Shell) -> None:
     session = current_session(shell)
     flight = session.station.require_flight()
-    if any(isinstance(screen, NewRoute) for screen in shell.screen_stack):
+    if shell.is_asking(NewRoute):
         return
     shell.lead_to(shell.flight_view)
     with _task(shell, flight, "replan", "Holding, and planning a route from here") as (task, job):

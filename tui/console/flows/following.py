@@ -5,15 +5,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
-from groundstation.folder import load_plan, save_flight_map
+from groundstation.folder import Sortie, load_plan, save_flight_map
 from missions.errors import InputError, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.files import nearby
-from tui.console.session import Session
 from tui.console.shell import Shell
-from tui.console.state import Review
+from tui.console.state import Review, Session
 from tui.console.views.flight import time_of_day
-from tui.console.workspace import Sortie
 
 if TYPE_CHECKING:
     from groundstation.flight import Flight
@@ -24,7 +22,7 @@ _RECORD, _COMPARE, _REVIEW = "Record the flight", "Compare the mission", "Review
 
 
 def attend(shell: Shell, session: Session) -> None:
-    """Called on every tick. Each thing is started once, so that a failure is told once."""
+    """Start what is due at this tick. Each thing is started once, so a failure is told once."""
 
     def once(name: str, flow: Callable[[Shell, Session, T], Awaitable[None]], subject: T) -> None:
         async def run(_: Shell) -> None:
@@ -54,7 +52,7 @@ async def follow(shell: Shell, session: Session, sortie: Sortie) -> "Flight":
 
 
 async def _remember(shell: Shell, session: Session, sortie: Sortie) -> None:
-    """So that a console that is restarted can offer this flight."""
+    """Note the folder, so that a console that is restarted can offer this flight."""
     session.poll()
     if not session.simulator:
         await in_thread(shell.preferences.remember, flight=str(sortie.folder.absolute()))
@@ -103,7 +101,7 @@ async def _record(shell: Shell, session: Session, sortie: Sortie) -> None:
 
 
 def _may_be_flying(session: Session, sortie: Sortie) -> bool:
-    """A flight joined in the air is scored against whichever plan happened to be open."""
+    """Whether a flight joined in the air, under whichever plan was open, may be this one's."""
     flight, now = session.flight, session.telemetry
     joined = flight and flight.joined and now.flying and not now.link_lost
     return bool(joined and not session.station.following(*sortie))
@@ -126,7 +124,7 @@ async def _compare(shell: Shell, session: Session, sortie: Sortie) -> None:
 
 
 async def _finish(shell: Shell, session: Session, flight: "Flight") -> None:
-    """A plane that circles home has finished its mission, but must still be watched."""
+    """Review the flight and let it go, unless it is a plane that still circles home."""
     armed = session.telemetry.armed
     with shell.job("link", "Reviewing the flight"):
         await _review(shell, flight)

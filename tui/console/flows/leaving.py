@@ -6,12 +6,16 @@ from tui.console.dialogs.basic import Confirm
 from tui.console.flows.connecting import UPLOAD_FAILED, leaving
 from tui.console.shell import Shell
 
-_HEADING = "Quit?"
 _POLL_S = 0.05
 
 
+class _ConfirmQuitting(Confirm):
+    def __init__(self, text: str, *, grave: bool, late: bool = False) -> None:
+        super().__init__("Quit?", text, "Quit", grave, late)
+
+
 def stop(shell: Shell) -> None:
-    """The job that belongs to the view in front, so that stopping a search spares an upload."""
+    """Stop the job of the view in front, so that stopping a search spares an upload."""
     review, jobs = shell.state.review, shell.state.jobs
     job = jobs.get("plan") if shell.view is shell.plan_view else None
     if shell.view is shell.review_view and review and review.playback:
@@ -24,7 +28,7 @@ def stop(shell: Shell) -> None:
 
 
 async def quit_console(shell: Shell) -> None:
-    if any(isinstance(s, Confirm) and s.heading == _HEADING for s in shell.screen_stack):
+    if shell.is_asking(_ConfirmQuitting):
         return
     # It must not take off behind the question.
     session, reasons = shell.state.session, []
@@ -42,7 +46,7 @@ async def quit_console(shell: Shell) -> None:
         reasons.append(f"Still under way: {job.label}. It is stopped first.")
     if shell.workspace.unsaved:
         reasons.append("The changes to the targets have not been saved (w).")
-    if reasons and not await shell.agreed(_HEADING, "\n\n".join(reasons), "Quit", warned):
+    if reasons and not await shell.ask(_ConfirmQuitting("\n\n".join(reasons), grave=warned)):
         return
     # A stopped upload must be left to clear what it has written, and to say how that went.
     failed_before = bool(session and session.station.upload_failed)
@@ -53,13 +57,13 @@ async def quit_console(shell: Shell) -> None:
         return
     if not warned and _armed_now(shell) and (session := shell.state.session):
         text = f"The aircraft has armed meanwhile.\n\n{leaving(session, 'Quitting')}"
-        if not await shell.agreed(_HEADING, text, "Quit", grave=True, late=True):
+        if not await shell.ask(_ConfirmQuitting(text, grave=True, late=True)):
             return
     shell.exit()
 
 
 def _armed_now(shell: Shell) -> bool:
-    """The last tick's word may be too old."""
+    """Whether it is armed, asked afresh, as the last tick's word may be too old."""
     if session := shell.state.session:
         session.poll()
     return shell.state.armed

@@ -1,11 +1,12 @@
 """Opening targets, a saved plan, the example or a log."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from groundstation.folder import PLAN_FILE, edited_copies, load_plan, plan_folder, sortie_folder
+from groundstation.folder import PLAN_FILE, edited_copies, load_sorties, plan_folder
 from missions import readers
 from missions.errors import InputError, Message
 from missions.examples import EXAMPLE_TARGETS, example_request
@@ -20,8 +21,7 @@ from tui.console.flows.reviewing import review_log
 from tui.console.form import Inputs, Reading, reward_of
 from tui.console.labels import READ_FIELDS
 from tui.console.shell import Shell, sentence
-from tui.console.widgets.tones import count, labelled, stacked, styled
-from tui.console.workspace import Sortie
+from tui.console.widgets.tones import cautions, count, labelled, stacked, styled
 
 _ZONES_REMOVED = (
     "the zones were removed, as they lie far from these targets. Press z to load others"
@@ -77,17 +77,9 @@ def _open_example(shell: Shell) -> None:
 
 
 async def open_plan(shell: Shell, folder: Path) -> None:
-    def load() -> tuple[tuple[Sortie, ...], list[str]]:
-        folders: list[Path] = []
-        while not (folder / PLAN_FILE).exists():
-            if not (following := sortie_folder(folder, len(folders) + 1)).is_dir():
-                break
-            folders.append(following)
-        sorties = tuple(Sortie(load_plan(each), each) for each in folders or [folder])
-        return sorties, [note for sortie in sorties for note in edited_copies(*sortie)]
-
     with shell.job("files", f"Opening {folder.name}"):
-        sorties, notes = await in_thread(load)
+        sorties = await in_thread(load_sorties, folder)
+        notes = await in_thread(lambda: [note for each in sorties for note in edited_copies(*each)])
     inputs = Inputs().with_request(sorties[0].plan.request)
     inputs = inputs.with_texts(sorties=str(len(sorties)) if len(sorties) > 1 else "")
     shell.workspace.profile = ""
@@ -124,7 +116,7 @@ async def _open_targets(shell: Shell, path: Path, options: ReadOptions) -> None:
     workspace.notes, workspace.understood = found.notes, found.understood
     workspace.read_options = options
     if found.notes:
-        notes = [styled(("! " + note, "caution")) for note in found.notes]
+        notes = cautions(found.notes)
         if _READ_OPTIONS.intersection(Message(*found.notes).settings):
             notes.append(styled(_READ_AGAIN))
         text = stacked([*notes, styled(), labelled(found.understood)])
@@ -136,12 +128,10 @@ async def _open_targets(shell: Shell, path: Path, options: ReadOptions) -> None:
 def _for_new_field(old: Inputs, found: TargetList, options: ReadOptions) -> Inputs:
     """Inputs for new targets: the same aircraft, and in the same place its start and zones."""
     inputs = replace(old, targets=found.targets, crs=options.crs)
-    if start := Reading(inputs).start:
-        try:
-            if not readers.check_field(found.targets, start):
-                return inputs
-        except InputError:
-            pass
+    start = Reading(inputs).start
+    with suppress(InputError):
+        if start and not readers.check_field(found.targets, start):
+            return inputs
     zones = old.zones if _within_reach(old.zones, found.targets) else Zones()
     return replace(inputs, zones=zones).with_texts(start="", end="")
 

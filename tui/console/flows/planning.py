@@ -1,17 +1,19 @@
 """Making the plan, and looking at it."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from groundstation import folder as plan_folders
+from groundstation.folder import MAP_FILE, Sortie, check_writable, save_flight_map
 from groundstation.map import open_map
 from missions.errors import InputError
+from missions.request import PlanRequest
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Notice
 from tui.console.shell import Shell
-from tui.console.state import Job
 from tui.console.views.plan import plan_facts
-from tui.console.widgets.tones import count, labelled, stacked, styled
-from tui.console.workspace import Sortie, Workspace
+from tui.console.widgets.tones import cautions, count, labelled, stacked, styled
+
+if TYPE_CHECKING:
+    from groundstation.planning import Draft
 
 _SEARCHING = "Searching for a better route"
 
@@ -35,9 +37,23 @@ async def search(shell: Shell) -> None:
     inputs, source, wanted = workspace.inputs, workspace.source, workspace.reading.sorties
     flight = shell.state.session.flight if shell.state.session else None
     folder = workspace.free_folder(flight.folder if flight else None)
+
+    def improved(draft: "Draft") -> None:
+        job.say(_SEARCHING)
+        workspace.offer(draft, inputs)
+
+    def work(request: PlanRequest) -> list[Sortie]:
+        from groundstation.replan import plan_and_save
+
+        check_writable(folder)
+        split = wanted if wanted > 1 else None
+        return plan_and_save(
+            request, folder, split, progress=improved, cancel=job.stop.is_set, notify=job.say
+        )
+
     with shell.job("plan", _SEARCHING, stoppable=True) as job:
         try:
-            sorties = await _search(workspace, folder, job)
+            sorties = await in_thread(work, workspace.reading.so_far)
         finally:
             workspace.offer(None, inputs)
     if workspace.source != source:
@@ -45,30 +61,6 @@ async def search(shell: Shell) -> None:
     workspace.keep(sorties, inputs, folder)
     fewer = f" The targets need only {count(len(sorties), 'sortie')}." * (len(sorties) < wanted)
     shell.say(f"Saved in {folder}.{fewer}")
-
-
-async def _search(workspace: Workspace, folder: Path, job: Job) -> tuple[Sortie, ...]:
-    request, wanted, inputs = workspace.reading.so_far, workspace.reading.sorties, workspace.inputs
-
-    def work() -> tuple[Sortie, ...]:
-        from groundstation.planning import Draft, make_plan
-        from groundstation.replan import make_sorties
-
-        def improved(draft: Draft) -> None:
-            job.say(_SEARCHING)
-            workspace.offer(draft, inputs)
-
-        plan_folders.check_writable(folder)
-        if wanted > 1:
-            plans = make_sorties(
-                request, wanted, progress=improved, cancel=job.stop.is_set, notify=job.say
-            )
-            return tuple(map(Sortie, plans, plan_folders.save_sorties(plans, folder)))
-        made = make_plan(request, progress=improved, cancel=job.stop.is_set, notify=job.say)
-        plan_folders.save_plan(made, folder)
-        return (Sortie(made, folder),)
-
-    return await in_thread(work)
 
 
 def turn_sortie(shell: Shell, by: int) -> None:
@@ -83,7 +75,7 @@ async def details(shell: Shell) -> None:
     workspace = shell.workspace
     plan = workspace.sortie.plan if workspace.sortie else None
     warnings = (*(plan.warnings if plan else ()), *workspace.notes)
-    sections = [stacked(styled(("! " + text, "caution")) for text in warnings)]
+    sections = [stacked(cautions(warnings))]
     if workspace.sortie:
         sections += [plan_facts(workspace.sortie.plan)]
         sections += [labelled([("Saved in", str(workspace.sortie.folder.absolute()))])]
@@ -95,20 +87,16 @@ async def details(shell: Shell) -> None:
 
 
 async def show_map(shell: Shell) -> None:
-    """Of the flight under review or under way, or else of the plan."""
+    """Open the map of the flight under review or under way, or else of the plan."""
     review, session = shell.state.review, shell.state.session
     flight = session.flight if session and shell.state.armed else None
     with shell.job("files", "Opening the map"):
         if shell.view is shell.review_view and review:
-            path = await in_thread(
-                plan_folders.save_flight_map, review.plan, review.report, review.folder
-            )
+            path = await in_thread(save_flight_map, review.plan, review.report, review.folder)
         elif shell.view is shell.flight_view and flight:
             report = await in_thread(flight.report)
-            path = await in_thread(
-                plan_folders.save_flight_map, flight.first_plan, report, flight.folder
-            )
+            path = await in_thread(save_flight_map, flight.first_plan, report, flight.folder)
         else:
-            path = shell.workspace.require_ready().folder / plan_folders.MAP_FILE
+            path = shell.workspace.require_ready().folder / MAP_FILE
         await in_thread(open_map, path)
     shell.say(f"Opened {path} in the browser.")

@@ -5,9 +5,9 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from groundstation.folder import FLIGHTS_FOLDER, PLAN_FILE, flight_logs, load_plan
-from groundstation.map.summary import flight_rows
+from groundstation.folder import FLIGHTS_FOLDER, PLAN_FILE, Sortie, flight_logs, load_plan
 from groundstation.results import Report
+from groundstation.wording import flight_rows
 from missions.errors import InputError
 from missions.request import PlanRequest
 from tui.console.background import in_thread
@@ -16,8 +16,7 @@ from tui.console.dialogs.files import Entry, FilePicker
 from tui.console.flows.planning import search
 from tui.console.shell import Shell
 from tui.console.state import REPLAY_SPEEDS, Playback, Review
-from tui.console.widgets.tones import labelled, stacked, styled
-from tui.console.workspace import Sortie
+from tui.console.widgets.tones import cautions, labelled, stacked
 
 _FRAME_S = 0.1
 _SEEK_S, _SEEK_SHARE = 10.0, 0.05
@@ -38,7 +37,7 @@ async def choose_log(shell: Shell) -> None:
 
 
 async def review_log(shell: Shell, log: Path) -> None:
-    """Against the plan in whose folder it lies, or else the plan that is open."""
+    """Review a log against the plan in whose folder it lies, or else the plan that is open."""
     shown = shell.workspace.sortie
 
     def score() -> tuple[Sortie, Report]:
@@ -57,7 +56,7 @@ async def review_log(shell: Shell, log: Path) -> None:
 
 
 async def replay(shell: Shell) -> None:
-    """Starts the replay, or pauses it or plays on."""
+    """Start the replay, or pause it or play on."""
     review = current_review(shell)
     if playback := review.playback:
         playback.paused = not playback.paused
@@ -67,7 +66,7 @@ async def replay(shell: Shell) -> None:
     from groundstation.replay import Replay
 
     def cue() -> Replay:
-        """A log begins with the wait on the ground, which nobody wants to watch."""
+        """The player, wound on past the wait on the ground, which nobody wants to watch."""
         player = Replay(review.plan, review.log)
         while review.report.duration_s and not (player.at_end or player.status().telemetry.armed):
             player.advance(1.0)
@@ -154,5 +153,4 @@ async def details(shell: Shell) -> None:
         ("Capture", f"within {report.capture_radius_m:g} m"),
         ("Log", str(review.log)),
     ]
-    notes = [styled(("! " + note, "caution")) for note in report.notes]
-    await shell.ask(Notice("The flight", stacked([*notes, labelled(rows)])))
+    await shell.ask(Notice("The flight", stacked([*cautions(report.notes), labelled(rows)])))

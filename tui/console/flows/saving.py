@@ -2,48 +2,38 @@
 
 import os
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from missions.errors import InputError
 from missions.examples import EXAMPLE_TARGETS
+from missions.formats import export_plan, write_targets
 from missions.text import printable
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Form
 from tui.console.dialogs.files import nearby
 from tui.console.flows.reviewing import current_review
+from tui.console.labels import Field
 from tui.console.shell import Shell
-from tui.console.widgets.fields import Field
 
 
 async def save_targets(shell: Shell) -> None:
     """Save the targets. The opened file is not offered: it may have columns that we would drop."""
-    from missions.formats import write_targets
-
     workspace, targets = shell.workspace, shell.workspace.targets
     if not targets:
         raise InputError("there are no targets to save")
     source = workspace.source or Path("targets")
     folder = Path() if source == EXAMPLE_TARGETS else source.parent
     offered = workspace.saved_as or folder / f"{source.stem.removesuffix('-edited')}-edited.csv"
-    if path := await _save(
-        shell,
-        "Save the targets",
-        offered,
-        [".csv"],
-        lambda to: write_targets(targets, to),
-        own=workspace.saved_as,
-    ):
+    write, own = partial(write_targets, targets), workspace.saved_as
+    if path := await _save(shell, "Save the targets", offered, [".csv"], write, own):
         workspace.saved_targets, workspace.saved_as = targets, path
 
 
 async def export_route(shell: Shell) -> None:
-    from missions.formats import export_plan
-
     plan, folder = shell.workspace.require_ready()
-    suffixes = [".kml", ".geojson", ".gpx"]
-    await _save(
-        shell, "Export the route", folder / "route.kml", suffixes, lambda to: export_plan(plan, to)
-    )
+    suffixes, write = [".kml", ".geojson", ".gpx"], partial(export_plan, plan)
+    await _save(shell, "Export the route", folder / "route.kml", suffixes, write)
 
 
 async def export_results(shell: Shell) -> None:
@@ -51,9 +41,7 @@ async def export_results(shell: Shell) -> None:
 
     review = current_review(shell)
     offered = review.folder / f"{review.log.stem}.csv"
-    await _save(
-        shell, "Export the results", offered, [".csv"], lambda to: export_csv(review.report, to)
-    )
+    await _save(shell, "Export the results", offered, [".csv"], partial(export_csv, review.report))
 
 
 async def _save(
@@ -66,7 +54,6 @@ async def _save(
 ) -> Path | None:
     """Ask for a name and write. Only `own`, an earlier copy, is replaced without asking."""
     endings = f"The name must end in {' or '.join(suffixes)}"
-
     offered = nearby(offered)
 
     def accept(texts: dict[str, str]) -> Path:

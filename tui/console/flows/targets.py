@@ -9,8 +9,8 @@ from missions.text import printable
 from missions.units import parse_distance
 from tui.console.dialogs.basic import Form
 from tui.console.form import place_text, quantity, reward_of
+from tui.console.labels import Field
 from tui.console.shell import Shell
-from tui.console.widgets.fields import Field
 
 _ROLES = ("optional", "required", "excluded")
 _FIELDS = (
@@ -28,10 +28,6 @@ def _selected(shell: Shell) -> tuple[int, Target]:
     return index, shell.workspace.targets[index]
 
 
-def _put(shell: Shell, index: int, *targets: Target) -> None:
-    shell.workspace.edit_targets(index, index + 1, *targets)
-
-
 async def add(shell: Shell) -> None:
     """Add a target. The position offered is the middle of the map."""
     index = len(shell.workspace.targets)
@@ -39,7 +35,7 @@ async def add(shell: Shell) -> None:
     position = place_text(chart.centre) if len(chart.scene.extent) else ""
     texts = {"name": f"Target {index + 1}", "position": position, "reward": "1"}
     if target := await _ask(shell, "Add a target", texts, None):
-        _put(shell, index, target)
+        shell.workspace.put_target(index, target)
         shell.show_all()
         shell.plan_view.table.select(index)
 
@@ -54,7 +50,7 @@ async def edit(shell: Shell) -> None:
         "role": _ROLES[2 if old.excluded else old.required],
     }
     if target := await _ask(shell, "Edit the target", texts, old):
-        _put(shell, index, target)
+        shell.workspace.put_target(index, target)
 
 
 async def _ask(
@@ -90,17 +86,17 @@ async def _ask(
 
 def exclude(shell: Shell) -> None:
     index, target = _selected(shell)
-    _put(shell, index, replace(target, excluded=not target.excluded, required=False))
+    shell.workspace.put_target(index, replace(target, excluded=not target.excluded, required=False))
 
 
 def require(shell: Shell) -> None:
     index, target = _selected(shell)
-    _put(shell, index, replace(target, required=not target.required, excluded=False))
+    shell.workspace.put_target(index, replace(target, required=not target.required, excluded=False))
 
 
 def delete(shell: Shell) -> None:
     index, target = _selected(shell)
-    _put(shell, index)
+    shell.workspace.put_target(index)
     shell.say(f"Deleted {target.name}. Ctrl+Z brings it back.", "plain")
 
 

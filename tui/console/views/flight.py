@@ -9,6 +9,7 @@ from textual.app import ComposeResult
 from textual.containers import Vertical, VerticalScroll
 from textual.content import Content
 
+from groundstation.results import FlightStatus
 from missions.plan import Plan
 from tui.console.chart.scene import Ground, Scene
 from tui.console.chart.widget import Chart
@@ -20,7 +21,7 @@ from tui.console.widgets.table import Column, Table
 from tui.console.widgets.tones import Part, Readout, Tone, count, stacked, styled
 
 if TYPE_CHECKING:
-    from groundstation.flight import Flight, StatusText
+    from groundstation.flight import Flight, StatusText, Telemetry
     from groundstation.preflight import Checklist
 
 _VERDICTS: dict[str, tuple[str, Tone]] = {
@@ -57,7 +58,7 @@ class FlightView(View):
         self.route.can_focus = False
         self.checks, self.messages = Readout(), Readout(id="messages")
         self._checklist = VerticalScroll(self.checks, id="checklist")
-        self._planned = self._scene = Scene()
+        self._scene = Scene()
 
     def compose(self) -> ComposeResult:
         yield self.steps
@@ -67,7 +68,7 @@ class FlightView(View):
 
     @property
     def flight(self) -> "Flight | None":
-        """The one on screen. While the aircraft is armed, edits at the desk do not change it."""
+        """The flight on screen. While the aircraft is armed, edits do not change it."""
         session, sortie = self.state.session, self.state.workspace.sortie
         if not (session and (flight := session.flight)):
             return None
@@ -107,14 +108,12 @@ class FlightView(View):
         plans = status.plans if status else (plan,) if plan else ()
         home = telemetry.home if telemetry and not plan else None
         if self.differs("plan", plans[-1] if plans else None, str(home)):
-            self._planned = self._scene = (
+            self._scene = (
                 replace(Scene.flown(*plans), close_up=True)
                 if plans
                 else Scene(Ground(home=home, start=home))
             )
-        outcomes = dict(status.outcomes) if status else {}
-        if outcomes != self._scene.outcomes:
-            self._scene = replace(self._planned, outcomes=outcomes)
+        self._scene = self._scene.with_outcomes(status.outcomes if status else {})
         if self.differs("route", self._scene):
             self.route.show(self._scene.route, self._cells)
         if status and status.next_visit and status.next_visit.index != self.route.selected:
@@ -190,49 +189,44 @@ class FlightView(View):
             key("m", "Map", "map"),
         ]
         if not session:
-            first = key(*_STEPS[step or "plan"][:2], step or "plan", True)
-            other = (
-                ("r", "Rehearse", "rehearse") if step == "connect" else ("c", "Connect", "connect")
-            )
-            return [first, key(*other), *looking]
+            if step == "connect":
+                return [_step_key("connect", step), key("r", "Rehearse", "rehearse"), *looking]
+            return [_step_key("plan", "plan"), key("c", "Connect", "connect"), *looking]
         leaving = key("d", "Stop simulator" if session.simulator else "Disconnect", "disconnect")
         if step is None:
             return [*looking[:3], key("i", "Messages", "details"), leaving, looking[3]]
-        steps = [
-            key(*_STEPS[name][:2], name, name == step) for name in ("upload", "check", "launch")
-        ]
+        steps = [_step_key(name, step) for name in ("upload", "check", "launch")]
         return [*steps, leaving, key("f", "Aircraft", "aircraft"), *looking]
 
     def advice(self) -> Content:
-        session, plan = self.state.session, self.plan
         if step := self.next_step():
             return styled(_STEPS[step][2])
-        assert session
-        telemetry = session.telemetry
-        if not plan:
-            return styled(
-                ("Nothing is recorded or scored: open this flight's plan (o).", "caution")
-            )
+        assert self.state.session
+        return styled(self._advice_aloft(self.state.session.telemetry, self.state.session.status))
+
+    def _advice_aloft(self, telemetry: "Telemetry", status: FlightStatus | None) -> Part:
+        if not self.plan:
+            return "Nothing is recorded or scored: open this flight's plan (o).", "caution"
         if telemetry.link_lost:
-            return styled(("No order can reach the aircraft until the link is back.", "caution"))
+            return "No order can reach the aircraft until the link is back.", "caution"
         if telemetry.failsafe:
-            return styled(
-                (
-                    "The autopilot has taken over. Any order from here overrules its failsafe.",
-                    "caution",
-                )
-            )
-        if session.status and session.status.ended:
-            return styled("The mission is over, and the aircraft is still in the air.")
-        if session.status and session.status.shortfall and self.flight and self.flight.can_replan:
-            return styled(("F9 holds, and offers a route that fits. F7 returns now.", "caution"))
+            overrules = "Any order from here overrules its failsafe."
+            return f"The autopilot has taken over. {overrules}", "caution"
+        if status and status.ended:
+            return "The mission is over, and the aircraft is still in the air."
+        if status and status.shortfall and self.flight and self.flight.can_replan:
+            return "F9 holds, and offers a route that fits. F7 returns now.", "caution"
         if telemetry.mode == "AUTO":
-            return styled("Flying the mission.")
-        return styled((f"Not flying the mission: the aircraft is in {telemetry.mode}.", "caution"))
+            return "Flying the mission."
+        return f"Not flying the mission: the aircraft is in {telemetry.mode}.", "caution"
+
+
+def _step_key(name: str, current: str) -> Hint:
+    return key(*_STEPS[name][:2], name, name == current)
 
 
 def check_lines(checklist: "Checklist") -> Content:
-    """What is wrong comes first, with what to do about it."""
+    """The checks as lines. What is wrong comes first, with what to do about it."""
     lines = []
     for check in sorted(checklist.checks, key=lambda check: list(_VERDICTS).index(check.status)):
         lines.append(styled(_VERDICTS[check.status], (f" {check.name}: ", "strong"), check.detail))

@@ -9,7 +9,7 @@ from textual.containers import Vertical
 from textual.content import Content
 from textual.widget import Widget
 
-from groundstation.map.summary import metres, plan_rows, timing_rows
+from groundstation.wording import detail_rows, headline, metres, on_offer, timing_rows
 from missions.plan import Plan
 from tui.console.chart.scene import Ground, Scene
 from tui.console.labels import LABELS, worded
@@ -80,9 +80,8 @@ class PlanView(View):
             self.table.show(self._ordered(), self._cells)
         if self.differs("words", inputs, sortie, draft, *self.summary.size):
             self.summary.show(self._summary())
-            self._facts.show(
-                plan_facts(sortie.plan) if sortie else styled(("No plan yet", "muted"))
-            )
+            facts = plan_facts(sortie.plan) if sortie else styled(("No plan yet", "muted"))
+            self._facts.show(facts)
         self.chart.show(self._scene, self.table.selected)
         self._caption_panels()
 
@@ -163,7 +162,6 @@ class PlanView(View):
 
     def _summary(self) -> Content:
         workspace = self.workspace
-        on_offer = sum(target.reward for target in workspace.targets if not target.excluded)
         if draft := workspace.draft:
             return styled(
                 "Best so far: ",
@@ -171,17 +169,17 @@ class PlanView(View):
                 f", {count(len(draft.route), 'target')}, {metres(draft.length_m)}",
             )
         if not (sortie := workspace.sortie):
-            return styled((f"Reward on offer: {on_offer:g}" * bool(workspace.targets), "muted"))
-        plan = sortie.plan
-        facts = dict(plan_rows(plan))
+            offer = f"Reward on offer: {on_offer(workspace.targets)}" if workspace.targets else ""
+            return styled((offer, "muted"))
+        plan, main = sortie.plan, headline(sortie.plan)
         together = sum(other.plan.reward for other in workspace.sorties)
         lines = [
             styled(
-                (f"Reward {facts['Reward']}", "muted" if workspace.stale else "strong"),
+                (f"Reward {main.reward}", "muted" if workspace.stale else "strong"),
                 f" · {count(len(plan.route), 'target')}",
                 f" · {together:g} in all" * (len(workspace.sorties) > 1),
             ),
-            styled(" · ".join(facts[name] for name in ("Length", "Time", "Mission"))),
+            styled(f"{main.length} · {main.time} · {len(plan.items)} items"),
         ]
         width, height = self.summary.size
         warnings = [
@@ -189,17 +187,14 @@ class PlanView(View):
         ]
         if len(lines) + len(warnings) > height:
             shown = warnings[: max(height - len(lines) - 1, 0)]
-            warnings = [
-                *shown,
-                f"{'…' if shown else '!'} {count(len(plan.warnings), 'warning')}: press i",
-            ]
+            more = f"{'…' if shown else '!'} {count(len(plan.warnings), 'warning')}: press i"
+            warnings = [*shown, more]
         lines += [styled((line, "caution")) for line in warnings]
-        if len(lines) < self.summary.size.height:
-            breakdown = ", ".join(" ".join(part) for part in timing_rows(plan))
-            if len(breakdown) > self.summary.size.width:
-                breakdown = " ".join(
-                    f"{_SHORT.get(name, name)} {time}" for name, time in timing_rows(plan)
-                )
+        if len(lines) < height:
+            timing = timing_rows(plan)
+            breakdown = ", ".join(map(" ".join, timing))
+            if len(breakdown) > width:
+                breakdown = " ".join(f"{_SHORT.get(name, name)} {time}" for name, time in timing)
             lines.insert(2, styled((breakdown, "muted")))
         return stacked(lines)
 
@@ -239,14 +234,8 @@ class PlanView(View):
             flying.append(key("c", "Connect", "connect"))
         if len(workspace.sorties) > 1:
             flying.insert(0, key("]", "Sortie", "next_sortie"))
-        return [
-            *flying,
-            *planning,
-            key("m", "Map", "map"),
-            key("i", "Details", "details"),
-            opening,
-            *rest,
-        ]
+        looking = [key("m", "Map", "map"), key("i", "Details", "details")]
+        return [*flying, *planning, *looking, opening, *rest]
 
     def advice(self) -> Content:
         workspace = self.workspace
@@ -267,8 +256,7 @@ class PlanView(View):
 
 
 def plan_facts(plan: Plan) -> Content:
-    rows = plan_rows(plan)
-    after_time = [label for label, _ in rows].index("Time") + 1
-    rows[after_time:after_time] = [(f" {name}", time) for name, time in timing_rows(plan)]
+    timing = [(f" {name}", time) for name, time in timing_rows(plan)]
     worst_m = max((visit.predicted_miss_m for visit in plan.route), default=None)
-    return labelled([*rows, ("Worst miss", f"{metres(worst_m)} predicted")])
+    worst = "Worst miss", f"{metres(worst_m)} predicted"
+    return labelled([*headline(plan).rows, *timing, *detail_rows(plan), worst])

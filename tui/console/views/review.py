@@ -1,15 +1,14 @@
 """The review view: planned against flown, and the replay of a log."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from textual.app import ComposeResult
 from textual.containers import Vertical
 from textual.content import Content
 from textual.widget import Widget
 
-from groundstation.map.summary import clock, metres
 from groundstation.results import Report, TargetResult
+from groundstation.wording import clock, metres
 from tui.console.chart.scene import DROPPED, OUTCOME_MARKS, Scene
 from tui.console.state import Playback, Review, State
 from tui.console.views.base import View, footnote, key
@@ -17,7 +16,7 @@ from tui.console.views.flight import FLOWN_KEY, message_lines
 from tui.console.widgets.instruments import instruments
 from tui.console.widgets.keybar import Hint
 from tui.console.widgets.table import Column, Table
-from tui.console.widgets.tones import Part, Readout, count, gauge, stacked, styled
+from tui.console.widgets.tones import Part, Readout, cautions, count, gauge, stacked, styled
 
 _COLUMNS = (
     Column("", 1),
@@ -36,7 +35,7 @@ class ReviewView(View):
         self.totals, self.table = Readout(id="totals"), Table(_COLUMNS)
         self.below = Readout(id="below")
         self._results: dict[int, TargetResult] = {}
-        self._planned = self._scene = Scene()
+        self._scene = Scene()
 
     def compose(self) -> ComposeResult:
         yield self.totals
@@ -59,22 +58,17 @@ class ReviewView(View):
             self.call_after_refresh(self.take_focus)
         if not review:
             self.totals.show(styled(("No flight yet", "muted")))
-            for panel, title in (
-                (self.totals, "Result"),
-                (self.table, "Targets"),
-                (self.chart, "Map"),
-            ):
-                self.caption(panel, styled(title))
+            self.caption(self.totals, styled("Result"))
+            self.caption(self.table, styled("Targets"))
+            self.caption(self.chart, styled("Map"))
             return
         plans = playback.status.plans if playback else (review.plan, *review.report.replans)
         if self.differs("report", review.report, plans[-1]):
             self._results = {result.index: result for result in review.report.targets}
-            self._planned = self._scene = Scene.flown(*plans)
+            self._scene = Scene.flown(*plans)
             self.table.show(list(self._results), self._cells)
         outcomes = {index: result.outcome for index, result in self._results.items()}
-        outcomes = dict(playback.status.outcomes) if playback else outcomes
-        if outcomes != self._scene.outcomes:
-            self._scene = replace(self._planned, outcomes=outcomes)
+        self._scene = self._scene.with_outcomes(playback.status.outcomes if playback else outcomes)
         if playback:
             self._show_playback(playback)
         else:
@@ -89,13 +83,11 @@ class ReviewView(View):
     def _show_report(self, review: Review) -> None:
         report = review.report
         self.totals.show(_totals(report))
-        notes = [styled(("! " + note, "caution")) for note in report.notes]
+        notes = cautions(report.notes)
         source = styled(f"Flown by {report.flown_by}")
         width, height = self.below.size
         if notes and sum(1 + len(line) // (width or 1) for line in (source, *notes)) > height:
-            self.below.show(
-                stacked([styled((f"! {count(len(notes), 'note')}: press i", "caution")), source])
-            )
+            self.below.show(stacked([*cautions([f"{count(len(notes), 'note')}: press i"]), source]))
         else:
             self.below.show(stacked([source, *notes]))
         self.chart.show(self._scene, self.table.selected, report.track)
@@ -118,7 +110,7 @@ class ReviewView(View):
 
     def _cells(self, index: int) -> Sequence[Part]:
         result = self._results[index]
-        mark = DROPPED if _was_dropped(result) else OUTCOME_MARKS[result.outcome]
+        mark = DROPPED if result.left_out else OUTCOME_MARKS[result.outcome]
         return (
             (mark.sign, mark.tone),
             result.target.name,
@@ -167,10 +159,6 @@ class ReviewView(View):
         miss = "" if result.miss_m is None else f", {metres(result.miss_m)} off"
         predicted = f" (predicted {metres(result.predicted_miss_m)})" if result.planned else ""
         return styled((result.target.name, "strong"), f": {result.outcome}{at}{miss}{predicted}")
-
-
-def _was_dropped(result: TargetResult) -> bool:
-    return result.dropped and result.outcome == "not reached"
 
 
 def _totals(report: Report) -> Content:

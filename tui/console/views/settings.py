@@ -5,7 +5,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.content import Content
 
-from groundstation.map.summary import metres
+from groundstation.wording import metres
 from tui.console.labels import FIELDS, LABELS
 from tui.console.widgets.fields import Fields
 from tui.console.widgets.tones import count, styled

@@ -7,6 +7,7 @@ from textual.app import ComposeResult
 from textual.containers import Horizontal
 
 from groundstation.results import Alert
+from tui.console.state import Session
 from tui.console.widgets.keybar import Hint, KeyBar
 from tui.console.widgets.tones import Readout, Tone, fitted, stacked, styled
 
@@ -27,7 +28,7 @@ class TopBar(Horizontal):
     def compose(self) -> ComposeResult:
         yield from (self._tabs, self._subject, self._vehicle)
 
-    def show(self, view: str, subject: str, vehicle: str, kind: str) -> None:
+    def show(self, view: str, subject: str, session: Session | None) -> None:
         self._tabs.show(
             [
                 Hint(str(number), name.title(), f"app.run('view_{name}')", name == view)
@@ -35,6 +36,10 @@ class TopBar(Horizontal):
             ]
         )
         self._subject.show(styled(subject))
+        if session:
+            vehicle, kind = session.title, "-simulated" if session.simulated else "-real"
+        else:
+            vehicle, kind = "not connected", "-none"
         self._vehicle.show(styled(fitted(vehicle, 40).rstrip()))
         if not self._vehicle.has_class(kind):
             self._vehicle.set_classes(kind)

@@ -20,8 +20,6 @@ from missions.text import printable
 from tui.console.labels import Field
 from tui.console.widgets.tones import fitted, stacked, styled
 
-__all__ = ["Field", "Fields"]
-
 _STEPS = {"space": 1, "right": 1, "left": -1}
 _LEAVE_A_CHOICE = ("up", "down", "enter", "escape", "tab", "shift+tab", "pageup", "pagedown")
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from textual.content import Content
 
-from groundstation.map.summary import clock, metres
 from groundstation.results import FlightStatus
+from groundstation.wording import clock, metres
 from missions.vehicles import KINDS
 from tui.console.widgets.tones import Part, Tone, gauge, stacked, styled
 
@@ -75,7 +75,7 @@ def _aircraft(t: "Telemetry", status: FlightStatus | None) -> Iterator[Content]:
 
 
 def _progress(status: FlightStatus) -> Iterator[Content]:
-    """The time and the budget lead, as a banner on a small screen cuts off the last lines."""
+    """The progress lines. Time and budget lead, as a banner may cut off the last ones."""
     first, plan = status.plans[0], status.plans[-1]
     guess: Part = ("EST " * bool(status.unseen_s), "bad")
     to_go = f", {clock(status.needed_s)} to go" * (not (status.ended or status.unseen_s))

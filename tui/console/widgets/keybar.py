@@ -21,7 +21,7 @@ class Hint(NamedTuple):
 
 
 class KeyBar(Widget):
-    """When they do not all fit, those just before the last `pinned` are left out."""
+    """A row of hints. If they do not all fit, those just before the last `pinned` go."""
 
     ALLOW_SELECT = False
 

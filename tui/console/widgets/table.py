@@ -30,7 +30,7 @@ class Column(NamedTuple):
 
 
 class Table(ScrollView, Inked, can_focus=True):
-    """Columns that do not fit are dropped from the right."""
+    """Rows with a cursor. Columns that do not fit are dropped from the right."""
 
     # Without priority, the console's own keys would overtake these and act on the wrong row.
     BINDINGS: ClassVar[list[BindingType]] = [

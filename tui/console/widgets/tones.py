@@ -69,12 +69,16 @@ def stacked(lines: Iterable[Content]) -> Content:
     return Content("\n").join(lines)
 
 
-def paragraphs(text: str, tone: Tone = "plain") -> Content:
-    return stacked(styled((line, tone)) for line in worded(text).split("\n"))
+def paragraphs(text: str) -> Content:
+    return stacked(map(styled, worded(text).split("\n")))
+
+
+def cautions(texts: Iterable[str]) -> list[Content]:
+    return [styled(("! " + text, "caution")) for text in texts]
 
 
 def remarked(text: str, remark: str) -> Content:
-    """For a list, whose highlight would hide a remark in a colour of its own."""
+    """A list's entry with a remark, in no colour of its own, which the highlight would hide."""
     return styled((text, "strong"), f"  ({remark})") if remark else styled(text)
 
 
@@ -84,7 +88,7 @@ def labelled(rows: Sequence[tuple[str, str]], width: int = 12) -> Content:
 
 
 def fitted(text: str, width: int) -> str:
-    """Exactly `width` cells."""
+    """The text, cut or padded to exactly `width` cells."""
     text = printable(worded(text))
     if cell_len(text) > width > 0:
         return set_cell_size(text, width - 1) + "…"
