@@ -18,20 +18,30 @@ _CIRCLE_POINTS = 73
 
 def flown_lines(plan: Plan, home: LatLon, tuning: Mapping[str, float]) -> dict[str, Floats]:
     """The whole flight, for this home and this tuning, which need not be the planned ones."""
-    course, (first, last) = plan.course, plan.route_items
-    to_local = course.frame.to_local
-    lines = {"the predicted track": to_local(plan.predicted_track), "the path": to_local(plan.path)}
+    frame = plan.course.frame
+    lines = {
+        "the predicted track": frame.to_local(plan.predicted_track),
+        "the path": frame.to_local(plan.path),
+    }
+    if plan.request.circles_home:
+        radius_m, angles = abs(tuning["loiter_radius"]), np.linspace(0, 2 * np.pi, _CIRCLE_POINTS)
+        lines[CIRCLE_OVER_HOME] = to_xy(frame.point_of(home) + radius_m * np.exp(1j * angles))
+    return lines | lines_to_home(plan, home)
+
+
+def steering_points(plan: Plan) -> dict[str, Floats]:
+    """The mission's points. The correction puts them wide of the track, so they are not flown over.
+
+    A plan keeps them out of its zones. A fence does not mind them: in AUTO and at arming, ArduPilot
+    tests only where the aircraft is.
+    """
+    (first, last), to_local, lines = plan.route_items, plan.course.frame.to_local, {}
     if on_route := [item for item in plan.items[first : last + 1] if item.is_flown_to]:
         lines["the line through the mission's points"] = to_local(on_route)
     for number, item in enumerate(plan.items[1:], 1):
         if item.is_flown_to and not first <= number <= last:
             lines[f"mission item {number}"] = to_local([item])
-    if plan.request.circles_home:
-        spokes = abs(tuning["loiter_radius"]) * np.exp(
-            1j * np.linspace(0, 2 * np.pi, _CIRCLE_POINTS)
-        )
-        lines[CIRCLE_OVER_HOME] = to_xy(course.frame.point_of(home) + spokes)
-    return lines | lines_to_home(plan, home)
+    return lines
 
 
 def lines_to_home(plan: Plan, home: LatLon) -> dict[str, Floats]:

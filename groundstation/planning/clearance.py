@@ -11,7 +11,7 @@ from groundstation.vehicles import rules_for
 from missions.airspace import LocalZones, Proximity
 from missions.course import Polyline
 from missions.errors import InputError
-from missions.footprint import CIRCLE_OVER_HOME, flown_lines
+from missions.footprint import CIRCLE_OVER_HOME, flown_lines, steering_points
 from missions.frame import Floats, from_xy, to_xy
 from missions.plan import Plan
 from missions.request import PlanRequest
@@ -93,7 +93,9 @@ def _check_zones(plan: Plan) -> ZoneCheck:
     request, frame = plan.request, plan.course.frame
     zones = LocalZones(request.zones, frame)
     track, home = frame.to_local(plan.predicted_track), frame.to_local([request.home_point])[0]
-    lines = flown_lines(plan, request.home_point, full_tuning(request.aircraft))
+    lines = steering_points(plan) | flown_lines(
+        plan, request.home_point, full_tuning(request.aircraft)
+    )
     found = [(part, zones.nearest(line)) for part, line in lines.items()]
     # A circle that breaks a zone is the cause of whatever else does, and no route can mend it.
     hopeless = [pair for pair in found if pair[0] == CIRCLE_OVER_HOME and pair[1].margin_m <= 0]

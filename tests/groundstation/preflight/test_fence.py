@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import pytest
+import shapely
 
 from groundstation.preflight.fence import fence
 from groundstation.preflight.forecast import retune
@@ -119,8 +120,13 @@ def test_the_track_that_the_aircrafts_own_tuning_would_fly_is_checked():
     expect(check(plan, snug | {"ROLL_LIMIT_DEG": 8}), "fail", "circle")
 
 
-def test_a_mission_point_beyond_the_fence_fails_though_the_track_is_inside():
-    plan, far = copter_plan(), place(120, 0)
-    items = list(plan.items)
-    items[10] = replace(items[10], lat=far.lat, lon=far.lon)
-    expect(check(replace(plan, items=tuple(items)), {"FENCE_RADIUS": 100}), "fail", "goes 120 m")
+def test_a_planes_point_may_lie_beyond_a_fence_that_its_track_keeps_clear_of():
+    plan = plane_plan()
+    to_local = plan.course.frame.to_local
+    flown = shapely.MultiLineString([to_local(plan.predicted_track), to_local(plan.path)])
+    points = to_local(item for item in plan.items[1:] if item.is_flown_to)
+    gaps_m = shapely.distance(flown, shapely.points(points))
+    assert gaps_m.max() > 5
+    for margin_m, status in ((3, "pass"), (-1, "fail")):
+        mast = circle("", *points[gaps_m.argmax()], gaps_m.max() - margin_m)
+        expect(check(plan, {"FENCE_TYPE": 4}, Zones(no_fly=(mast,))), status, "exclusion fence 1")
