@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from missions.aircraft import Aircraft
 from missions.errors import InputError
 from missions.vehicles import Vehicle, kind_named
-from missions.vehicles.kind import TuningSetting
+from missions.vehicles.kind import Tunable
 
 
-def settings(vehicle: Vehicle) -> tuple[TuningSetting, ...]:
+def settings(vehicle: Vehicle) -> tuple[Tunable, ...]:
     """Those that the autopilot holds."""
     return kind_named(vehicle).settings
 

@@ -12,7 +12,7 @@ from missions.frame import Floats, LocalFrame
 from missions.items import MissionItem
 from missions.tracking.dynamics import Dynamics
 from missions.tracking.legs import LOITER, Records
-from missions.tracking.vehicles import dynamics_for
+from missions.tracking.model import dynamics_for
 from missions.vehicles import kind_named
 
 _SETTLING_S = 30.0

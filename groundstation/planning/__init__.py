@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from groundstation.planning.errors import NoTargetFits
 
 if TYPE_CHECKING:
-    from groundstation.planning.planner import Draft, make_plan
+    from groundstation.planning.planner import make_plan
+    from groundstation.planning.problem import Draft
 
 __all__ = ["MOST_SORTIES", "Draft", "NoTargetFits", "make_plan"]
 
@@ -14,7 +15,7 @@ MOST_SORTIES = 99
 
 
 def __getattr__(name: str) -> Any:
-    """The planner is imported on first use, so that building a request does not wait for numba."""
+    """The planner is imported on first use, so that the command starts without numpy."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module("groundstation.planning.planner"), name)

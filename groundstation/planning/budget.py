@@ -1,7 +1,6 @@
 """Finding the route that fits a budget in metres, or in seconds from take-off to landing."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -25,9 +24,6 @@ _LATER_EFFORT = 0.2
 _CLOSE_ENOUGH = 0.015
 _LEAST_STEP, _LEAST_CUT = 0.4, 0.01
 
-Progress = Callable[[solver.Tour], None] | None
-Cancel = Callable[[], bool] | None
-
 
 @dataclass(frozen=True)
 class Fit:
@@ -45,21 +41,21 @@ class Fit:
         return self.mission.timing.total_s
 
 
-def fit_budget(problem: RoutingProblem, progress: Progress = None, cancel: Cancel = None) -> Fit:
+def fit_budget(problem: RoutingProblem) -> Fit:
     """The best route within the budget. Only one that starts in the air may visit nothing."""
     request = problem.request
     if request.budget.time_s is None:
-        fit = Fit(problem, problem.solve(request.budget.usable, progress=progress, cancel=cancel))
+        fit = Fit(problem, problem.solve(request.budget.usable))
     else:
-        fit = _fit_time(problem, progress, cancel)
+        fit = _fit_time(problem)
     if len(fit.tour.order) > 2 or request.mission.airborne:
         return fit
-    if cancel and cancel():
+    if problem.is_cancelled():
         raise OperationError("the search was stopped before it had found a route")
     return _nearest_alone(problem)
 
 
-def _fit_time(problem: RoutingProblem, progress: Progress, cancel: Cancel) -> Fit:
+def _fit_time(problem: RoutingProblem) -> Fit:
     request = problem.request
     allowed_s = request.budget.usable * (1 - TIME_MARGIN)
     speed_mps = request.aircraft.speed_mps
@@ -70,9 +66,7 @@ def _fit_time(problem: RoutingProblem, progress: Progress, cancel: Cancel) -> Fi
     tour, fits_m, too_long_m = None, least.tour.length, math.inf
     for round_number in range(1, _MOST_ROUNDS + 1):
         effort = _FIRST_EFFORT if tour is None else _LATER_EFFORT
-        tour = problem.solve(
-            length_m, effort=effort, warm_start=tour, progress=progress, cancel=cancel
-        )
+        tour = problem.solve(length_m, effort=effort, warm_start=tour)
         fit = Fit(problem, tour)
         spare_s = _spare_s(fit, least, allowed_s)
         if spare_s < 0:
@@ -89,7 +83,7 @@ def _fit_time(problem: RoutingProblem, progress: Progress, cancel: Cancel) -> Fi
             is_settled = next_m < fits_m * (1 + _CLOSE_ENOUGH) and room_m == math.inf
             if is_full or is_settled or room_m < fits_m * _CLOSE_ENOUGH:
                 break
-        if best is not least and (round_number >= _ROUNDS or (cancel and cancel())):
+        if best is not least and (round_number >= _ROUNDS or problem.is_cancelled()):
             break
         if room_m < math.inf:
             next_m = min(

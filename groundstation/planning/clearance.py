@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
-from groundstation.vehicles import rules_for
-from missions.airspace import LocalZones, Proximity
+from missions.airspace import LocalZones
 from missions.course import Polyline
 from missions.errors import InputError
 from missions.footprint import CIRCLE_OVER_HOME, flown_lines, steering_points
@@ -27,37 +26,38 @@ _END_HEADINGS_DEG = (0, 180, 90, 270, 45, 225, 135, 315)
 _RETURN_SAMPLES = 400
 
 
-@dataclass(frozen=True)
 class ZoneCheck:
-    """How near a plan's flight comes to the zones."""
+    """How near a plan's flight comes to the zones, and which part of it comes nearest."""
 
-    part: str
-    """The part of the flight that comes nearest to a zone."""
-    nearest: Proximity
-    wanted_m: float
-    advice: str
-    return_warnings: tuple[str, ...]
+    def __init__(self, plan: Plan) -> None:
+        self.plan, request, frame = plan, plan.request, plan.course.frame
+        self.zones = LocalZones(request.zones, frame)
+        flown = flown_lines(plan, request.home_point, full_tuning(request.aircraft))
+        lines = steering_points(plan) | flown
+        found = [(part, self.zones.nearest(line)) for part, line in lines.items()]
+        # A circle that breaks a zone is the cause of whatever else does, and no route can mend it.
+        hopeless = [pair for pair in found if pair[0] == CIRCLE_OVER_HOME and pair[1].margin_m <= 0]
+        self.part, self.nearest = min(hopeless or found, key=lambda pair: pair[1].margin_m)
+        self.is_safe = self.nearest.margin_m > 0
 
-    @property
-    def more_clearance_m(self) -> float:
+        self.track, kept_m = frame.to_local(plan.predicted_track), request.clearance_m
+        if request.mission.airborne:
+            kept_m = min(kept_m, self.zones.nearest(self.track[0]).margin_m)
+        lacking_m = kept_m * _KEPT_SHARE - self.nearest.margin_m
+        is_clear = self.is_safe and lacking_m <= 0
+        self.more_clearance_m = 0.0 if is_clear else lacking_m * _WIDEN_BY + _LEAST_WIDENING_M
         """How much wider the path should keep, if at all."""
-        lacking_m = self.wanted_m - self.nearest.margin_m
-        if lacking_m <= 0 and self.nearest.margin_m > 0:
-            return 0.0
-        return lacking_m * _WIDEN_BY + _LEAST_WIDENING_M
 
-    @property
-    def is_safe(self) -> bool:
-        return self.nearest.margin_m > 0
-
-    def verdict(self) -> tuple[str, ...]:
+    def warnings(self) -> Iterator[str]:
         """The warnings, or a refusal if the flight breaks a zone."""
+        advice = self.plan.request.aircraft.kind.zone_advice
         if not self.is_safe:
-            raise InputError(f"{self.part} goes {self.nearest.wrong_side}. " + self.advice)
-        if not self.more_clearance_m:
-            return self.return_warnings
-        near = f"comes within {self.nearest.margin_m:.1f} m of {self.nearest.name}"
-        return (f"{self.part.capitalize()} {near}. " + self.advice, *self.return_warnings)
+            raise InputError(f"{self.part} goes {self.nearest.wrong_side}. " + advice)
+        if self.more_clearance_m:
+            near = f"comes within {self.nearest.margin_m:.1f} m of {self.nearest.name}"
+            yield f"{self.part.capitalize()} {near}. " + advice
+        home = self.plan.course.frame.to_local([self.plan.request.home_point])[0]
+        yield from _returns(self.zones, self.track, home)
 
 
 def clear_of_zones(request: PlanRequest, attempt: Callable[[float, float | None], Plan]) -> Plan:
@@ -65,16 +65,14 @@ def clear_of_zones(request: PlanRequest, attempt: Callable[[float, float | None]
 
     `attempt` takes the clearance to add and the end heading.
     """
-    plan = attempt(0.0, request.end_heading_deg)
-    check = _check_zones(plan)
+    check = ZoneCheck(attempt(0.0, request.end_heading_deg))
 
     def try_again(extra_m: float, end_heading_deg: float | None) -> None:
-        nonlocal plan, check
+        nonlocal check
         with suppress(InputError):
-            other = attempt(extra_m, end_heading_deg)
-            second = _check_zones(other)
-            if second.nearest.margin_m > check.nearest.margin_m + _NO_BETTER_M:
-                plan, check = other, second
+            other = ZoneCheck(attempt(extra_m, end_heading_deg))
+            if other.nearest.margin_m > check.nearest.margin_m + _NO_BETTER_M:
+                check = other
 
     extra_m = 0.0
     for _ in range(_WIDENINGS):
@@ -86,26 +84,7 @@ def clear_of_zones(request: PlanRequest, attempt: Callable[[float, float | None]
         for heading_deg in _END_HEADINGS_DEG:
             if not check.is_safe and check.part != CIRCLE_OVER_HOME:
                 try_again(0.0, heading_deg)
-    return replace(plan, warnings=plan.warnings + check.verdict())
-
-
-def _check_zones(plan: Plan) -> ZoneCheck:
-    request, frame = plan.request, plan.course.frame
-    zones = LocalZones(request.zones, frame)
-    track, home = frame.to_local(plan.predicted_track), frame.to_local([request.home_point])[0]
-    lines = steering_points(plan) | flown_lines(
-        plan, request.home_point, full_tuning(request.aircraft)
-    )
-    found = [(part, zones.nearest(line)) for part, line in lines.items()]
-    # A circle that breaks a zone is the cause of whatever else does, and no route can mend it.
-    hopeless = [pair for pair in found if pair[0] == CIRCLE_OVER_HOME and pair[1].margin_m <= 0]
-    part, nearest = min(hopeless or found, key=lambda pair: pair[1].margin_m)
-    kept_m = request.clearance_m
-    if request.mission.airborne:
-        kept_m = min(kept_m, zones.nearest(track[0]).margin_m)
-    advice = rules_for(request.aircraft.vehicle).zone_advice
-    returns = tuple(_returns(zones, track, home))
-    return ZoneCheck(part, nearest, kept_m * _KEPT_SHARE, advice, returns)
+    return replace(check.plan, warnings=(*check.plan.warnings, *check.warnings()))
 
 
 def _returns(zones: LocalZones, track: Floats, home: Floats) -> Iterator[str]:

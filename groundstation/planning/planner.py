@@ -1,35 +1,21 @@
 """The steps of making a plan, in order."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 import solver
 from groundstation.planning.budget import Fit, fit_budget
-from groundstation.planning.problem import PATH_TOLERANCE_RHOS, RoutingProblem
+from groundstation.planning.problem import Draft, RoutingProblem
 from groundstation.planning.wind import check_wind, headwind_warnings
 from missions import shaping
 from missions.errors import InputError
 from missions.plan import Plan, Visit
 from missions.readers import check_field
 from missions.request import PlanRequest
-from missions.target import LatLon
 
 COMPILING = "Compiling the planner. This happens once, and takes a minute or so."
-
-_DRAFT_TOLERANCE_RHOS = 1 / 30
-
-
-@dataclass(frozen=True)
-class Draft:
-    """The best route so far, while the search runs."""
-
-    route: tuple[int, ...]
-    """Places in the request's targets, in flying order."""
-    path: tuple[LatLon, ...]
-    reward: float
-    length_m: float
 
 
 def make_plan(
@@ -49,11 +35,9 @@ def make_plan(
         announce_compile(request, notify)
 
     def attempt(extra_clearance_m: float, end_heading_deg: float | None) -> Plan:
-        problem = RoutingProblem(
-            replace(request, end_heading_deg=end_heading_deg), extra_clearance_m
-        )
-        plan = _assemble(problem, fit_budget(problem, _drafts(problem, progress), cancel))
-        return replace(plan, request=request)
+        turned = replace(request, end_heading_deg=end_heading_deg)
+        problem = RoutingProblem(turned, extra_clearance_m, progress, cancel)
+        return replace(_assemble(fit_budget(problem)), request=request)
 
     if not request.zones:
         return attempt(0.0, request.end_heading_deg)
@@ -75,32 +59,9 @@ def check_request(request: PlanRequest) -> None:
     check_wind(request)
 
 
-def _drafts(
-    problem: RoutingProblem, progress: Callable[[Draft], None] | None
-) -> Callable[[solver.Tour], None] | None:
-    if progress is None:
-        return None
-
-    def show(tour: solver.Tour) -> None:
-        if route := problem.target_indices(tour):
-            path = _path(problem, tour, _DRAFT_TOLERANCE_RHOS)
-            progress(Draft(route, path, float(tour.reward), float(tour.length)))
-
-    return show
-
-
-def _path(problem: RoutingProblem, tour: solver.Tour, tolerance_rhos: float) -> tuple[LatLon, ...]:
-    rho_m = problem.request.rho_m
-    return _places(problem, solver.polyline(tour.poses, rho_m, rho_m * tolerance_rhos))
-
-
-def _places(problem: RoutingProblem, xy: np.ndarray) -> tuple[LatLon, ...]:
-    """To a micrometre: short to store, and still true in curvature over the shortest chords."""
-    return tuple(LatLon(round(p.lat, 11), round(p.lon, 11)) for p in problem.frame.to_places(xy))
-
-
-def _assemble(problem: RoutingProblem, fit: Fit) -> Plan:
-    request, frame, tour, mission = problem.request, problem.frame, fit.tour, fit.mission
+def _assemble(fit: Fit) -> Plan:
+    problem, tour, mission = fit.problem, fit.tour, fit.mission
+    request, frame = problem.request, problem.frame
     along_m = np.concatenate([[0.0], np.cumsum(solver.leg_lengths(tour.poses, request.rho_m))])
     route = []
     for number, index in enumerate(problem.target_indices(tour)):
@@ -122,14 +83,14 @@ def _assemble(problem: RoutingProblem, fit: Fit) -> Plan:
     return Plan(
         request=request,
         route=tuple(route),
-        path=_path(problem, tour, PATH_TOLERANCE_RHOS),
+        path=problem.path(tour),
         length_m=float(tour.length),
         items=tuple(mission.items),
         route_items=mission.route_items,
         timing=mission.timing,
         entry_m=float(mission.entry_m),
         exit_m=float(mission.exit_m),
-        predicted_track=_places(problem, mission.track_xy),
+        predicted_track=problem.places(mission.track_xy),
         predicted_cross_track_m=float(mission.cross_track_m),
         warnings=(*problem.warnings, *mission.warnings, *headwind_warnings(request, tour)),
     )

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,23 +15,42 @@ from missions.errors import InputError, setting
 from missions.frame import Floats, LocalFrame
 from missions.request import PlanRequest
 from missions.shaping.mission import Mission
+from missions.target import LatLon
 from missions.text import name_some
 
 START, END, FIRST_TARGET = 0, 1, 2
 
-PATH_TOLERANCE_RHOS = 1 / 400
+_PATH_TOLERANCE_RHOS = 1 / 400
 """How far a stored chord may lie from the path. Reports measure cross-track against it."""
 
+_DRAFT_TOLERANCE_RHOS = 1 / 30
 _MOST_SKIP_WARNINGS = 8
 _ANY_LENGTH_M = 1e7
 _SHORTEST_TOUR_ITERATIONS = 2000
 
 
+@dataclass(frozen=True)
+class Draft:
+    """The best route so far, while the search runs."""
+
+    route: tuple[int, ...]
+    """Places in the request's targets, in flying order."""
+    path: tuple[LatLon, ...]
+    reward: float
+    length_m: float
+
+
 class RoutingProblem:
     """A request as arrays: row 0 is the start, row 1 the end, and the rest are its candidates."""
 
-    def __init__(self, request: PlanRequest, extra_clearance_m: float = 0.0) -> None:
-        self.request = request
+    def __init__(
+        self,
+        request: PlanRequest,
+        extra_clearance_m: float = 0.0,
+        progress: Callable[[Draft], None] | None = None,
+        cancel: Callable[[], bool] | None = None,
+    ) -> None:
+        self.request, self._progress, self._cancel = request, progress, cancel
         self.frame = LocalFrame(request.start)
         self.warnings: list[str] = []
         self.airspace: solver.Airspace | None = None
@@ -56,13 +75,7 @@ class RoutingProblem:
         }
 
     def solve(
-        self,
-        length_m: float,
-        *,
-        effort: float = 1.0,
-        warm_start: solver.Tour | None = None,
-        progress: Callable[[solver.Tour], None] | None = None,
-        cancel: Callable[[], bool] | None = None,
+        self, length_m: float, *, effort: float = 1.0, warm_start: solver.Tour | None = None
     ) -> solver.Tour:
         """Search with `effort` times the request's time or iteration limit."""
         search = self.request.search
@@ -79,8 +92,8 @@ class RoutingProblem:
                 algorithm=search.algorithm,
                 required=self.required,
                 warm_start=warm_start,
-                progress=progress,
-                cancel=cancel,
+                progress=self._show if self._progress else None,
+                cancel=self._cancel,
                 **self._constraints,
             )
 
@@ -115,8 +128,26 @@ class RoutingProblem:
         """The tour's targets, as places in the request."""
         return tuple(self.candidates[row - FIRST_TARGET] for row in tour.order[1:-1])
 
+    def path(
+        self, tour: solver.Tour, tolerance_rhos: float = _PATH_TOLERANCE_RHOS
+    ) -> tuple[LatLon, ...]:
+        rho_m = self.request.rho_m
+        return self.places(solver.polyline(tour.poses, rho_m, rho_m * tolerance_rhos))
+
+    def places(self, xy: Floats) -> tuple[LatLon, ...]:
+        """To a micrometre: short to store, and still true in curvature over the shortest chords."""
+        return tuple(LatLon(round(p.lat, 11), round(p.lon, 11)) for p in self.frame.to_places(xy))
+
+    def is_cancelled(self) -> bool:
+        return bool(self._cancel and self._cancel())
+
     def name(self, row: int) -> str:
         return self.request.targets[self.candidates[row - FIRST_TARGET]].name
+
+    def _show(self, tour: solver.Tour) -> None:
+        if self._progress and (route := self.target_indices(tour)):
+            path = self.path(tour, _DRAFT_TOLERANCE_RHOS)
+            self._progress(Draft(route, path, float(tour.reward), float(tour.length)))
 
     @contextmanager
     def _explained(self, length_m: float, rows: Any = None) -> Iterator[None]:
@@ -147,7 +178,7 @@ class RoutingProblem:
         request = self.request
         zones = LocalZones(request.zones, self.frame)
         clearance_m = request.clearance_m + extra_clearance_m
-        kept_m = clearance_m + request.rho_m * PATH_TOLERANCE_RHOS
+        kept_m = clearance_m + request.rho_m * _PATH_TOLERANCE_RHOS
         ends = self.frame.to_local([request.start, request.end_point])
         self.airspace = airspace = clear = zones.airspace(kept_m)
         if request.mission.airborne and not clear.allows(ends[:1])[0]:

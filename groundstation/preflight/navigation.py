@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.forecast import Retuning, changed_settings
 from groundstation.preflight.snapshot import AircraftSnapshot
-from groundstation.vehicles.rules import UnwantedFeature
 from missions.errors import InputError, setting
 from missions.items import Command
 from missions.plan import Plan
@@ -17,11 +16,16 @@ _REPLAN = (
 )
 
 
-def unwanted_feature(snapshot: AircraftSnapshot, feature: UnwantedFeature) -> Iterator[Finding]:
-    if value := snapshot.parameter(feature.parameter):
-        yield Finding(feature.status, feature.when_on.format(value=value), feature.advice)
-    elif feature.when_off:
-        yield Finding("pass", feature.when_off)
+def avoidance(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    if planner := snapshot.parameter("OA_TYPE"):
+        detail = (
+            f"Path planning round obstacles is on (OA_TYPE is {planner:g}). With it the copter "
+            "leaves the planned path, and stops at every waypoint."
+        )
+        advice = "If the route is clear of obstacles, set OA_TYPE to 0 and reboot."
+        yield Finding("fail", detail, advice)
+    elif "OA_TYPE" in plan.request.aircraft.kind.unwanted_features:
+        yield Finding("pass", "Path planning round obstacles is off.")
 
 
 def tuning(snapshot: AircraftSnapshot, plan: Plan, retuning: Retuning | None) -> Iterator[Finding]:

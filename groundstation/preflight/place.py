@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.snapshot import AircraftSnapshot
-from groundstation.vehicles import rules_for
 from missions.errors import setting
 from missions.footprint import lines_to_home
 from missions.frame import bearing_deg, distance_m
@@ -22,7 +21,7 @@ def home(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         advice = "Wait for a GPS fix, which sets it."
         yield Finding("fail", "The aircraft does not know where home is.", advice)
         return
-    near_m, far_m = rules_for(request.aircraft.vehicle).home_limits_m
+    near_m, far_m = request.aircraft.kind.home_limits_m
     off_m = distance_m(here, request.home_point)
     connect = setting("connect", command="plan")
     advice = "Carry the aircraft there, or plan again from here with " + connect + "."

@@ -4,7 +4,6 @@ from groundstation.preflight import battery, health, navigation, place
 from groundstation.preflight.checklist import Checklist, sum_up
 from groundstation.preflight.forecast import retune
 from groundstation.preflight.snapshot import settled_telemetry, take_snapshot
-from groundstation.vehicles import rules_for
 from mavlink_io import Link
 from mavlink_io.exchange import Cancel
 from missions.plan import Plan
@@ -43,11 +42,9 @@ def run_preflight(
         "Home": place.home(snapshot, plan),
         "Heading": place.heading(snapshot, plan),
         "Fence": check_fence(snapshot, plan, retuning, replacing=fence),
-        "Avoidance": (),  # Its place in the list, for a kind that has it.
+        "Avoidance": navigation.avoidance(snapshot, plan),
         "Navigation": navigation.tuning(snapshot, plan, retuning),
         "Mission": navigation.mission_settings(snapshot, plan),
     }
     lists = {name: list(found) for name, found in findings.items()}
-    for feature in rules_for(vehicle).unwanted_features:
-        lists.setdefault(feature.check, []).extend(navigation.unwanted_feature(snapshot, feature))
     return Checklist(tuple(sum_up(name, found) for name, found in lists.items() if found))

@@ -3,14 +3,13 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from groundstation.vehicles import rules_for
 from mavlink_io import Link, NoAnswer, Refused, Telemetry
 from mavlink_io.exchange import Cancel
 from mavlink_io.telemetry import Topic
-from missions.aircraft import Vehicle
 from missions.items import MissionItem
 from missions.target import LatLon
 from missions.tuning import parameter_names
+from missions.vehicles import Vehicle, kind_named
 
 FIX_3D = 3
 
@@ -59,18 +58,12 @@ def settled_telemetry(link: Link, wait_s: float, cancel: Cancel | None) -> Telem
 
 
 def take_snapshot(link: Link, vehicle: Vehicle, cancel: Cancel | None) -> AircraftSnapshot:
-    own = (feature.parameter for feature in rules_for(vehicle).unwanted_features)
-    parameters = link.read_parameters((*_PARAMETERS, *own, *parameter_names(vehicle)), cancel)
-    fence = _stored_fence(link, cancel) if "FENCE_TYPE" in parameters else ()
+    names = (*_PARAMETERS, *kind_named(vehicle).unwanted_features, *parameter_names(vehicle))
+    parameters, fence = link.read_parameters(names, cancel), None
+    with suppress(Refused):
+        fence = link.download("fence", cancel=cancel) if "FENCE_TYPE" in parameters else ()
     messages = tuple(link.prearm_messages())
     return AircraftSnapshot(link.telemetry(), parameters, messages, fence, link.other_aircraft)
-
-
-def _stored_fence(link: Link, cancel: Cancel | None) -> tuple[MissionItem, ...] | None:
-    try:
-        return link.download("fence", cancel=cancel)
-    except Refused:
-        return None
 
 
 def _has_reported(telemetry: Telemetry) -> bool:

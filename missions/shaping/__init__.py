@@ -16,7 +16,11 @@ def is_compiled(vehicle: Vehicle = DEFAULT_VEHICLE) -> bool:
     """Whether `build_mission` can start without compiling first. Does not import numba."""
     folder = cache_folder()
     model = fingerprint(Path(__file__).parents[1] / "tracking")
-    kernels = (f"{vehicle}.fly_{model}", "cross_track.pass_checkpoints", "banded.factor_and_solve")
+    kernels = (
+        f"dynamics.{vehicle}_{model}",
+        "cross_track.pass_checkpoints",
+        "banded.factor_and_solve",
+    )
     return folder is not None and all(any(folder.glob(f"*/{name}-*.nbc")) for name in kernels)
 
 

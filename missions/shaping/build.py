@@ -11,12 +11,13 @@ from missions.frame import Floats, LocalFrame, Points
 from missions.request import PlanRequest
 from missions.shaping.copter import CopterShaper
 from missions.shaping.correction import corrected_points
-from missions.shaping.dubins_path import DubinsPath
+from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Connect, Mission
 from missions.shaping.plane import PlaneShaper
 from missions.shaping.prediction import Candidate, predict
 from missions.shaping.shaper import Shaper
-from missions.tracking.vehicles import dynamics_for
+from missions.shaping.transit import DubinsPath
+from missions.tracking.model import dynamics_for
 from missions.vehicles import for_vehicle
 
 SHAPERS: dict[str, type[Shaper]] = {"copter": CopterShaper, "plane": PlaneShaper}
@@ -43,26 +44,22 @@ def build_mission(
     layout = shaper.lay_out(visits)
     visits = visits + layout.course.route_start_m
 
-    candidate = Candidate.of(
-        request, layout, shaper.dynamics, layout.course.at(layout.distances)[0]
-    )
-    if request.mission.correct and len(layout.distances) > 2:
-        points = _corrected(shaper, candidate, visits)
-        candidate = Candidate.of(request, layout, shaper.dynamics, points)
-
-    mission = predict(candidate, visits)
+    points, _ = layout.course.at(layout.distances)
+    if request.mission.correct and len(points) > 2:
+        points = _corrected(shaper, layout, points, visits)
+    mission = predict(Candidate(request, layout, shaper.dynamics, points), visits)
     warnings = (*shaper.limit_warnings(), *shaper.prediction_warnings(mission), *layout.warnings)
     return replace(mission, warnings=tuple(map(_sentence, warnings)))
 
 
-def _corrected(shaper: Shaper, candidate: Candidate, visit_distances: Floats) -> Points:
+def _corrected(shaper: Shaper, layout: MissionLayout, points: Points, visits: Floats) -> Points:
     request, rule = shaper.request, shaper.correction_rule()
     if request.zones:
         # The course keeps the clearance, so a point that moves less stays out of the zones.
         rule = replace(rule, bound_m=min(rule.bound_m, _SHARE_OF_CLEARANCE * request.clearance_m))
     wind = replace(request.wind, speed_mps=request.wind.speed_mps * rule.wind_share)
     dynamics = dynamics_for(request.aircraft.vehicle, shaper.tuning, wind)
-    return corrected_points(replace(candidate, dynamics=dynamics), visit_distances, rule)
+    return corrected_points(Candidate(request, layout, dynamics, points), visits, rule)
 
 
 def _sentence(clause: str) -> Message:

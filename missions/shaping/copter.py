@@ -11,7 +11,6 @@ from missions.errors import InputError, setting
 from missions.frame import Floats, from_xy, to_xy
 from missions.items import Command, MissionItem
 from missions.shaping.correction import CorrectionRule
-from missions.shaping.dubins_path import DubinsPath
 from missions.shaping.layout import (
     LEAST_GAP_M,
     PHOTO_ITEM,
@@ -23,7 +22,7 @@ from missions.shaping.layout import (
 from missions.shaping.mission import Mission
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors, too_many_items
-from missions.shaping.transit import Router, pose_of
+from missions.shaping.transit import DubinsPath, Router, pose_of
 from missions.tracking.copter_state import lean_to_hold, top_airspeed
 
 _CHORD_SAG_M = 0.08
@@ -61,9 +60,7 @@ class CopterShaper(Shaper):
         distances = np.empty(0)
         if course.length_m >= LEAST_GAP_M:
             rule = SpacingRule(rho_m, bend_m, _GAP_GROWTH, longest_m=250.0)
-            distances = space_points(
-                course, rule, anchors, max_items=options.max_items, other_items=fixed_items + 1
-            )
+            distances = space_points(course, rule, anchors, options.max_items, fixed_items + 1)
             distances = _distinct(course, distances)
 
         stands = [0.0, *distances]

@@ -87,7 +87,7 @@ class _LeastSquares:
         movable[-1] &= not layout.end_is_fixed
         self.normals = 1j * directions * movable
         self.legs = candidate.legs.copy()
-        self.first_leg, self.until_leg = candidate.first_leg, candidate.first_leg + len(self.points)
+        self.first_leg, self.until_leg = candidate.first_leg, candidate.until_leg
         self.flown_points = self.legs["point"][self.first_leg : self.until_leg]
 
         along, self.weights = _weighted_checkpoints(candidate, visit_distances)

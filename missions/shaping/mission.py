@@ -31,4 +31,4 @@ class Mission:
     """The predicted track in the local frame, from take-off to the finish."""
     cross_track_m: float
     """The predicted worst, over the whole path."""
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = ()

@@ -55,13 +55,9 @@ class PlaneShaper(Shaper):
         anchors = spread_anchors(photos + lead_m, anchors, bend_m / 3)
         # Targets too close together for a waypoint each share a picture.
         shots = {anchors[nearest_index(anchors, at + lead_m)]: at for at in photos}
-        later = space_points(
-            course,
-            SpacingRule(self.path.rho_m, bend_m, _GAP_GROWTH, longest_m=1000.0),
-            anchors,
-            max_items=options.max_items,
-            other_items=len(head) + len(shots) + len(commands) + 2,
-        )
+        rule = SpacingRule(self.path.rho_m, bend_m, _GAP_GROWTH, longest_m=1000.0)
+        other_items = len(head) + len(shots) + len(commands) + 2
+        later = space_points(course, rule, anchors, options.max_items, other_items)
         distances = np.concatenate([[circuit.climb_out_m], later])
 
         altitudes = np.round([course.height_at(at) for at in distances], 2)

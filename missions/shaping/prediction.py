@@ -1,13 +1,11 @@
 """Flying a finished mission in the model, and reading the plan's figures off the track."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from missions.errors import InputError
 from missions.frame import Floats, Points, to_xy
-from missions.items import MissionItem
 from missions.plan import Timing
 from missions.request import PlanRequest
 from missions.shaping.cross_track import crossings, place_checkpoints, stray_between
@@ -22,36 +20,21 @@ _MOST_CHECKPOINTS = 100_000
 _TRACK_TOLERANCE = 1 / 200
 
 
-@dataclass(frozen=True, eq=False)
 class Candidate:
     """A layout with its points placed, ready for the model to fly."""
 
-    request: PlanRequest
-    layout: MissionLayout
-    dynamics: Dynamics
-    items: tuple[MissionItem, ...]
-    point_items: list[int]
-    legs: Records
-    home: complex
-
-    @classmethod
-    def of(
-        cls, request: PlanRequest, layout: MissionLayout, dynamics: Dynamics, points: Points
-    ) -> "Candidate":
-        items, point_items = layout.items(points)
-        home = layout.course.frame.point_of(request.home_point)
-        legs = dynamics.mission_legs(items, layout.course.frame, home=home)
-        return cls(request, layout, dynamics, items, point_items, legs, home)
-
-    @property
-    def first_leg(self) -> int:
-        """The leg to the first point. The other points' legs follow it."""
-        return int(np.searchsorted(self.legs["item"], self.point_items[0]))
-
-    @property
-    def slack_m(self) -> float:
+    def __init__(
+        self, request: PlanRequest, layout: MissionLayout, dynamics: Dynamics, points: Points
+    ) -> None:
+        self.request, self.layout, self.dynamics = request, layout, dynamics
+        self.items, self.point_items = layout.items(points)
+        self.home = layout.course.frame.point_of(request.home_point)
+        self.legs = dynamics.mission_legs(self.items, layout.course.frame, home=self.home)
+        self.first_leg = int(np.searchsorted(self.legs["item"], self.point_items[0]))
+        self.until_leg = self.first_leg + len(points)
+        """The legs to the points run from the first up to this."""
+        self.slack_m = layout.lead_m + 2 * layout.course.top_speed_mps
         """The furthest that the aircraft can be, along the course, from the leg that it is on."""
-        return self.layout.lead_m + 2 * self.layout.course.top_speed_mps
 
     @property
     def limit_s(self) -> float:
@@ -92,7 +75,7 @@ def predict(candidate: Candidate, visit_distances: Floats) -> Mission:
     start_s = max(times[0], airborne_s) if course.entry else airborne_s
     end_s = times[-1]
     if hovers and not course.exit:
-        end_s = _leg_start_s(track, candidate.first_leg + len(candidate.point_items))
+        end_s = _leg_start_s(track, candidate.until_leg)
     end_s = min(max(end_s, start_s), finish_s)
     landing_s = _leg_start_s(track, len(legs) - 1) if legs["kind"][-1] == LAND else finish_s
     landing_s = min(max(landing_s, end_s), finish_s)
@@ -116,16 +99,14 @@ def predict(candidate: Candidate, visit_distances: Floats) -> Mission:
         exit_m=float(exit_m),
         track_xy=to_xy(_thinned(track["position"], rho_m * _TRACK_TOLERANCE)),
         cross_track_m=max(float(np.abs(errors).max()), stray_between(on_route, checkpoints, times)),
-        warnings=(),
     )
 
 
 def _straight_exit_m(candidate: Candidate) -> float:
     course = candidate.layout.course
-    after = candidate.legs[candidate.first_leg + len(candidate.point_items) :]
-    corners = np.concatenate(
-        [course.at([course.length_m])[0], after["point"][after["kind"] == LINE]]
-    )
+    after = candidate.legs[candidate.until_leg :]
+    end, _ = course.at(course.length_m)
+    corners = np.concatenate([end, after["point"][after["kind"] == LINE]])
     return course.length_m - course.route_end_m + float(np.abs(np.diff(corners)).sum())
 
 
@@ -147,9 +128,8 @@ def _fly(candidate: Candidate) -> tuple[Records, float]:
 
     # The track goes on once round the circle, which must be clear of the zones too.
     radius = abs(dynamics.constants.loiter_radius)
-    way_m = abs(state["position"][0] - candidate.home) + 6 * math.pi * max(
-        radius, candidate.request.rho_m
-    )
+    circles_m = 6 * math.pi * max(radius, candidate.request.rho_m)
+    way_m = abs(state["position"][0] - candidate.home) + circles_m
     slowest = max(dynamics.tuning["cruise_speed"] - candidate.request.wind.speed_mps, 1.0)
     rest = dynamics.fly(state, legs, way_m / slowest)
     gaps = np.abs(rest["position"] - candidate.home)

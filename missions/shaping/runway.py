@@ -3,15 +3,12 @@
 import cmath
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
-from missions.course import Course
 from missions.errors import InputError, setting
-from missions.shaping.dubins_path import DubinsPath
 from missions.shaping.shaper import Shaper
-from missions.shaping.transit import Pose, Router, pose_of, shortest
+from missions.shaping.transit import DubinsPath, Pose, Router, pose_of, shortest
 
 _TAKEOFF_ALTITUDE_M = 20.0
 """The plane makes no turn below this."""
@@ -24,82 +21,54 @@ _LINE_UP_S = 5.0
 _STEEPEST_TRANSIT_ACCEL = 6.0
 
 
-@dataclass(frozen=True, eq=False)
-class Circuit:
-    """A plane's whole course, and the runway that it is made for."""
-
-    course: Course
-    runway_deg: float
-    runway: complex
-    climb_out_m: float
-    slope_ends_m: list[float]
-    """Where along the course its climb or its descent begins or ends."""
-
-
-def plan_circuit(shaper: Shaper, run_out_m: float) -> Circuit:
-    """`run_out_m` is how far the points must go on for the route to be flown to its end."""
-    request, planner = shaper.request, _CircuitPlanner(shaper)
-    given = request.mission.runway_deg
-    into_wind = request.wind.from_deg if request.wind.speed_mps > 0 else 0.0
-    turns = sorted(range(-150, 181, 30), key=abs)
-    blocked = ""
-    for heading in [into_wind + turn for turn in turns] if given is None else [given]:
-        try:
-            return planner.circuit(heading % 360, run_out_m)
-        except _Blocked as error:
-            blocked = blocked or str(error)
-    if given is None:
-        raise InputError(f"on every runway heading the zones block the plane: first {blocked}")
-    raise InputError("with " + setting("runway", f"{given:g}") + f" the zones block {blocked}")
-
-
 class _Blocked(Exception):
     """Names the part of the flight that the zones leave no room for."""
 
 
-class _CircuitPlanner:
-    def __init__(self, shaper: Shaper) -> None:
+class Circuit:
+    """A plane's whole course for one runway heading."""
+
+    def __init__(self, shaper: Shaper, runway_deg: float, run_out_m: float) -> None:
         self.request, self.route, self.path = shaper.request, shaper.route, shaper.path
         self.dynamics, self.home = shaper.dynamics, shaper.home
         self.fastest = self.route.top_speed_mps + self.request.wind.speed_mps
         rho_m = max(self.path.rho_m, self.fastest**2 / _STEEPEST_TRANSIT_ACCEL)
         self.router = Router(rho_m, shaper.connect)
         self.line_up_m = _LINE_UP_S * self.route.top_speed_mps
-        # Half of the best climb, so that a heavy or tired plane is still at height in time.
-        self.climb_mps = shaper.tuning["climb_speed"] / 2
-
-    def circuit(self, runway_deg: float, run_out_m: float) -> Circuit:
         route, frame = self.route, self.route.frame
-        runway = cmath.rect(1, frame.heading_rad(runway_deg, self.request.home_point))
+        self.runway_deg = runway_deg
+        self.runway = cmath.rect(1, frame.heading_rad(runway_deg, self.request.home_point))
+
+        # Half of the best climb, so that a heavy or tired plane is still at height in time.
+        climb_mps = shaper.tuning["climb_speed"] / 2
         high, speed = route.height_at(0.0), route.speed_at(0.0)
         low = min(_TAKEOFF_ALTITUDE_M, high)
-        tailwind = (self.dynamics.wind / runway).real
-        climb_out_m = max(speed + tailwind, speed / 2) * (_TAKEOFF_ROLL_S + low / self.climb_mps)
-        climb_m = (high - low) * self.fastest / self.climb_mps
-        entry, level_m = self._entry(runway, climb_out_m, climb_m)
-        top_m = min(climb_out_m + climb_m, level_m)
-        climb, descent = [(0.0, 0.0), (climb_out_m, low), (top_m, high), (level_m, high)], []
+        tailwind = (self.dynamics.wind / self.runway).real
+        self.climb_out_m = max(speed + tailwind, speed / 2) * (_TAKEOFF_ROLL_S + low / climb_mps)
+        climb_m = (high - low) * self.fastest / climb_mps
+        entry, level_m = self._entry(climb_m)
+        top_m = min(self.climb_out_m + climb_m, level_m)
+        climb, descent = [(0.0, 0.0), (self.climb_out_m, low), (top_m, high), (level_m, high)], []
+
         if self.request.finish == "return":
             exit = self._way_home() or self._run_out(run_out_m)
         else:
             end, high = self.request.end_point, route.height_at(route.length_m)
             landing = cmath.rect(1, frame.heading_rad(runway_deg, end))
             final = min(_FINAL_ALTITUDE_M, high)
-            descent_m = (high - final) / self._descent_slope()
+            slope = min(_DESCENT_SLOPE, self.dynamics.constants.descent_speed / 2 / self.fastest)
+            descent_m = (high - final) / slope
             exit = self._approach(frame.point_of(end), landing, final, descent_m)
             route_end_m = entry.length_m + route.length_m
             length_m = route_end_m + exit.length_m
             descent = [(max(length_m - descent_m, route_end_m), high), (length_m, final)]
-        course = route.extended(entry, exit, climb, descent)
-        return Circuit(course, runway_deg, runway, climb_out_m, [at for at, _ in climb + descent])
+        self.course = route.extended(entry, exit, climb, descent)
+        self.slope_ends_m = [at for at, _ in climb + descent]
+        """Where along the course its climb or its descent begins or ends."""
 
-    def _descent_slope(self) -> float:
-        return min(_DESCENT_SLOPE, self.dynamics.constants.descent_speed / 2 / self.fastest)
-
-    def _entry(
-        self, runway: complex, climb_out_m: float, climb_m: float
-    ) -> tuple[DubinsPath, float]:
+    def _entry(self, climb_m: float) -> tuple[DubinsPath, float]:
         """The way from home to the start, and how far along it the plane is level and lined up."""
+        runway, climb_out_m = self.runway, self.climb_out_m
         clear_of_ground = self.home + runway * climb_out_m
         if not self.router.is_clear(self.home, clear_of_ground):
             raise _Blocked(f"the take-off, which runs straight for {climb_out_m:.0f} m")
@@ -169,3 +138,20 @@ class _CircuitPlanner:
                 ahead = start[0] + start[1] * further_m
                 if self.router.is_clear(start[0], ahead):
                     yield [start, (ahead, start[1]), end]
+
+
+def plan_circuit(shaper: Shaper, run_out_m: float) -> Circuit:
+    """`run_out_m` is how far the points must go on for the route to be flown to its end."""
+    request = shaper.request
+    given = request.mission.runway_deg
+    into_wind = request.wind.from_deg if request.wind.speed_mps > 0 else 0.0
+    turns = sorted(range(-150, 181, 30), key=abs)
+    blocked = ""
+    for heading in [into_wind + turn for turn in turns] if given is None else [given]:
+        try:
+            return Circuit(shaper, heading % 360, run_out_m)
+        except _Blocked as error:
+            blocked = blocked or str(error)
+    if given is None:
+        raise InputError(f"on every runway heading the zones block the plane: first {blocked}")
+    raise InputError("with " + setting("runway", f"{given:g}") + f" the zones block {blocked}")

@@ -11,11 +11,11 @@ from missions.frame import Floats, LocalFrame
 from missions.items import Command, Frame, MissionItem
 from missions.request import PlanRequest
 from missions.shaping.correction import CorrectionRule
-from missions.shaping.dubins_path import DubinsPath
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Connect, Mission
 from missions.shaping.prediction import LONGEST_FLIGHT_S
-from missions.tracking.vehicles import dynamics_for
+from missions.shaping.transit import DubinsPath
+from missions.tracking.model import dynamics_for
 from missions.tuning import full_tuning
 
 _LEAST_HEADWAY = 0.1

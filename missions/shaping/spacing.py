@@ -25,12 +25,7 @@ class SpacingRule:
 
 
 def space_points(
-    course: Course,
-    rule: SpacingRule,
-    anchors: Iterable[float],
-    *,
-    max_items: int,
-    other_items: int,
+    course: Course, rule: SpacingRule, anchors: Iterable[float], max_items: int, other_items: int
 ) -> Floats:
     """Distances along the course, after the first anchor and including each of the others.
 

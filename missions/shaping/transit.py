@@ -1,19 +1,40 @@
-"""Ways to and from the route. Where there are zones, each goes round them."""
+"""Dubins paths, and ways to and from the route. Where there are zones, each goes round them."""
 
 import cmath
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from missions.frame import Floats
-from missions.shaping.dubins_path import DubinsPath
+from missions.frame import Floats, Points, from_xy
 from missions.shaping.mission import Connect
+from solver import leg_lengths, sample_path
 
 Pose = tuple[complex, complex]
 """A point, and a unit direction."""
+
+
+@dataclass(frozen=True, eq=False)
+class DubinsPath:
+    """The shortest Dubins words through some poses."""
+
+    poses: Floats
+    rho_m: float
+
+    @cached_property
+    def pose_distances(self) -> Floats:
+        return np.concatenate([[0.0], np.cumsum(leg_lengths(self.poses, self.rho_m))])
+
+    @property
+    def length_m(self) -> float:
+        return float(self.pose_distances[-1])
+
+    def at(self, distances: Floats) -> tuple[Points, Points]:
+        samples = sample_path(self.poses, self.rho_m, distances)
+        return from_xy(samples), np.exp(1j * samples[:, 2])
 
 
 def pose_of(row: Floats) -> Pose:

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from missions.items import Command, MissionItem
 from missions.tracking.copter_control import chase, climb
 from missions.tracking.copter_setpoint import (
     add_tail,
@@ -12,33 +13,13 @@ from missions.tracking.copter_setpoint import (
     run_line,
     run_spline,
 )
-from missions.tracking.copter_state import STEP_S, CopterConstants
-from missions.tracking.jit import flight_kernel
-from missions.tracking.legs import LAND, LINE, RISE, SPLINE, STOP, TAKEOFF, Records
+from missions.tracking.copter_state import STATE, STEP_S, CopterConstants, constants, lean_to_hold
+from missions.tracking.dynamics import PLAIN_POINTS, Dynamics, flight_kernel, whole
+from missions.tracking.legs import HERE, LAND, LINE, RISE, SPLINE, STOP, TAKEOFF, Leg, Records
 from missions.tracking.vectors import norm
 from solver.jit import helper
 
 
-@flight_kernel
-def fly(
-    states: Records, legs: Records, k: CopterConstants, track: Records, stride: int, until_leg: int
-) -> int:
-    """Fly on until `until_leg` is next or `track` is full, with a row every `stride` steps."""
-    craft = states[0]
-    rows = 0
-    while rows < len(track) and craft.leg < until_leg:
-        for _ in range(stride):
-            _step(craft, legs, k)
-            if craft.leg >= until_leg:
-                break
-        row = track[rows]
-        row.time, row.position = craft.time, craft.position
-        row.altitude, row.leg = craft.altitude, craft.leg
-        rows += 1
-    return rows
-
-
-@helper
 def _step(craft: Any, legs: Records, k: CopterConstants) -> None:
     leg = legs[craft.leg]
     craft.time += STEP_S
@@ -104,3 +85,50 @@ def _may_leave(craft: Any, legs: Records, k: CopterConstants) -> bool:
     if craft.paused > 0 or (near and abs(craft.goal_altitude - craft.altitude) < 0.1):
         craft.paused += STEP_S
     return craft.paused > leg.pause
+
+
+class CopterDynamics(Dynamics):
+    state_type, step_s = STATE, STEP_S
+    kernel, make_constants = staticmethod(flight_kernel(_step)), staticmethod(constants)
+    land_detection_s = 1.0
+    times_lines_ahead = True
+
+    def accepts_speed(self, speed: float) -> bool:
+        return 0.1 <= speed < math.inf
+
+    def item_legs(self, item: MissionItem, leg: Leg) -> list[Leg]:
+        delay = whole(item.params[0])
+        match item.command:
+            case Command.TAKEOFF:
+                return [leg._replace(kind=TAKEOFF, point=HERE)]
+            case Command.SPLINE_WAYPOINT if item.has_position:
+                return [leg._replace(kind=SPLINE, pause=delay)]
+            case Command.LOITER_UNLIMITED:
+                return [leg._replace(pause=math.inf)]
+            case Command.LAND:
+                over = [leg._replace(altitude=math.nan, pause=0.01)] if item.has_position else []
+                return [*over, leg._replace(kind=LAND, point=HERE)]
+            case command if command in (*PLAIN_POINTS, Command.SPLINE_WAYPOINT):
+                return [leg._replace(pause=delay)]
+        return []
+
+    def return_legs(self, home: complex) -> list[Leg]:
+        tuning = self.tuning
+        speed = tuning["return_speed"] or tuning["cruise_speed"]
+        return [
+            Leg(RISE, home, tuning["return_altitude"], speed),
+            Leg(LINE, home, speed=speed, pause=max(tuning["return_pause"], 0.01)),
+            Leg(LAND, speed=speed),
+        ]
+
+    def waiting_legs(self, out_of_mission: bool) -> list[Leg]:
+        return [Leg(STOP)]
+
+    def at_rest(self, position: complex, heading: complex, altitude: float = 0.0) -> Records:
+        state = super().at_rest(position, heading, altitude)
+        if altitude > 0:
+            # It has been there long enough to lean into the wind.
+            upwind = -self.wind / (abs(self.wind) or 1)
+            lean = upwind * lean_to_hold(abs(self.wind), self.constants)
+            state["integral"] = state["lean"] = state["lean_demand"] = lean
+        return state

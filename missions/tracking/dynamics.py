@@ -3,18 +3,24 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numba.extending import register_jitable
 
 from missions.aircraft import Wind
 from missions.frame import LocalFrame
 from missions.items import Command, Frame, MissionItem
-from missions.tracking.legs import HERE, LINE, NO_ITEM, SAMPLE, Leg, Records, leg_table
+from missions.tracking.legs import HERE, LINE, SAMPLE, Leg, Records, leg_table
+from solver.cache import fingerprint
+from solver.jit import kernel
 
 _ROWS_AT_A_TIME = 4096
 _ABSOLUTE_FRAMES = (Frame.GLOBAL, 5)
 _LAST_HORIZONTAL_SPEED_TYPE = 1
+_LOITER_TURNS, _LOITER_TIME = 18, 19
+PLAIN_POINTS = (Command.WAYPOINT, Command.LOITER_TO_ALT, _LOITER_TURNS, _LOITER_TIME)
 
 
 class Dynamics(ABC):
@@ -42,7 +48,7 @@ class Dynamics(ABC):
         """The legs that fly an item, given the straight leg to it."""
 
     @abstractmethod
-    def return_legs(self, home: complex, item: int = NO_ITEM) -> list[Leg]: ...
+    def return_legs(self, home: complex) -> list[Leg]: ...
 
     @abstractmethod
     def waiting_legs(self, out_of_mission: bool) -> list[Leg]:
@@ -67,7 +73,7 @@ class Dynamics(ABC):
                 if speed_type <= _LAST_HORIZONTAL_SPEED_TYPE and self.accepts_speed(wanted):
                     speed = wanted
             elif item.command == Command.RETURN_TO_LAUNCH:
-                legs += self.return_legs(home, index)
+                legs += [leg._replace(item=index) for leg in self.return_legs(home)]
             else:
                 is_placed = item.has_position and abs(item.lat) <= 90 and abs(item.lon) <= 180
                 point = frame.point_of(item) if is_placed else HERE
@@ -85,7 +91,7 @@ class Dynamics(ABC):
     def advance(
         self, state: Records, legs: Records, track: Records, stride: int, until_leg: int
     ) -> Records:
-        """Move `state` on until `until_leg` is next or `track` is full. Gives the rows filled."""
+        """Move `state` on until `until_leg` is next or `track` is full, a row to each `stride`."""
         until_leg = min(until_leg, len(legs))
         return track[: self.kernel(state, legs, self.constants, track, stride, until_leg)]
 
@@ -106,6 +112,37 @@ class Dynamics(ABC):
             parts.append(self.advance(state, legs, track, stride, until_leg))
             rows_left -= len(track)
         return np.concatenate(parts)
+
+
+def flight_kernel(step: Callable[[Any, Records, Any], None]) -> Callable[..., int]:
+    """The compiled loop round one kind of vehicle's `step`."""
+    # A plain function, since numba cannot find a cached closure that holds a compiled one.
+    register_jitable(inline="always")(step)
+
+    def fly(
+        states: Records, legs: Records, k: Any, track: Records, stride: int, until_leg: int
+    ) -> int:
+        craft = states[0]
+        rows = 0
+        while rows < len(track) and craft.leg < until_leg:
+            for _ in range(stride):
+                step(craft, legs, k)
+                if craft.leg >= until_leg:
+                    break
+            row = track[rows]
+            row.time, row.position = craft.time, craft.position
+            row.altitude, row.leg = craft.altitude, craft.leg
+            rows += 1
+        return rows
+
+    # numba watches only a kernel's own file, so its cache is named for this whole folder.
+    fly.__qualname__ = f"{step.__module__.rpartition('.')[2]}_{fingerprint(Path(__file__).parent)}"
+    return kernel(fly)
+
+
+def whole(value: float) -> float:
+    """ArduPilot stores delays and radii as whole numbers."""
+    return float(int(value)) if 0 < value < math.inf else 0.0
 
 
 def _altitude(item: MissionItem, home: MissionItem) -> float:

@@ -10,8 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from missions.items import Command
-
 Records = NDArray[Any]
 
 TAKEOFF, LINE, SPLINE, STOP, RISE, LOITER, LAND = range(7)
@@ -40,14 +38,6 @@ LEG = np.dtype(list(zip(Leg._fields, ("i8", "c16", "f8", "f8", "f8", "f8", "i8")
 SAMPLE = np.dtype([("time", "f8"), ("position", "c16"), ("altitude", "f8"), ("leg", "i8")])
 """One row of a predicted track."""
 
-_LOITER_TURNS, _LOITER_TIME = 18, 19
-PLAIN_POINTS = (Command.WAYPOINT, Command.LOITER_TO_ALT, _LOITER_TURNS, _LOITER_TIME)
-
 
 def leg_table(legs: Sequence[Leg]) -> Records:
     return np.array(list(legs), dtype=LEG)
-
-
-def whole(value: float) -> float:
-    """ArduPilot stores delays and radii as whole numbers."""
-    return float(int(value)) if 0 < value < math.inf else 0.0

@@ -1,4 +1,4 @@
-"""The tracking model as an aircraft that can be commanded, for the built-in simulator."""
+"""The flight model of each kind of vehicle, and an aircraft on it that can be commanded."""
 
 import cmath
 import math
@@ -12,12 +12,23 @@ from missions.aircraft import CALM, Vehicle, Wind
 from missions.frame import LocalFrame
 from missions.items import MissionItem
 from missions.target import LatLon
+from missions.tracking.copter import CopterDynamics
+from missions.tracking.dynamics import Dynamics
 from missions.tracking.legs import LAND, LINE, LOITER, NO_ITEM, SAMPLE, Leg, Records, leg_table
-from missions.tracking.vehicles import dynamics_for
+from missions.tracking.plane import PlaneDynamics
+from missions.tuning import complete_tuning
+from missions.vehicles import for_vehicle
 
 Mode = Literal["idle", "auto", "hold", "return", "land"]
 
 _GLIDE_RATIO = 10.0
+
+DYNAMICS: dict[str, type[Dynamics]] = {"copter": CopterDynamics, "plane": PlaneDynamics}
+
+
+def dynamics_for(vehicle: Vehicle, tuning: Mapping[str, float], wind: Wind) -> Dynamics:
+    """Settings that `tuning` leaves out are stock."""
+    return for_vehicle(DYNAMICS, vehicle)(complete_tuning(vehicle, tuning), wind)
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,8 @@ class FlightState:
 
 
 class FlightModel:
+    """An aircraft that takes missions and modes, as the built-in simulator needs."""
+
     def __init__(
         self,
         vehicle: Vehicle,
@@ -44,13 +57,13 @@ class FlightModel:
         tuning: Mapping[str, float] | None = None,
         wind: Wind = CALM,
     ) -> None:
-        self.vehicle = vehicle
         self._frame = LocalFrame(home)
         self._dynamics = dynamics_for(vehicle, tuning or {}, wind)
         self._craft = self._dynamics.at_rest(0j, cmath.rect(1, math.radians(90 - heading_deg)))
         self._items: tuple[MissionItem, ...] = ()
         self._mode: Mode = "idle"
-        self._current = 0
+        self.current = 0
+        """The item that it is flying towards."""
         self._speed: float | None = None
         self._done = False
         self._owed_s = 0.0
@@ -59,18 +72,13 @@ class FlightModel:
         # Compile now, and not in the middle of a conversation with a ground station.
         self._dynamics.advance(self._craft, self._legs, self._row, 1, 0)
 
-    @property
-    def current(self) -> int:
-        """The item that it is flying towards."""
-        return self._current
-
     def set_mission(self, items: Sequence[MissionItem]) -> None:
         """Item 0 is home. As in ArduPilot, the current index is kept."""
         self._items = tuple(items)
-        self.set_current(self._current)
+        self.set_current(self.current)
 
     def set_current(self, seq: int) -> None:
-        self._current, self._done = max(seq, 0), False
+        self.current, self._done = max(seq, 0), False
         if self._mode == "auto":
             self._follow(self._legs_for_mode())
 
@@ -79,7 +87,7 @@ class FlightModel:
         if mode == self._mode:
             return
         if mode == "auto" and self._done:
-            self._current, self._done = 0, False
+            self.current, self._done = 0, False
         self._mode, self._speed = mode, None
         self._follow(self._legs_for_mode())
 
@@ -145,13 +153,13 @@ class FlightModel:
 
     def _note_leg(self, leg: np.void) -> None:
         if leg["item"] != NO_ITEM:
-            self._current, self._speed = int(leg["item"]), float(leg["speed"])
-            self._done = bool(leg["kind"] == LOITER) and self._current == len(self._items) - 1
+            self.current, self._speed = int(leg["item"]), float(leg["speed"])
+            self._done = bool(leg["kind"] == LOITER) and self.current == len(self._items) - 1
 
     def _legs_for_mode(self) -> Records:
         if self._mode == "auto":
             legs = self._dynamics.mission_legs(
-                self._items, self._frame, first=self._current, speed=self._speed
+                self._items, self._frame, first=self.current, speed=self._speed
             )
             if len(legs):
                 return legs

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from missions.aircraft import GRAVITY_MPS2
-from missions.tracking.jit import flight_kernel
-from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records
+from missions.items import Command, MissionItem
+from missions.tracking.dynamics import PLAIN_POINTS, Dynamics, flight_kernel, whole
+from missions.tracking.legs import HERE, LAND, LINE, LOITER, TAKEOFF, Leg, Records
 from missions.tracking.vectors import angle, norm, unit
 from solver.jit import helper
 
@@ -77,26 +78,6 @@ STATE = np.dtype(
 """Angles are anticlockwise, so a positive bank turns left. `heading` is a unit vector."""
 
 
-@flight_kernel
-def fly(
-    states: Records, legs: Records, k: PlaneConstants, track: Records, stride: int, until_leg: int
-) -> int:
-    """Fly on until `until_leg` is next or `track` is full, with a row every `stride` steps."""
-    craft = states[0]
-    rows = 0
-    while rows < len(track) and craft.leg < until_leg:
-        for _ in range(stride):
-            _step(craft, legs, k)
-            if craft.leg >= until_leg:
-                break
-        row = track[rows]
-        row.time, row.position = craft.time, craft.position
-        row.altitude, row.leg = craft.altitude, craft.leg
-        rows += 1
-    return rows
-
-
-@helper
 def _step(craft: Any, legs: Records, k: PlaneConstants) -> None:
     leg = legs[craft.leg]
     craft.time += STEP_S
@@ -265,3 +246,35 @@ def _fraction_flown(craft: Any) -> float:
     if length < 0.03:
         return 1.0
     return ((craft.position - craft.origin) * line.conjugate()).real / (length * length)
+
+
+class PlaneDynamics(Dynamics):
+    state_type, step_s = STATE, STEP_S
+    kernel, make_constants = staticmethod(flight_kernel(_step)), staticmethod(constants)
+
+    def accepts_speed(self, speed: float) -> bool:
+        return self.tuning["min_airspeed"] <= speed <= self.tuning["max_airspeed"]
+
+    def item_legs(self, item: MissionItem, leg: Leg) -> list[Leg]:
+        match item.command:
+            case Command.TAKEOFF:
+                return [leg._replace(kind=TAKEOFF, point=HERE)]
+            case Command.WAYPOINT:
+                return [leg._replace(radius=min(whole(item.params[1]), 255))]
+            case Command.LOITER_UNLIMITED:
+                return [leg._replace(kind=LOITER, radius=whole(abs(item.params[2])))]
+            case Command.LAND:
+                return [leg._replace(kind=LAND, altitude=0.0)]
+            case command if command in PLAIN_POINTS:
+                return [leg]
+        return []
+
+    def return_legs(self, home: complex) -> list[Leg]:
+        altitude, speed = self.tuning["return_altitude"], self.tuning["cruise_speed"]
+        return [Leg(LOITER, home, math.nan if altitude < 0 else altitude, speed)]
+
+    def waiting_legs(self, out_of_mission: bool) -> list[Leg]:
+        """It circles: over home if it has run out of mission, and otherwise where it is."""
+        if out_of_mission:
+            return self.return_legs(0j)
+        return [Leg(LOITER, speed=self.tuning["cruise_speed"])]

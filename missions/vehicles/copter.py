@@ -1,29 +1,30 @@
 """A multirotor under ArduPilot Copter."""
 
-from missions.vehicles.kind import CENTI, VehicleKind, tunable
+from missions.errors import setting
+from missions.vehicles.kind import CENTI, Tunable, VehicleKind
 
 _SETTINGS = (
-    tunable("cruise_speed", 10.0, "m/s", 0.1, 100, WP_SPD=1, WPNAV_SPEED=CENTI),
-    tunable("accel", 2.5, "m/s²", 0.1, 50, WP_ACC=1, WPNAV_ACCEL=CENTI),
-    tunable("corner_accel", 0.0, "m/s²", 0, 50, WP_ACC_CNR=1, WPNAV_ACCEL_C=CENTI),
-    tunable("jerk", 1.0, "m/s³", 0.1, 100, WP_JERK=1, WPNAV_JERK=1),
-    tunable("waypoint_radius", 2.0, "m", 0.05, 100, WP_RADIUS_M=1, WPNAV_RADIUS=CENTI),
-    tunable("climb_speed", 2.5, "m/s", 0.1, 50, WP_SPD_UP=1, WPNAV_SPEED_UP=CENTI),
-    tunable("descent_speed", 1.5, "m/s", 0.1, 50, WP_SPD_DN=1, WPNAV_SPEED_DN=CENTI),
-    tunable("climb_accel", 1.0, "m/s²", 0.1, 20, WP_ACC_Z=1, WPNAV_ACCEL_Z=CENTI),
-    tunable("lean_limit", 30.0, "deg", 5, 80, ATC_ANGLE_MAX=1, ANGLE_MAX=CENTI),
-    tunable("attitude_time", 0.15, "s", 0, 1, ATC_INPUT_TC=1),
-    tunable("position_p", 1.0, "1/s", 0.1, 5, PSC_NE_POS_P=1, PSC_POSXY_P=1),
-    tunable("velocity_p", 2.0, "1/s", 0.1, 10, PSC_NE_VEL_P=1, PSC_VELXY_P=1),
-    tunable("velocity_i", 1.0, "1/s²", 0, 10, PSC_NE_VEL_I=1, PSC_VELXY_I=1),
-    tunable("velocity_d", 0.25, "", 0, 2, PSC_NE_VEL_D=1, PSC_VELXY_D=1),
-    tunable("return_altitude", 15.0, "m", 0, 3000, RTL_ALT_M=1, RTL_ALT=CENTI),
-    tunable("return_speed", 0.0, "m/s", 0, 100, RTL_SPEED_MS=1, RTL_SPEED=CENTI),
-    tunable("return_cone_slope", 3.0, "", 0, 100, RTL_CONE_SLOPE=1),
-    tunable("return_pause", 5.0, "s", 0, 600, RTL_LOIT_TIME=0.001),
-    tunable("land_speed", 0.5, "m/s", 0.05, 10, LAND_SPD_MS=1, LAND_SPEED=CENTI),
-    tunable("land_speed_high", 0.0, "m/s", 0, 50, LAND_SPD_HIGH_MS=1, LAND_SPEED_HIGH=CENTI),
-    tunable("land_slow_altitude", 10.0, "m", 0, 1000, LAND_ALT_LOW_M=1, LAND_ALT_LOW=CENTI),
+    Tunable("cruise_speed", 10.0, "m/s", 0.1, 100, WP_SPD=1, WPNAV_SPEED=CENTI),
+    Tunable("accel", 2.5, "m/s²", 0.1, 50, WP_ACC=1, WPNAV_ACCEL=CENTI),
+    Tunable("corner_accel", 0.0, "m/s²", 0, 50, WP_ACC_CNR=1, WPNAV_ACCEL_C=CENTI),
+    Tunable("jerk", 1.0, "m/s³", 0.1, 100, WP_JERK=1, WPNAV_JERK=1),
+    Tunable("waypoint_radius", 2.0, "m", 0.05, 100, WP_RADIUS_M=1, WPNAV_RADIUS=CENTI),
+    Tunable("climb_speed", 2.5, "m/s", 0.1, 50, WP_SPD_UP=1, WPNAV_SPEED_UP=CENTI),
+    Tunable("descent_speed", 1.5, "m/s", 0.1, 50, WP_SPD_DN=1, WPNAV_SPEED_DN=CENTI),
+    Tunable("climb_accel", 1.0, "m/s²", 0.1, 20, WP_ACC_Z=1, WPNAV_ACCEL_Z=CENTI),
+    Tunable("lean_limit", 30.0, "deg", 5, 80, ATC_ANGLE_MAX=1, ANGLE_MAX=CENTI),
+    Tunable("attitude_time", 0.15, "s", 0, 1, ATC_INPUT_TC=1),
+    Tunable("position_p", 1.0, "1/s", 0.1, 5, PSC_NE_POS_P=1, PSC_POSXY_P=1),
+    Tunable("velocity_p", 2.0, "1/s", 0.1, 10, PSC_NE_VEL_P=1, PSC_VELXY_P=1),
+    Tunable("velocity_i", 1.0, "1/s²", 0, 10, PSC_NE_VEL_I=1, PSC_VELXY_I=1),
+    Tunable("velocity_d", 0.25, "", 0, 2, PSC_NE_VEL_D=1, PSC_VELXY_D=1),
+    Tunable("return_altitude", 15.0, "m", 0, 3000, RTL_ALT_M=1, RTL_ALT=CENTI),
+    Tunable("return_speed", 0.0, "m/s", 0, 100, RTL_SPEED_MS=1, RTL_SPEED=CENTI),
+    Tunable("return_cone_slope", 3.0, "", 0, 100, RTL_CONE_SLOPE=1),
+    Tunable("return_pause", 5.0, "s", 0, 600, RTL_LOIT_TIME=0.001),
+    Tunable("land_speed", 0.5, "m/s", 0.05, 10, LAND_SPD_MS=1, LAND_SPEED=CENTI),
+    Tunable("land_speed_high", 0.0, "m/s", 0, 50, LAND_SPD_HIGH_MS=1, LAND_SPEED_HIGH=CENTI),
+    Tunable("land_slow_altitude", 10.0, "m", 0, 1000, LAND_ALT_LOW_M=1, LAND_ALT_LOW=CENTI),
 )
 
 COPTER = VehicleKind(
@@ -38,7 +39,10 @@ COPTER = VehicleKind(
     typical_accel_mps2=2.5,
     typical_budget_m=1000.0,
     typical_altitude_m=15.0,
+    home_limits_m=(5.0, 30.0),
+    unwanted_features=("OA_TYPE",),
+    zone_advice="Lower " + setting("speed") + ", or raise " + setting("clearance") + ".",
     settings=_SETTINGS,
     # At the lean limit. Zero keeps the drag of ArduPilot's simulated copters.
-    airframe=(tunable("top_airspeed", 0.0, "m/s", 0, 200),),
+    airframe=(Tunable("top_airspeed", 0.0, "m/s", 0, 200),),
 )

@@ -1,29 +1,21 @@
 """What is known of a kind of vehicle without flying it."""
 
-import math
 from dataclasses import dataclass
 
 CENTI = 0.01
 
 
-@dataclass(frozen=True)
-class TuningSetting:
+class Tunable:
     """One figure of an aircraft's tuning, and the parameters that hold it."""
 
-    key: str
-    stock: float
-    """In `unit`, as ArduPilot's simulator comes."""
-    unit: str
-    spellings: tuple[tuple[str, float], ...]
-    """Each parameter that has held it, newest first, with the factor that turns it into `unit`."""
-    low: float = 0.0
-    high: float = math.inf
-
-
-def tunable(
-    key: str, stock: float, unit: str, low: float, high: float, **spellings: float
-) -> TuningSetting:
-    return TuningSetting(key, stock, unit, tuple(spellings.items()), low, high)
+    def __init__(
+        self, key: str, stock: float, unit: str, low: float, high: float, **spellings: float
+    ) -> None:
+        self.key, self.unit, self.low, self.high = key, unit, low, high
+        self.stock = stock
+        """In `unit`, as ArduPilot's simulator comes."""
+        self.spellings = tuple(spellings.items())
+        """Each parameter that has held it, newest first, with its factor to `unit`."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +36,13 @@ class VehicleKind:
     typical_budget_m: float
     typical_altitude_m: float
     """The typical values are where a new plan starts from."""
-    settings: tuple[TuningSetting, ...]
+    home_limits_m: tuple[float, float]
+    """From the planned home: about what GPS can tell, and what makes a different flight."""
+    unwanted_features: tuple[str, ...]
+    """Its parameters that turn on something that a plan does not allow for."""
+    zone_advice: str
+    """For a flight that comes too near a zone."""
+    settings: tuple[Tunable, ...]
     """Those that the autopilot holds."""
-    airframe: tuple[TuningSetting, ...]
+    airframe: tuple[Tunable, ...]
     """Facts about the airframe, which no parameter holds."""

@@ -1,25 +1,27 @@
 """A fixed wing under ArduPilot Plane."""
 
-from missions.vehicles.kind import CENTI, VehicleKind, tunable
+from missions.errors import setting
+from missions.vehicles.kind import CENTI, Tunable, VehicleKind
 
 _SETTINGS = (
-    tunable("cruise_speed", 22.0, "m/s", 3, 150, AIRSPEED_CRUISE=1, TRIM_ARSPD_CM=CENTI),
-    tunable("min_airspeed", 10.0, "m/s", 1, 150, AIRSPEED_MIN=1, ARSPD_FBW_MIN=1),
-    tunable("max_airspeed", 30.0, "m/s", 3, 200, AIRSPEED_MAX=1, ARSPD_FBW_MAX=1),
-    tunable("roll_limit", 65.0, "deg", 5, 90, ROLL_LIMIT_DEG=1, LIM_ROLL_CD=CENTI),
-    tunable("roll_time", 0.25, "s", 0.05, 2, RLL2SRV_TCONST=1),
-    tunable("roll_rate", 90.0, "deg/s", 0, 1000, RLL2SRV_RMAX=1),
-    tunable("l1_period", 15.0, "s", 1, 60, NAVL1_PERIOD=1),
-    tunable("l1_damping", 0.75, "", 0.3, 1.5, NAVL1_DAMPING=1),
-    tunable("l1_integral", 0.02, "1/s", 0, 0.2, NAVL1_XTRACK_I=1),
-    tunable("waypoint_radius", 50.0, "m", 0, 32767, WP_RADIUS=1),
+    Tunable("cruise_speed", 22.0, "m/s", 3, 150, AIRSPEED_CRUISE=1, TRIM_ARSPD_CM=CENTI),
+    Tunable("min_airspeed", 10.0, "m/s", 1, 150, AIRSPEED_MIN=1, ARSPD_FBW_MIN=1),
+    Tunable("max_airspeed", 30.0, "m/s", 3, 200, AIRSPEED_MAX=1, ARSPD_FBW_MAX=1),
+    Tunable("roll_limit", 65.0, "deg", 5, 90, ROLL_LIMIT_DEG=1, LIM_ROLL_CD=CENTI),
+    Tunable("roll_time", 0.25, "s", 0.05, 2, RLL2SRV_TCONST=1),
+    Tunable("roll_rate", 90.0, "deg/s", 0, 1000, RLL2SRV_RMAX=1),
+    Tunable("l1_period", 15.0, "s", 1, 60, NAVL1_PERIOD=1),
+    Tunable("l1_damping", 0.75, "", 0.3, 1.5, NAVL1_DAMPING=1),
+    Tunable("l1_integral", 0.02, "1/s", 0, 0.2, NAVL1_XTRACK_I=1),
+    Tunable("waypoint_radius", 50.0, "m", 0, 32767, WP_RADIUS=1),
     # Negative circles anticlockwise.
-    tunable("loiter_radius", 80.0, "m", -32767, 32767, WP_LOITER_RAD=1),
-    tunable("climb_speed", 5.0, "m/s", 0.1, 50, TECS_CLMB_MAX=1),
-    tunable("descent_speed", 5.0, "m/s", 0, 50, TECS_SINK_MAX=1),
+    Tunable("loiter_radius", 80.0, "m", -32767, 32767, WP_LOITER_RAD=1),
+    Tunable("climb_speed", 5.0, "m/s", 0.1, 50, TECS_CLMB_MAX=1),
+    Tunable("descent_speed", 5.0, "m/s", 0, 50, TECS_SINK_MAX=1),
     # Negative keeps the height that the plane has.
-    tunable("return_altitude", 100.0, "m", -1, 10000, RTL_ALTITUDE=1, ALT_HOLD_RTL=CENTI),
+    Tunable("return_altitude", 100.0, "m", -1, 10000, RTL_ALTITUDE=1, ALT_HOLD_RTL=CENTI),
 )
+_REMEDY = "try another " + setting("runway") + ", " + setting("finish") + " or start."
 
 PLANE = VehicleKind(
     name="plane",
@@ -33,7 +35,10 @@ PLANE = VehicleKind(
     typical_accel_mps2=6.0,
     typical_budget_m=10_000.0,
     typical_altitude_m=80.0,
+    home_limits_m=(30.0, 150.0),
+    unwanted_features=("Q_ENABLE",),
+    zone_advice="A plane needs room to start and finish: " + _REMEDY,
     settings=_SETTINGS,
     # The turn that a bank gives, over that of a perfectly balanced turn.
-    airframe=(tunable("turn_share", 0.73, "", 0.3, 1.2),),
+    airframe=(Tunable("turn_share", 0.73, "", 0.3, 1.2),),
 )

@@ -2,9 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from groundstation.preflight import navigation
+from groundstation.preflight import health, navigation
 from groundstation.preflight.forecast import retune
-from groundstation.vehicles import rules_for
 from missions.request import Budget
 from tests.groundstation.preflight.snapshots import (
     copter_plan,
@@ -64,15 +63,15 @@ def test_a_parameter_that_the_firmware_lacks_is_named():
 
 
 @pytest.mark.parametrize(
-    ("plan", "parameter", "status", "words"),
+    ("plan", "check", "parameter", "status", "words"),
     [
-        (copter_plan, "OA_TYPE", "fail", "OA_TYPE to 0"),
-        (plane_plan, "Q_ENABLE", "warn", "QuadPlane"),
+        (copter_plan, navigation.avoidance, "OA_TYPE", "fail", "OA_TYPE to 0"),
+        (plane_plan, health.vehicle, "Q_ENABLE", "warn", "QuadPlane"),
     ],
 )
-def test_a_feature_that_the_plan_does_not_allow_for(plan, parameter, status, words):
-    (feature,) = rules_for(plan().request.aircraft.vehicle).unwanted_features
-    expect(navigation.unwanted_feature(snapshot(plan(), {parameter: 1}), feature), status, words)
+def test_a_feature_that_the_plan_does_not_allow_for(plan, check, parameter, status, words):
+    assert plan().request.aircraft.kind.unwanted_features == (parameter,)
+    expect(check(snapshot(plan(), {parameter: 1}), plan()), status, words)
 
 
 @pytest.mark.parametrize("name", ["MIS_RESTART", "RALLY_TOTAL"])
