@@ -161,6 +161,8 @@ class Watch:
 
     def _land(self) -> None:
         self._flight.require("land")
+        if self._station.under_way == "replan":
+            self._station.call_off()  # Its question would take this one's answer.
         self._ask("Land here?", self._station.land)
 
     def _ask(self, question: str, action: Callable[[], object]) -> None:

@@ -83,10 +83,14 @@ async def test_a_hidden_view_cannot_take_the_keyboard():
     async with console(recorded_plan("field")) as operator:
         app = operator.app
         before = app.workspace.inputs
-        await operator.press("e", "n", "escape")
+        # With nothing focused, a dialog that closes gives the keyboard to the first taker.
+        await operator.press("e")
+        app.screen_stack[0].set_focus(None)
+        await operator.press("n", "escape")
+        assert app.review_view in app.focused.ancestors
         for widget in (app.plan_view.settings.editor, app.plan_view.table, None):
             app.screen.set_focus(widget)
-            await operator.until(lambda: app.focused is app.review_view.home)
+            await operator.until(lambda: app.focused and app.review_view in app.focused.ancestors)
         await operator.press("7", "1")
         assert app.view is app.plan_view and app.workspace.inputs == before
 

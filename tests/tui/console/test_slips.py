@@ -9,6 +9,7 @@ import mavlink_io
 from groundstation.flight import Flight
 from groundstation.folder import save_plan
 from groundstation.planning import make_plan
+from mavlink_io.control import Control
 from missions.request import Budget
 from sitl import BuiltInSimulator
 from tests.tui.console.driver import (
@@ -93,6 +94,20 @@ async def test_an_order_or_quitting_calls_off_a_launch(aircraft, pause):
         await operator.until(lambda: link.telemetry().armed)
         await operator.press("y")
         await operator.sees("has armed meanwhile", "Quitting does not stop or land")
+
+
+@in_event_loop
+async def test_an_armed_aircraft_does_not_take_off_behind_the_question_of_landing(aircraft, pause):
+    async with console(write_plan(), connect=aircraft.url) as operator:
+        await upload(operator)
+        reached, gate = pause(Control, "start_mission")
+        await agree_to_launch(operator)
+        await operator.until(reached)
+        await operator.press("f8")
+        await operator.sees("Land?")
+        gate.set()
+        await operator.until(lambda: not operator.app.state.session.station.under_way)
+        assert aircraft.mode != "AUTO"
 
 
 @in_event_loop

@@ -182,6 +182,8 @@ async def order(shell: Shell, what: "Order") -> None:
     """Hold, resume, return or land, which wait for no job of the console's."""
     session, name = current_session(shell), what.title()
     station = session.station
+    if what == "land" and station.under_way == "launch":
+        station.call_off()  # It must not take off behind the question.
     if what == "land" and station.telemetry().armed and not await _agreed_to_land(shell, session):
         return
     if isinstance(shell.screen, NewRoute):
@@ -189,7 +191,13 @@ async def order(shell: Shell, what: "Order") -> None:
     shell.say(f"{name}: sent, waiting for the aircraft", "caution")
     shell.show_all()
     try:
-        await in_thread(station.give, what)
+        if what == "resume":
+            # Entered here, so that a later key finds it and calls it off.
+            station.require(what)
+            with station.task(what) as task:
+                await in_thread(station.resume, task)
+        else:
+            await in_thread(station.give, what)
     except OperationError as error:
         shell.hush()
         if station.telemetry().armed:
