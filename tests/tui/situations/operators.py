@@ -25,22 +25,26 @@ class Listener:
     """One whose station talks in lines of text."""
 
     def __init__(self):
-        self.heard = []
+        self.heard, self.refusals = [], []
 
     async def is_told(self, text):
         await until(lambda: text.lower() in "\n".join(self.heard).lower(), self.heard.__repr__)
 
-    async def hears_the_answer(self):
-        """No line of text takes another's place."""
+    async def is_obeyed(self):
+        await self.is_answered()
+        assert not self.refusals
 
     async def moves_on(self):
+        await self.is_answered()
         await until(lambda: not self.station.under_way)
         self.heard.clear()
+        self.refusals.clear()
 
 
 class Script(Listener):
     @asynccontextmanager
     async def watching(self, folder, url, monkeypatch):
+        self._orders = []
         with gs.Station.connect(url) as self.station:
             self.flight = self.station.follow(gs.load_plan(folder), folder)
             yield self
@@ -61,9 +65,14 @@ class Script(Listener):
             try:
                 self.heard.append(work() or "")
             except gs.GroundStationError as error:
+                self.refusals.append(error)
                 self.heard.append(str(error))
 
-        threading.Thread(target=attempt, daemon=True).start()
+        self._orders.append(threading.Thread(target=attempt, daemon=True))
+        self._orders[-1].start()
+
+    async def is_answered(self):
+        await until(lambda: not any(order.is_alive() for order in self._orders[-1:]))
 
     async def is_alerted(self, title):
         def titles():
@@ -85,6 +94,10 @@ class CommandLine(Listener):
         monkeypatch.setattr(output, "has_terminal", lambda: True)
         monkeypatch.setattr(output, "_aside", lambda text, **_: self.heard.append(text))
         monkeypatch.setattr(output, "result", lambda text="": self.heard.append(text))
+        problem = output.problem
+        monkeypatch.setattr(
+            output, "problem", lambda *a, **k: (self.refusals.append(a), problem(*a, **k))
+        )
         self._commands = []
         with self._keyboard(monkeypatch):
             self._start("monitor")
@@ -94,7 +107,7 @@ class CommandLine(Listener):
                 yield self
             finally:
                 while any(command.is_alive() for command in self._commands):
-                    self._type("q\ny")
+                    self.type("q\ny")
                     await asyncio.sleep(0.1)
 
     @contextmanager
@@ -105,7 +118,7 @@ class CommandLine(Listener):
             yield
             os.close(self._keys)
 
-    def _type(self, line):
+    def type(self, line):
         os.write(self._keys, f"{line}\n".encode())
 
     def _start(self, command, *options):
@@ -118,7 +131,17 @@ class CommandLine(Listener):
             self._start({"launch": "fly"}.get(order, order), "--yes")
         else:
             keys = {"hold": "h", "resume": "c", "return": "r", "land": "l\ny", "replan": "p"}
-            self._type(keys[order])
+            self.type(keys[order])
+
+    async def is_answered(self):
+        """Keys are taken in turn, so the reply to a stray one follows that to the last order."""
+
+        def replies():
+            return sum("Nothing was done" in line for line in self.heard)
+
+        before = replies()
+        self.type("?")
+        await until(lambda: replies() > before and self.station.under_way != "resume")
 
     async def is_alerted(self, title):
         await self.is_told(f" {title}. ")
@@ -151,8 +174,9 @@ class Console:
     async def is_alerted(self, title):
         await self.is_told(f"!! {title} !!")
 
-    async def hears_the_answer(self):
-        await self.is_told("the aircraft obeyed")
+    async def is_obeyed(self):
+        shows = self.operator.shows
+        await self.operator.until(lambda: shows("the aircraft obeyed") or shows("Launched."))
 
     async def moves_on(self):
         await self.operator.idle()

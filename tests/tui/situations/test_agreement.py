@@ -24,6 +24,7 @@ NEEDS_CONSENT = "the aircraft is armed"
 A_ROUTE = "route from here"
 
 # In each state, for each order: what the operator is told, and the aircraft's mode afterwards.
+# An empty text means that the order is obeyed.
 # Another station put the aircraft there, as after a restart.
 ORDERS = {
     "disarmed": {
@@ -82,6 +83,7 @@ ORDERS = {
     },
 }
 MODES = {state: orders["upload"][1] for state, orders in ORDERS.items()}
+IN_THE_AIR = ("on mission", "holding", "off mission")
 
 # Each alert, by what the aircraft reports.
 ALERTS = [
@@ -146,6 +148,8 @@ async def situation(state, kind, aircraft, monkeypatch):
         await scene.set(state)
         async with kind().watching(Path("field"), aircraft.url, monkeypatch) as operator:
             try:
+                if state in IN_THE_AIR:
+                    await until(lambda: operator.station.status().flight.airborne)
                 yield scene, operator
             finally:
                 aircraft.pilot_mode("LAND")
@@ -165,7 +169,7 @@ async def test_each_order_in_each_state(state, kind, aircraft, monkeypatch):
             await until(lambda: operator.station.state == state, lambda: operator.station.state)
             await operator.moves_on()
             await operator.gives(order)
-            await operator.is_told(told)
+            await (operator.is_told(told) if told else operator.is_obeyed())
             await until(lambda mode=mode: aircraft.mode == mode, order.__str__)
             await operator.moves_on()
 
@@ -215,7 +219,22 @@ async def test_any_order_calls_off_a_new_route(kind, aircraft, monkeypatch, paus
             task = operator.station._task
             await operator.gives(order)
             await until(lambda mode=mode, task=task: task() and aircraft.mode == mode)
-            await operator.hears_the_answer()
+            await operator.is_obeyed()
             gate.set()
             await operator.is_told("a new route was called off")
             assert aircraft.mode == mode
+
+
+@in_event_loop
+async def test_a_yes_to_landing_never_goes_to_a_new_route(aircraft, monkeypatch, pause):
+    async with situation("holding", CommandLine, aircraft, monkeypatch) as (_, operator):
+        searching, gate = pause(replan, "plan_from_hover")
+        await operator.gives("replan")
+        await until(searching)
+        operator.type("l")
+        await operator.is_told("Land here?")
+        gate.set()
+        await until(lambda: not operator.station.under_way)
+        operator.type("y")
+        await until(lambda: aircraft.mode != "BRAKE")
+        assert aircraft.mode == "LAND"
