@@ -1,11 +1,5 @@
 """An upload with its refusals and its backup, for a script that has a link and no `Flight`."""
 
-from groundstation.flight.upload import (
-    ArmedError,
-    UploadResult,
-    download_mission,
-    mission_differences,
-    upload_plan,
-)
+from groundstation.flight.upload import ArmedError, UploadResult, upload_plan
 
-__all__ = ["ArmedError", "UploadResult", "download_mission", "mission_differences", "upload_plan"]
+__all__ = ["ArmedError", "UploadResult", "upload_plan"]

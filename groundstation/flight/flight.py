@@ -14,7 +14,7 @@ from groundstation.flight import hover
 from groundstation.flight.alerts import PlanAlerts, most_urgent_first
 from groundstation.flight.machine import Cancel, StateMachine, Task
 from groundstation.flight.rejoin import flight_under_way
-from groundstation.flight.resume import resume_plan, resume_verified
+from groundstation.flight.resume import require_clear_way, route_aboard
 from groundstation.flight.states import Order, in_the_air
 from groundstation.flight.upload import UploadResult, mission_differences, upload_plan
 from groundstation.flight_record import save_replan
@@ -139,7 +139,17 @@ class Flight:
         with self.machine.task("upload", cancel) as task:
             if not allow_armed:
                 self._require_of_plan("upload")
-            return self._upload(self.plan, task, progress, allow_armed, fence)
+            result = upload_plan(
+                self.link,
+                self.plan,
+                self.folder,
+                allow_armed=allow_armed,
+                fence=fence,
+                progress=progress,
+                cancel=task,
+            )
+            self.joined = False
+            return result
 
     def check_launch(self, progress: UploadProgress = None, cancel: Cancel = None) -> Checklist:
         """Raise whatever would stop a launch, so that the operator is asked only if it can go."""
@@ -167,10 +177,11 @@ class Flight:
 
     def resume(self, cancel: Cancel = None) -> None:
         with self.machine.task("resume", cancel) as task:
-            if self.uploaded:
-                resume_verified(self.link, self.plan, task)
-            else:
-                resume_plan(self.link, self.plan, self.folder, task)
+            route = self.plan
+            if not self.uploaded:
+                route = route_aboard(self.link, route, self.folder, task)
+            require_clear_way(self.link.telemetry(), route)
+            self.link.resume(task)
 
     def return_home(self) -> None:
         self.machine.return_home()
@@ -217,7 +228,9 @@ class Flight:
                 )
             holding, result = status.telemetry.mode, None
             try:
-                result = self._upload(plan, task, progress, allow_armed=True)
+                result = upload_plan(
+                    self.link, plan, self.folder, allow_armed=True, progress=progress, cancel=task
+                )
                 mode = self.link.refresh().mode
                 if result.warnings and mode == holding:
                     self.link.set_current(1)  # The upload's own attempt may be what it warns of.
@@ -238,15 +251,19 @@ class Flight:
             return result
 
     def _require_of_plan(self, order: Order) -> None:
+        aloft = in_the_air(self.link.telemetry())
         if order == "replan" and not self.can_replan:
             raise Refused("only a copter can be replanned in flight, as it must hover")
+        # With no track, the new route would count on a full battery.
+        if order == "replan" and aloft and not self._scorecard.airborne:
+            raise Refused("no new route: this flight has not yet seen the aircraft in the air")
         if order == "upload" and self.plan is not self.first_plan:
             raise Refused(
                 "this flight has been given a new route in the air, which the first plan cannot "
                 "replace. Make another route from here, or land first"
             )
         # Any mission but the one that we sent would count on a full battery.
-        if order == "upload" and self.joined and in_the_air(self.link.telemetry()):
+        if order == "upload" and self.joined and aloft:
             raise Refused(
                 "the aircraft is in the air, and this plan starts on the ground with a full "
                 "battery. Make a new route from here, or land first"
@@ -282,31 +299,12 @@ class Flight:
             )
         self.joined = False
 
-    def _upload(
-        self,
-        plan: Plan,
-        task: Task,
-        progress: UploadProgress,
-        allow_armed: bool,
-        fence: bool = False,
-    ) -> UploadResult:
-        self.joined = False
-        return upload_plan(
-            self.link,
-            plan,
-            self.folder,
-            allow_armed=allow_armed,
-            fence=fence,
-            progress=progress,
-            cancel=task,
-        )
-
     def _switch_to(self, plan: Plan) -> None:
         now_s = time.time()
         save_replan(self.log_path, plan, now_s)
         with self._lock:
             self._scorecard.take(plan, now_s)
-        self.plan = plan
+        self.plan, self.joined = plan, False
 
     def _score(self, message: dialect.Message, time_s: float) -> None:
         with self._lock:

@@ -21,7 +21,7 @@ _TASK_NAMES: dict[Order, str] = {
     "compare": "reading the mission",
 }
 _UPLOADS: tuple[Order, ...] = ("upload", "reroute")
-# Hold, return and land call off any task. Other orders wait for one, except as listed here.
+# Hold, return and land call off any task. Other orders are refused during one, except as listed here.
 _GIVES_WAY_TO: dict[Order, tuple[Order, ...]] = {
     "compare": tuple(_TASK_NAMES),
     "replan": ("resume", "reroute"),
@@ -99,9 +99,11 @@ class StateMachine:
         A front end enters it as the key is pressed, and gives the task as the `cancel` of the work
         that it starts on a thread. No later key can then slip in between the two.
         """
-        self._confirm_state(order)
-        if isinstance(cancel, Task) and cancel is self._task:
+        if isinstance(cancel, Task):
+            # Before all else: one that has been overtaken must not call off its successor.
             cancel.require_not_called_off()
+        self._confirm_state(order)
+        if isinstance(cancel, Task):
             self.require(order, cancel)
             yield cancel
             return

@@ -1,4 +1,4 @@
-"""Resuming a mission, but only the right one, and only where the way back to it is clear."""
+"""The guards of a resume: the mission is the right one, and the way back to it is clear."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -6,20 +6,22 @@ from pathlib import Path
 
 from groundstation.flight_record import read_replans
 from groundstation.folder import flight_logs
-from mavlink_io import Link, differences
+from mavlink_io import Link, Telemetry, differences
 from mavlink_io.exchange import Cancel
 from missions.errors import InputError, OperationError
 from missions.frame import LocalFrame
 from missions.plan import Plan
 
 
-def resume_plan(link: Link, plan: Plan, folder: Path | str, cancel: Cancel | None = None) -> None:
-    """Read the mission first: an upload that was cut short leaves a new head on an old tail."""
+def route_aboard(link: Link, plan: Plan, folder: Path, cancel: Cancel) -> Plan:
+    """The plan, or the route made from it in flight, that the aircraft is read to hold.
+
+    An upload that was cut short leaves a new head on an old tail, which is neither.
+    """
     held, vehicle = link.download(cancel=cancel), link.telemetry().vehicle
     for route in _routes(plan, folder):
         if not differences(route.items, held, vehicle):
-            resume_verified(link, route, cancel)
-            return
+            return route
     difference = differences(plan.items, held, vehicle)[0]
     raise OperationError(
         f"not resumed: the aircraft does not hold this plan's mission ({difference}). "
@@ -27,9 +29,8 @@ def resume_plan(link: Link, plan: Plan, folder: Path | str, cancel: Cancel | Non
     )
 
 
-def resume_verified(link: Link, plan: Plan, cancel: Cancel | None = None) -> None:
+def require_clear_way(telemetry: Telemetry, plan: Plan) -> None:
     """The aircraft makes straight for its current item, from wherever it was taken meanwhile."""
-    telemetry = link.telemetry()
     if plan.request.zones and telemetry.position and telemetry.mode != "AUTO":
         from missions.airspace import LocalZones
 
@@ -43,10 +44,9 @@ def resume_verified(link: Link, plan: Plan, cancel: Cancel | None = None) -> Non
                 f"not resumed: the way back to the route goes {wrong_side}. Replan from here, or "
                 "take control."
             )
-    link.resume(cancel)
 
 
-def _routes(plan: Plan, folder: Path | str) -> Iterator[Plan]:
+def _routes(plan: Plan, folder: Path) -> Iterator[Plan]:
     yield plan
     for log in reversed(flight_logs(folder)):
         with suppress(InputError):  # A flight of an earlier plan in this folder.

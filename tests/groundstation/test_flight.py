@@ -134,7 +134,7 @@ def test_a_restarted_station_carries_on_the_same_log_score_and_route(plan, tmp_p
 
 
 def test_a_slow_resume_does_not_undo_a_later_return(plan, tmp_path, monkeypatch):
-    with launched("built-in", plan, tmp_path, speedup=5) as first:
+    with launched("built-in", plan, tmp_path, speedup=10) as first:
         wait_until(lambda: first.status().along_m > 30)
         first.hold()
         joined, link = Flight(plan, tmp_path, first.link), first.link
@@ -162,3 +162,29 @@ def test_hold_calls_off_a_launch_that_has_not_armed_yet(plan, tmp_path):
         with pytest.raises(OperationError, match=r"called off|cancelled"):
             flight.launch(hold_at_the_last_item)
         assert not flight.simulator.armed
+
+
+def test_an_order_that_was_overtaken_before_it_began_spares_the_later_one(plan, tmp_path):
+    with launched("built-in", plan, tmp_path, speedup=10) as flight:
+        wait_until(lambda: flight.status().along_m > 1)
+        flight.hold()
+        with flight.machine.task("replan") as earlier, flight.machine.task("resume") as later:
+            with pytest.raises(OperationError, match="called off"):
+                flight.propose_replan(cancel=earlier)
+            flight.resume(later)
+        assert flight.simulator.mode == "AUTO"
+
+
+def test_a_flight_that_has_seen_nothing_never_counts_on_a_full_battery(plan, tmp_path):
+    with launched("built-in", plan, tmp_path, speedup=10) as first:
+        wait_until(lambda: first.status().along_m > 1)
+        joined = Flight(plan, tmp_path, first.link)
+        with pytest.raises(OperationError, match="not yet seen the aircraft in the air"):
+            joined.propose_replan()
+        assert first.simulator.mode == "AUTO"
+
+        first.hold()
+        with pytest.raises(OperationError):
+            joined.upload(allow_armed=True, cancel=lambda: True)
+        with pytest.raises(OperationError, match="full battery"):
+            joined.require("upload")

@@ -68,7 +68,7 @@ def test_a_replan_in_mid_flight_completes_and_both_parts_count(kind, tmp_path):
         assert second.route
         assert not before & set(indices(second))
         flight.fly_replan(second)
-        flight.simulator.speedup = 30
+        flight.simulator.speedup = 100 if kind == "built-in" else 30
         report = fly_to_the_end(flight)
     assert report.finished
     assert collected(report) >= before | set(indices(second))
@@ -138,3 +138,17 @@ def test_a_proposal_lapses_if_the_hover_goes_on(plan, tmp_path):
         with pytest.raises(OperationError, match="hovered so long"):
             flight.fly_replan(second)
         assert len(flight.simulator.mission) == len(plan.items)
+
+
+def test_a_new_route_that_cannot_be_recorded_is_not_resumed(plan, tmp_path, monkeypatch):
+    def full_disk(*_):
+        raise OperationError("the disk is full")
+
+    monkeypatch.setattr("groundstation.flight.flight.save_replan", full_disk)
+    with launched("built-in", plan, tmp_path, speedup=10) as flight:
+        wait_until(lambda: flight.status().reward > 0)
+        with pytest.raises(OperationError, match=r"Do not switch it to AUTO.*disk is full"):
+            flight.fly_replan(flight.propose_replan())
+        with pytest.raises(OperationError, match="not resumed"):
+            flight.resume()
+        assert flight.simulator.mode == "BRAKE"

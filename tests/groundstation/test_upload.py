@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from groundstation.upload import ArmedError, download_mission, mission_differences, upload_plan
+from groundstation.flight.upload import download_mission, mission_differences
+from groundstation.upload import ArmedError, upload_plan
 from mavlink_io import Refused, UploadFailed, connect
 from missions.errors import InputError, OperationError
 from missions.formats import waypoints
