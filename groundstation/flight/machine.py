@@ -21,7 +21,7 @@ _TASK_NAMES: dict[Order, str] = {
     "compare": "reading the mission",
 }
 _UPLOADS: tuple[Order, ...] = ("upload", "reroute")
-# Hold, return and land call off any task. Other orders are refused during one, except as listed here.
+# Hold, return and land call off any task. It refuses other orders, except those listed here.
 _GIVES_WAY_TO: dict[Order, tuple[Order, ...]] = {
     "compare": tuple(_TASK_NAMES),
     "replan": ("resume", "reroute"),
