@@ -128,7 +128,7 @@ async def test_a_failed_upload_in_the_air_leaves_it_holding_and_says_so(aircraft
         await operator.sees("Upload while armed?")
         await operator.press("y")
         await operator.sees("read back, and identical")
-        assert not operator.shows("UPLOAD FAILED")
+        await operator.until(lambda: not operator.shows("UPLOAD FAILED"))
 
 
 @in_event_loop
