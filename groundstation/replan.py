@@ -157,7 +157,7 @@ def _budget_left(plan: Plan, status: FlightStatus) -> Budget:
 def _plan_what_fits(
     request: PlanRequest, progress: Progress, cancel: Cancel, notify: Notify
 ) -> Plan:
-    """Where the required targets do not all fit, take as many of them as do."""
+    """A plan with as many of the required targets as fit."""
     try:
         return make_plan(request, progress=progress, cancel=cancel, notify=notify)
     except RequiredDoNotFit:

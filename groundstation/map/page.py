@@ -25,7 +25,7 @@ _POLICY = (
 
 
 def render_map(plan: Plan, report: Report | None = None) -> str:
-    """One HTML file. With a report, it also shows the track that was flown and each miss."""
+    """The map as one HTML file. A report adds the track that was flown and each miss."""
     import folium
 
     class Verbatim(folium.Element):

@@ -19,31 +19,7 @@ __all__ = ["main"]
 DEBUG_VARIABLE = "GROUNDSTATION_DEBUG"
 _INTERRUPTED = 130
 _COLLECT_EVERY = 20_000
-
-
-class _InWorkingOrder(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
-
-
-@click.group(
-    cls=_InWorkingOrder,
-    invoke_without_command=True,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Exit status: 0 success, 1 a failed operation, 2 bad input.",
-)
-@click.version_option(package_name="groundstation")
-@click.pass_context
-def groundstation(context: click.Context) -> None:
-    """Plan, rehearse and fly the most rewarding route that one battery allows.
-
-    With no command it opens the console. New here? Try: groundstation demo
-    """
-    if context.invoked_subcommand is None:
-        context.invoke(console)
-
-
-for _command in (
+_COMMANDS = (
     console,
     rehearsing.demo,
     checking.check,
@@ -62,8 +38,30 @@ for _command in (
     flying.ports,
     solving.solve,
     rehearsing.sitl,
-):
-    groundstation.add_command(_command)
+)
+
+
+class _InWorkingOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(
+    cls=_InWorkingOrder,
+    commands=_COMMANDS,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 success, 1 a failed operation, 2 bad input.",
+)
+@click.version_option(package_name="groundstation")
+@click.pass_context
+def groundstation(context: click.Context) -> None:
+    """Plan, rehearse and fly the most rewarding route that one battery allows.
+
+    With no command it opens the console. New here? Try: groundstation demo
+    """
+    if context.invoked_subcommand is None:
+        context.invoke(console)
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:

@@ -22,8 +22,8 @@ class Preferences:
             stored = json.loads(self._path.read_bytes())
             self._values = {key: text for key, text in stored.items() if isinstance(text, str)}
 
-    def get(self, key: str, default: str = "") -> str:
-        return self._values.get(key, default)
+    def get(self, key: str) -> str:
+        return self._values.get(key, "")
 
     def remember(self, **values: str) -> None:
         self._values.update(values)

@@ -43,6 +43,8 @@ async def test_names_in_every_view_and_dialog():
             await sees_harmlessly(operator, "[/b]\\x1b]0;owned\\x07[link=x]", *SHOWN[:3])
             await operator.launch()
             aircraft.speedup = 50
+            await operator.sees("flown planned", "its review is ready")
+            operator.app.hush()  # The status line has the whole name, once this message has gone.
             await sees_harmlessly(operator, "flown planned", *SHOWN[:3])
             await operator.press("e")
             await sees_harmlessly(operator, "Export the results")
