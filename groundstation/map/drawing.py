@@ -17,7 +17,7 @@ Data = dict[str, Any]
 _MERCATOR_LIMIT_DEG = 84.0
 
 
-class Projection:
+class MapView:
     """Where on the web map a place is drawn."""
 
     def __init__(self, origin: LatLon) -> None:
@@ -42,29 +42,29 @@ class Projection:
 
 def describe(plan: Plan, report: Report | None) -> Data:
     request = plan.request
-    projection = Projection(request.start)
+    view = MapView(request.start)
     *replaced, last = plan, *(report.replans if report else ())
     return {
-        "on_earth": projection.on_earth,
-        "start": projection.point(request.start),
-        "end": projection.point(request.end_point),
-        "home": projection.point(request.home_point),
-        "path": projection.points(last.path),
-        "replaced": [projection.points(each.path) for each in replaced],
-        "predicted": projection.points(last.predicted_track),
-        "targets": _targets(plan, planned_visits([*replaced, last]), projection),
-        "items": _items(last, projection),
-        "no_fly": [_zone(zone, projection) for zone in request.zones.no_fly],
-        "boundary": [_zone(zone, projection) for zone in request.zones.boundary],
-        "clearance": _clearance(plan, projection),
+        "on_earth": view.on_earth,
+        "start": view.point(request.start),
+        "end": view.point(request.end_point),
+        "home": view.point(request.home_point),
+        "path": view.points(last.path),
+        "replaced": [view.points(each.path) for each in replaced],
+        "predicted": view.points(last.predicted_track),
+        "targets": _targets(plan, planned_visits([*replaced, last]), view),
+        "items": _items(last, view),
+        "no_fly": [_zone(zone, view) for zone in request.zones.no_fly],
+        "boundary": [_zone(zone, view) for zone in request.zones.boundary],
+        "clearance": _clearance(plan, view),
         "summary": headline(plan).rows + detail_rows(plan),
         "timing": timing_rows(plan),
         "warnings": [printable(warning) for warning in plan.warnings],
-        "flight": _flight(plan, report, projection) if report else None,
+        "flight": _flight(plan, report, view) if report else None,
     }
 
 
-def _targets(plan: Plan, route: Iterable[Visit], projection: Projection) -> list[Data]:
+def _targets(plan: Plan, route: Iterable[Visit], view: MapView) -> list[Data]:
     targets: list[Data] = [
         {
             "name": printable(target.name),
@@ -75,7 +75,7 @@ def _targets(plan: Plan, route: Iterable[Visit], projection: Projection) -> list
             "required": target.required,
             "excluded": target.excluded,
         }
-        for target, at in zip(plan.targets, projection.points(plan.targets), strict=True)
+        for target, at in zip(plan.targets, view.points(plan.targets), strict=True)
     ]
     for order, visit in enumerate(route, start=1):
         targets[visit.index].update(
@@ -86,36 +86,36 @@ def _targets(plan: Plan, route: Iterable[Visit], projection: Projection) -> list
     return targets
 
 
-def _items(plan: Plan, projection: Projection) -> list[Data]:
+def _items(plan: Plan, view: MapView) -> list[Data]:
     names = {command.value: command.name.replace("_", " ").lower() for command in Command}
     placed = {
         f"Item {seq}: {names.get(item.command, item.command)}, {item.alt_m:g} m": item
         for seq, item in enumerate(plan.items)
         if seq and item.has_position
     }
-    points = projection.points(placed.values())
+    points = view.points(placed.values())
     return [{"at": at, "label": label} for label, at in zip(placed, points, strict=True)]
 
 
-def _zone(zone: Zone, projection: Projection) -> Data:
+def _zone(zone: Zone, view: MapView) -> Data:
     name = printable(zone.name)
     if isinstance(zone, CircleZone):
-        return {"name": name, "centre": projection.point(zone.centre), "radius_m": zone.radius_m}
-    rings = [projection.points(ring) for ring in (zone.outline, *zone.holes)]
+        return {"name": name, "centre": view.point(zone.centre), "radius_m": zone.radius_m}
+    rings = [view.points(ring) for ring in (zone.outline, *zone.holes)]
     return {"name": name, "rings": rings}
 
 
-def _clearance(plan: Plan, projection: Projection) -> list[list[list[float]]]:
+def _clearance(plan: Plan, view: MapView) -> list[list[list[float]]]:
     if not plan.request.zones:
         return []
     from groundstation.map.outlines import clearance_rings
 
     frame = LocalFrame(plan.request.start)
     rings = clearance_rings(plan.request.zones, plan.request.clearance_m, frame)
-    return [projection.points(frame.to_places(ring)) for ring in rings]
+    return [view.points(frame.to_places(ring)) for ring in rings]
 
 
-def _flight(plan: Plan, report: Report, projection: Projection) -> Data:
+def _flight(plan: Plan, report: Report, view: MapView) -> Data:
     return {
         "flown_by": printable(report.flown_by),
         "simulated": report.simulated,
@@ -124,14 +124,14 @@ def _flight(plan: Plan, report: Report, projection: Projection) -> Data:
         "notes": [printable(note) for note in report.notes],
         "track": [
             [*at, round(point.speed_mps, 2), int(point.after_gap)]
-            for point, at in zip(report.track, projection.points(report.track), strict=True)
+            for point, at in zip(report.track, view.points(report.track), strict=True)
         ],
         "results": [
             {
                 "index": result.index,
                 "outcome": result.outcome,
                 "miss_m": result.miss_m,
-                "nearest": result.nearest and projection.point(result.nearest),
+                "nearest": result.nearest and view.point(result.nearest),
             }
             for result in report.targets
             if not result.left_out
