@@ -24,6 +24,7 @@ INTERVALS_S = {
     mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: 1.0,
     mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: 1.0,
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: 1.0,
+    mavlink.MAVLINK_MSG_ID_RC_CHANNELS: 1.0,
     mavlink.MAVLINK_MSG_ID_FENCE_STATUS: 1.0,  # Only while a fence is on.
     mavlink.MAVLINK_MSG_ID_HOME_POSITION: 5.0,
     mavlink.MAVLINK_MSG_ID_SIMSTATE: 5.0,  # Only SITL has it.
