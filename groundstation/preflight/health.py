@@ -130,13 +130,3 @@ def prearm(snapshot: AircraftSnapshot, replacing_fence: bool = False) -> Iterato
         yield Finding(
             "fail", detail, next(remedies, "Mend what the autopilot names; it will not arm.")
         )
-    # Up to 4.6 the lowest bit means all of them. From 4.7 each bit skips one.
-    if int(snapshot.parameters.get("ARMING_CHECK", 1)) % 2 == 0:
-        yield _checks_off("ARMING_CHECK", snapshot, 1)
-    if snapshot.parameter("ARMING_SKIPCHK"):
-        yield _checks_off("ARMING_SKIPCHK", snapshot, 0)
-
-
-def _checks_off(name: str, snapshot: AircraftSnapshot, all_on: int) -> Finding:
-    detail = f"Some or all arming checks are switched off ({name} is {snapshot.parameter(name):g})."
-    return Finding("warn", detail, f"Set {name} to {all_on}.")

@@ -6,7 +6,6 @@ from groundstation.preflight.checklist import Finding
 from groundstation.preflight.forecast import Retuning, changed_settings
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.errors import InputError, setting
-from missions.items import Command
 from missions.plan import Plan
 from missions.tuning import complete_tuning, full_tuning, settings
 
@@ -14,18 +13,6 @@ _FROM_AIRCRAFT = setting("connect", command="plan")
 _REPLAN = (
     "Plan again with " + _FROM_AIRCRAFT + ", which uses the aircraft's values, or change them."
 )
-
-
-def avoidance(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
-    if planner := snapshot.parameter("OA_TYPE"):
-        detail = (
-            f"Path planning round obstacles is on (OA_TYPE is {planner:g}). With it the copter "
-            "leaves the planned path, and stops at every waypoint."
-        )
-        advice = "If the route is clear of obstacles, set OA_TYPE to 0 and reboot."
-        yield Finding("fail", detail, advice)
-    elif "OA_TYPE" in plan.request.aircraft.kind.unwanted_features:
-        yield Finding("pass", "Path planning round obstacles is off.")
 
 
 def tuning(snapshot: AircraftSnapshot, plan: Plan, retuning: Retuning | None) -> Iterator[Finding]:
@@ -75,14 +62,3 @@ def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
     if request.budget.time_s and duration_s > max(request.budget.time_s, plan.duration_s):
         return Finding("fail", f"{detail}. The budget is {request.budget.time_s:.0f} s.", _REPLAN)
     return Finding("warn", f"{detail}.", _REPLAN)
-
-
-def mission_settings(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
-    yield Finding("pass", "It will resume where it holds, and finish as planned.")
-    commands = {item.command for item in plan.items}
-    if snapshot.parameter("MIS_RESTART"):
-        detail = "MIS_RESTART is on, so resuming after a hold starts the route again."
-        yield Finding("warn", detail, "Set MIS_RESTART to 0.")
-    if snapshot.parameter("RALLY_TOTAL") and Command.RETURN_TO_LAUNCH in commands:
-        detail = "It has rally points, so it may return to one of them and not to home."
-        yield Finding("warn", detail, "Make sure that they belong to this field, or clear them.")

@@ -1,9 +1,13 @@
 """The checklist, in order."""
 
+from collections.abc import Iterable
+
 from groundstation.preflight import battery, health, navigation, place
-from groundstation.preflight.checklist import Checklist, sum_up
+from groundstation.preflight.checklist import Checklist, Finding, sum_up
 from groundstation.preflight.forecast import retune
-from groundstation.preflight.snapshot import settled_telemetry, take_snapshot
+from groundstation.preflight.parameters import table
+from groundstation.preflight.parameters.reading import read_in_rounds
+from groundstation.preflight.snapshot import AircraftSnapshot, settled_telemetry, take_snapshot
 from mavlink_io import Link
 from mavlink_io.exchange import Cancel
 from missions.plan import Plan
@@ -29,10 +33,13 @@ def run_preflight(
     if (found := link.telemetry().vehicle) != vehicle:
         # Its parameters and modes would mean something else, so the other checks say nothing.
         return Checklist((sum_up("Vehicle", [health.wrong_vehicle(found, vehicle)]),))
-    settled_telemetry(link, wait_s, cancel)
-    snapshot = take_snapshot(link, vehicle, cancel)
+    telemetry = settled_telemetry(link, wait_s, cancel)
+    parameters = read_in_rounds(
+        link, lambda found: table.wanted(AircraftSnapshot(telemetry, found), plan), cancel
+    )
+    snapshot = take_snapshot(link, parameters, cancel)
     retuning = retune(plan, snapshot.parameters)
-    findings = {
+    findings: dict[str, Iterable[Finding]] = {
         "Vehicle": health.vehicle(snapshot, plan),
         "Link": health.link(snapshot),
         "GPS": health.gps(snapshot),
@@ -42,9 +49,11 @@ def run_preflight(
         "Home": place.home(snapshot, plan),
         "Heading": place.heading(snapshot, plan),
         "Fence": check_fence(snapshot, plan, retuning, replacing=fence),
-        "Avoidance": navigation.avoidance(snapshot, plan),
+        "Avoidance": (),
         "Navigation": navigation.tuning(snapshot, plan, retuning),
-        "Mission": navigation.mission_settings(snapshot, plan),
+        "Mission": [Finding("pass", "It will resume where it holds, and finish as planned.")],
     }
     lists = {name: list(found) for name, found in findings.items()}
+    for name, ruled in table.judge(snapshot, plan).items():
+        lists.setdefault(name, []).extend(ruled)
     return Checklist(tuple(sum_up(name, found) for name, found in lists.items() if found))

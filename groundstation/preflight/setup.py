@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from typing import cast
 
+from groundstation.preflight.parameters.reading import read_in_rounds
+from groundstation.preflight.parameters.table import modelled
 from groundstation.preflight.snapshot import known_position, settled_telemetry
 from mavlink_io import Link
 from mavlink_io.exchange import Cancel
 from missions.errors import InputError, OperationError
 from missions.target import LatLon
-from missions.tuning import complete_tuning, parameter_names, tuning_from_parameters
+from missions.tuning import complete_tuning, tuning_from_parameters
 from missions.vehicles import KINDS, Vehicle
 
 
@@ -40,7 +42,9 @@ def aircraft_setup(
         raise OperationError(
             "the aircraft has no GPS position yet. Stand it under open sky and try again."
         )
-    tuning = tuning_from_parameters(vehicle, link.read_parameters(parameter_names(vehicle), cancel))
+    tuning = tuning_from_parameters(
+        vehicle, read_in_rounds(link, lambda _: modelled(vehicle), cancel)
+    )
     try:
         complete_tuning(vehicle, tuning)
     except InputError as error:

@@ -8,19 +8,11 @@ from mavlink_io.exchange import Cancel
 from mavlink_io.telemetry import Topic
 from missions.items import MissionItem
 from missions.target import LatLon
-from missions.tuning import parameter_names
-from missions.vehicles import Vehicle, kind_named
 
 FIX_3D = 3
 
 _FIRST_TELEMETRY_S = 8.0
 _TOPICS: tuple[Topic, ...] = ("position", "battery", "gps", "ekf", "landed")
-_PARAMETERS = (
-    *("ARMING_CHECK", "ARMING_SKIPCHK", "MIS_RESTART", "RALLY_TOTAL"),
-    *("BATT_CAPACITY", "BATT_LOW_MAH", "BATT_LOW_VOLT"),
-    *("FENCE_ENABLE", "FENCE_AUTOENABLE", "FENCE_TYPE", "FENCE_OPTIONS", "FENCE_MARGIN"),
-    *("FENCE_RADIUS", "FENCE_ALT_MAX", "FENCE_ALT_MIN"),
-)
 
 
 @dataclass(frozen=True)
@@ -57,9 +49,10 @@ def settled_telemetry(link: Link, wait_s: float, cancel: Cancel | None) -> Telem
     return link.telemetry()
 
 
-def take_snapshot(link: Link, vehicle: Vehicle, cancel: Cancel | None) -> AircraftSnapshot:
-    names = (*_PARAMETERS, *kind_named(vehicle).unwanted_features, *parameter_names(vehicle))
-    parameters, fence = link.read_parameters(names, cancel), None
+def take_snapshot(
+    link: Link, parameters: dict[str, float], cancel: Cancel | None
+) -> AircraftSnapshot:
+    fence = None
     with suppress(Refused):
         fence = link.download("fence", cancel=cancel) if "FENCE_TYPE" in parameters else ()
     messages = tuple(link.prearm_messages())

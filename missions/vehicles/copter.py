@@ -40,7 +40,6 @@ COPTER = VehicleKind(
     typical_budget_m=1000.0,
     typical_altitude_m=15.0,
     home_limits_m=(5.0, 30.0),
-    unwanted_features=("OA_TYPE",),
     zone_advice="Lower " + setting("speed") + ", or raise " + setting("clearance") + ".",
     settings=_SETTINGS,
     # At the lean limit. Zero keeps the drag of ArduPilot's simulated copters.

@@ -38,8 +38,6 @@ class VehicleKind:
     """The typical values are where a new plan starts from."""
     home_limits_m: tuple[float, float]
     """From the planned home: about what GPS can tell, and what makes a different flight."""
-    unwanted_features: tuple[str, ...]
-    """Its parameters that turn on something that a plan does not allow for."""
     zone_advice: str
     """For a flight that comes too near a zone."""
     settings: tuple[Tunable, ...]

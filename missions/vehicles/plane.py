@@ -36,7 +36,6 @@ PLANE = VehicleKind(
     typical_budget_m=10_000.0,
     typical_altitude_m=80.0,
     home_limits_m=(30.0, 150.0),
-    unwanted_features=("Q_ENABLE",),
     zone_advice="A plane needs room to start and finish: " + _REMEDY,
     settings=_SETTINGS,
     # The turn that a bank gives, over that of a perfectly balanced turn.

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import cache
 
 from groundstation.planning import make_plan
-from groundstation.preflight.checklist import sum_up
+from groundstation.preflight.checklist import Finding, sum_up
+from groundstation.preflight.parameters.table import judge
 from groundstation.preflight.snapshot import AircraftSnapshot
 from mavlink_io import Telemetry
 from missions.shaping import takeoff_heading_deg
@@ -53,6 +54,12 @@ def snapshot(plan, parameters=None, *, naming="4.7", prearm=(), fence=(), **tele
     return AircraftSnapshot(
         replace(healthy, **telemetry), stock | (parameters or {}), tuple(prearm), fence
     )
+
+
+def ruled(line, plan, parameters=None, **changes):
+    """What the table's rules add to one line of the checklist."""
+    found = judge(snapshot(plan, parameters, **changes), plan).get(line)
+    return found or [Finding("pass", "")]
 
 
 def expect(findings, status, *words):

@@ -58,9 +58,6 @@ def test_a_poor_or_shared_link_is_a_warning(plan):
         (health.prearm, {"prearm": ["PreArm: Hardware safety switch"]}, "fail", "Press"),
         (health.prearm, {"prearm": ["PreArm: Something new"]}, "fail", "Something new"),
         (health.prearm, {"prearm": ["PreArm: Mode requires mission"]}, "warn", "Upload"),
-        (health.prearm, {"naming": "4.6"}, "pass", "pass"),
-        (health.prearm, {"naming": "4.6", "parameters": {"ARMING_CHECK": 0}}, "warn", "CHECK to 1"),
-        (health.prearm, {"parameters": {"ARMING_SKIPCHK": -1}}, "warn", "SKIPCHK to 0"),
     ],
 )
 def test_sensors_and_the_autopilots_own_checks(plan, check, changes, status, words):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from groundstation.preflight import health, navigation
+from groundstation.preflight import navigation
 from groundstation.preflight.forecast import retune
 from missions.request import Budget
 from tests.groundstation.preflight.snapshots import (
@@ -60,21 +60,3 @@ def test_a_parameter_that_the_firmware_lacks_is_named():
     aircraft = snapshot(copter_plan())
     del aircraft.parameters["WP_JERK"]
     expect(tuning(copter_plan(), aircraft), "warn", "WP_JERK or WPNAV_JERK")
-
-
-@pytest.mark.parametrize(
-    ("plan", "check", "parameter", "status", "words"),
-    [
-        (copter_plan, navigation.avoidance, "OA_TYPE", "fail", "OA_TYPE to 0"),
-        (plane_plan, health.vehicle, "Q_ENABLE", "warn", "QuadPlane"),
-    ],
-)
-def test_a_feature_that_the_plan_does_not_allow_for(plan, check, parameter, status, words):
-    assert plan().request.aircraft.kind.unwanted_features == (parameter,)
-    expect(check(snapshot(plan(), {parameter: 1}), plan()), status, words)
-
-
-@pytest.mark.parametrize("name", ["MIS_RESTART", "RALLY_TOTAL"])
-def test_settings_that_would_surprise_are_warnings(name):
-    plan = copter_plan()
-    expect(navigation.mission_settings(snapshot(plan, {name: 1}), plan), "warn")
