@@ -110,11 +110,15 @@ class Shell(App[None]):
         return bool(await self.ask(Confirm(heading, text, verb, grave, late)))
 
     @contextmanager
-    def job(self, kind: JobKind, label: str, stoppable: bool = False) -> Iterator[Job]:
+    def job(
+        self, kind: JobKind, label: str, stoppable: bool = False, unprompted: bool = False
+    ) -> Iterator[Job]:
+        """Work that the status line shows. If `unprompted`, the answer to a key stays in front."""
         if running := self.state.jobs.get(kind):
             raise CalledOff(f"Not yet: {running.label}")
         job = self.state.jobs[kind] = Job(label, stoppable)
-        self.hush()
+        if not unprompted:
+            self.hush()
         self.show_all()
         try:
             yield job

@@ -95,7 +95,7 @@ async def close(shell: Shell, session: Session) -> None:
 
 
 async def _record(shell: Shell, session: Session, sortie: Sortie) -> None:
-    with shell.job("link", "Opening the flight's log"):
+    with shell.job("link", "Opening the flight's log", unprompted=True):
         await follow(shell, session, sortie)
     del session.attended[_RECORD]  # The same sortie may be flown again.
 
@@ -110,7 +110,9 @@ def _may_be_flying(session: Session, sortie: Sortie) -> bool:
 async def _compare(shell: Shell, session: Session, sortie: Sortie) -> None:
     from groundstation.flight import Cancelled
 
-    with shell.job("link", "Comparing the aircraft's mission with this plan") as job:
+    with shell.job(
+        "link", "Comparing the aircraft's mission with this plan", unprompted=True
+    ) as job:
         try:
             aboard = await in_thread(session.station.follow_if_aboard, *sortie, job.stop.is_set)
         except Cancelled:
