@@ -69,6 +69,11 @@ class Link:
         return self._channel.autopilot.system
 
     @property
+    def station(self) -> int:
+        """This station's own system id."""
+        return self._channel.options.station.system
+
+    @property
     def other_aircraft(self) -> tuple[int, ...]:
         """The system ids of any others heard on this link."""
         return tuple(sorted(self._channel.aircraft_heard - {self.system}))

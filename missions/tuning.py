@@ -7,6 +7,17 @@ from missions.errors import InputError
 from missions.vehicles import Vehicle, kind_named
 from missions.vehicles.kind import Tunable
 
+_FIRST_KEYS = {
+    *("cruise_speed", "accel", "corner_accel", "jerk", "waypoint_radius", "lean_limit"),
+    *("climb_speed", "descent_speed", "climb_accel", "attitude_time"),
+    *("position_p", "velocity_p", "velocity_i", "velocity_d"),
+    *("return_altitude", "return_speed", "return_cone_slope", "return_pause"),
+    *("land_speed", "land_speed_high", "land_slow_altitude"),
+    *("min_airspeed", "max_airspeed", "roll_limit", "roll_time", "roll_rate"),
+    *("l1_period", "l1_damping", "l1_integral", "loiter_radius"),
+}
+"""Those that every release knows. A release refuses a plan or profile with a key that it lacks."""
+
 
 def settings(vehicle: Vehicle) -> tuple[Tunable, ...]:
     """Those that the autopilot holds."""
@@ -53,6 +64,14 @@ def complete_tuning(vehicle: Vehicle, tuning: Mapping[str, float]) -> dict[str, 
             name = f"{key} ({setting.spellings[0][0]})" if setting.spellings else key
             raise InputError(f"the setting {name} must be from {span}, not {value:g}")
     return {key: float(tuning.get(key, setting.stock)) for key, setting in known.items()}
+
+
+def worth_storing(vehicle: Vehicle, tuning: Mapping[str, float]) -> dict[str, float]:
+    """`tuning` less its newer settings that are stock, so that an older release can use it."""
+    stock = complete_tuning(vehicle, {})
+    return {
+        key: value for key, value in tuning.items() if key in _FIRST_KEYS or value != stock[key]
+    }
 
 
 def full_tuning(aircraft: Aircraft) -> dict[str, float]:

@@ -11,6 +11,8 @@ _GAUGE_SLACK = 0.03
 """The gauge counts whole per cents down from the moment of the boot."""
 _HALF_FLAT_OVER_LOW_VOLTAGE = 1.08
 """A resting lithium cell at 3.8 V is half flat, and the failsafe is usually at 3.5 V."""
+_SHORTEST_ENDURANCE_S = 240.0
+"""A flight that even this little would cover is safe, whatever its budget in metres meant."""
 
 _CHARGE = "Fit a charged battery, or plan again with a smaller budget."
 
@@ -22,7 +24,7 @@ def battery(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         advice = "Check it with a meter, and set up BATT_MONITOR."
         yield Finding("warn", "The aircraft reports nothing about its battery.", advice)
         return
-    low_v = snapshot.parameter("BATT_LOW_VOLT")
+    low_v = max(map(snapshot.parameter, ("BATT_LOW_VOLT", "BATT_CRT_VOLT")))
     if volts and volts <= low_v:
         yield Finding("fail", f"{volts:.1f} V is under the failsafe's {low_v:g} V.", _CHARGE)
     elif volts and volts < low_v * _HALF_FLAT_OVER_LOW_VOLTAGE:
@@ -39,7 +41,8 @@ def _against_budget(left: float, snapshot: AircraftSnapshot, plan: Plan) -> Find
     volts, budget = snapshot.telemetry.battery_v, plan.request.budget
     reading = f"{left:.0%} left" + (f" at {volts:.1f} V" if volts else "")
     capacity_mah = snapshot.parameter("BATT_CAPACITY")
-    failsafe_at = snapshot.parameter("BATT_LOW_MAH") / capacity_mah if capacity_mah > 0 else 0.0
+    low_mah = max(map(snapshot.parameter, ("BATT_LOW_MAH", "BATT_CRT_MAH")))
+    failsafe_at = low_mah / capacity_mah if capacity_mah > 0 else 0.0
     if failsafe_at > 0:
         reading += f", with the failsafe at {failsafe_at:.0%}"
     if left <= max(_NEARLY_EMPTY, failsafe_at):
@@ -54,7 +57,8 @@ def _against_budget(left: float, snapshot: AircraftSnapshot, plan: Plan) -> Find
         return Finding("fail", detail, _CHARGE)
     if spare < 0:
         return Finding("warn", f"{detail} That needs more if the budget is a battery.", _CHARGE)
-    if budget.time_s is not None and spare < failsafe_at:
+    could_drain = plan.duration_s > (left - failsafe_at) * _SHORTEST_ENDURANCE_S
+    if spare < failsafe_at and (budget.time_s is not None or could_drain):
         return Finding("warn", f"{detail} The failsafe may end the flight early.", _CHARGE)
     if spare < budget.reserve:
         return Finding(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from missions.errors import InputError
+from missions.footprint import flown_lines
 from missions.frame import Floats, LocalFrame
 from missions.plan import Plan
 from missions.target import LatLon
@@ -24,6 +25,11 @@ class Forecast:
     duration_s: float
     misses_m: Floats
     """For each visit, beyond its target's sensing radius."""
+    lines: tuple[Floats, ...]
+    """The track and whatever else it flies over, in the frame of the plan's course."""
+    top_m: float
+    """The greatest height, or that of a return which the flight ends in."""
+    finished: bool
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,13 @@ class Retuning:
 
     before: Forecast
     after: Forecast
+
+    def strayed_m(self) -> float:
+        """How far the aircraft's flight gets from everything that the plan's flies over."""
+        import shapely
+
+        planned = shapely.multilinestrings([shapely.linestrings(xy) for xy in self.before.lines])
+        return float(shapely.distance(shapely.points(np.vstack(self.after.lines)), planned).max())
 
 
 def changed_settings(plan: Plan, parameters: dict[str, float]) -> dict[str, float]:
@@ -67,18 +80,22 @@ def _forecast(plan: Plan, tuning: dict[str, float]) -> Forecast:
     model = FlightModel(request.aircraft.vehicle, request.start, heading_deg, tuning, request.wind)
     model.set_mission(plan.items)
     model.set_mode("auto")
-    track, has_flown = [request.start], False
+    track, top_m, finished = [request.start], 0.0, False
     for _ in range(int((plan.duration_s * _OVERRUN + _OVERRUN_S) / _STEP_S)):
         model.step(_STEP_S)
         state = model.state
         track.append(LatLon(state.lat, state.lon))
-        if state.mission_done or (has_flown and state.on_ground):
+        top_m = max(top_m, state.altitude_m)
+        if finished := state.mission_done or (top_m > 0 and state.on_ground):
             break
-        has_flown |= not state.on_ground
+    if request.circles_home and tuning["return_altitude"] >= 0:
+        top_m = tuning["return_altitude"]
     frame = LocalFrame(request.start)
     targets = [visit.target for visit in plan.route]
     passes_m = shapely.distance(
         shapely.LineString(frame.to_local(track)), shapely.points(frame.to_local(targets))
     )
     misses_m = np.maximum(passes_m - [request.sensing_m(target) for target in targets], 0)
-    return Forecast(tuple(track), len(track) * _STEP_S, misses_m)
+    others = flown_lines(plan, request.home_point, tuning).values()
+    lines = (plan.course.frame.to_local(track), *others)
+    return Forecast(tuple(track), len(track) * _STEP_S, misses_m, lines, top_m, finished)

@@ -2,12 +2,20 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.forecast import Retuning, changed_settings
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.errors import InputError, setting
 from missions.plan import Plan
 from missions.tuning import complete_tuning, full_tuning, settings
+
+# A difference may use only part of what would spoil the flight, as the model errs too.
+_LATE, _SLACK = 1.05, 1.01
+_ROOM = 1 / 3
+"""Of the clearance, and of what a planned miss leaves of the capture radius."""
+_LOWER_M, _HIGHER_M = 2.0, 10.0
 
 _FROM_AIRCRAFT = setting("connect", command="plan")
 _REPLAN = (
@@ -29,11 +37,11 @@ def tuning(snapshot: AircraftSnapshot, plan: Plan, retuning: Retuning | None) ->
             name, to_si = spelling
             wanted = assumed[tunable.key] / to_si
             changes.append(f"{name} is {snapshot.parameters[name]:.6g}, planned {wanted:.6g}")
-    yield Finding("pass", f"All {len(settings(vehicle))} parameters are as the plan assumed.")
     if missing:
         advice = "Its firmware may fly the path differently. Watch the first turns."
         yield Finding("warn", f"It has no {', '.join(missing)}.", advice)
     if not changes:
+        yield Finding("pass", f"All {len(settings(vehicle))} parameters are as the plan assumed.")
         return
     listed = f"{'; '.join(changes)}."
     try:
@@ -45,8 +53,10 @@ def tuning(snapshot: AircraftSnapshot, plan: Plan, retuning: Retuning | None) ->
 
 
 def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
-    """What the differences cost. They fail only if the model loses targets or the budget."""
+    """What the differences cost in the model. They pass if the flight is much the same."""
     request, before, after = plan.request, retuning.before, retuning.after
+    if before.finished and not after.finished:
+        return Finding("fail", f"{changes} In the model it no longer finishes.", _REPLAN)
     lost = int(
         ((after.misses_m > request.capture_m) & (before.misses_m <= request.capture_m)).sum()
     )
@@ -59,6 +69,19 @@ def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
         return Finding(
             "fail", f"{detail}, which loses {lost} of {len(plan.route)} targets.", _REPLAN
         )
-    if request.budget.time_s and duration_s > max(request.budget.time_s, plan.duration_s):
-        return Finding("fail", f"{detail}. The budget is {request.budget.time_s:.0f} s.", _REPLAN)
-    return Finding("warn", f"{detail}.", _REPLAN)
+    is_late = duration_s > plan.duration_s * _LATE
+    # A plan fills its budget, so the least delay overruns it.
+    if (budget_s := request.budget.time_s) and duration_s > max(budget_s, plan.duration_s * _SLACK):
+        return Finding(
+            "fail" if is_late else "warn", f"{detail}. The budget is {budget_s:.0f} s.", _REPLAN
+        )
+    if (strayed_m := retuning.strayed_m()) > request.clearance_m * _ROOM:
+        detail += f". It flies up to {strayed_m:.1f} m from the planned flight"
+        return Finding("warn", f"{detail}.", _REPLAN)
+    if not -_LOWER_M <= after.top_m - before.top_m <= _HIGHER_M:
+        detail += f". It returns at {after.top_m:.0f} m, and not {before.top_m:.0f} m"
+        return Finding("warn", f"{detail}.", _REPLAN)
+    room_m = np.maximum(request.capture_m - before.misses_m, 0)
+    if is_late or ((after.misses_m - before.misses_m > room_m * _ROOM) & (room_m > 0)).any():
+        return Finding("warn", f"{detail}.", _REPLAN)
+    return Finding("pass", f"{detail}, which is much the same.")

@@ -1,6 +1,7 @@
 """The checklist, in order."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from groundstation.preflight import battery, health, navigation, place
 from groundstation.preflight.checklist import Checklist, Finding, sum_up
@@ -33,9 +34,9 @@ def run_preflight(
     if (found := link.telemetry().vehicle) != vehicle:
         # Its parameters and modes would mean something else, so the other checks say nothing.
         return Checklist((sum_up("Vehicle", [health.wrong_vehicle(found, vehicle)]),))
-    telemetry = settled_telemetry(link, wait_s, cancel)
+    unread = AircraftSnapshot(settled_telemetry(link, wait_s, cancel), station=link.station)
     parameters = read_in_rounds(
-        link, lambda found: table.wanted(AircraftSnapshot(telemetry, found), plan), cancel
+        link, lambda found: table.wanted(replace(unread, parameters=found), plan), cancel
     )
     snapshot = take_snapshot(link, parameters, cancel)
     retuning = retune(plan, snapshot.parameters)
@@ -46,6 +47,7 @@ def run_preflight(
         "EKF": health.ekf(snapshot),
         "Pre-arm": health.prearm(snapshot, replacing_fence=fence),
         "Battery": battery.battery(snapshot, plan),
+        "Failsafes": (),
         "Home": place.home(snapshot, plan),
         "Heading": place.heading(snapshot, plan),
         "Fence": check_fence(snapshot, plan, retuning, replacing=fence),

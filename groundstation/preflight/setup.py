@@ -10,7 +10,7 @@ from mavlink_io import Link
 from mavlink_io.exchange import Cancel
 from missions.errors import InputError, OperationError
 from missions.target import LatLon
-from missions.tuning import complete_tuning, tuning_from_parameters
+from missions.tuning import complete_tuning, tuning_from_parameters, worth_storing
 from missions.vehicles import KINDS, Vehicle
 
 
@@ -49,4 +49,4 @@ def aircraft_setup(
         complete_tuning(vehicle, tuning)
     except InputError as error:
         raise OperationError(f"the aircraft's parameters cannot be planned for: {error}") from error
-    return AircraftSetup(vehicle, position, telemetry.heading_deg, tuning)
+    return AircraftSetup(vehicle, position, telemetry.heading_deg, worth_storing(vehicle, tuning))

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from mavlink_io import Link, NoAnswer, Refused, Telemetry
+from mavlink_io.channel import STATION
 from mavlink_io.exchange import Cancel
 from mavlink_io.telemetry import Topic
 from missions.items import MissionItem
@@ -23,10 +24,16 @@ class AircraftSnapshot:
     fence: tuple[MissionItem, ...] | None = ()
     """None if the aircraft would not give it."""
     other_aircraft: tuple[int, ...] = ()
+    station: int = STATION.system
+    """Our own system id."""
 
     def parameter(self, name: str) -> float:
         """Its value, or zero where the firmware lacks it, which for all of these means off."""
         return self.parameters.get(name, 0.0)
+
+    def spelling(self, *names: str) -> str:
+        """The one of these that the firmware has, or else the first."""
+        return next((name for name in names if name in self.parameters), names[0])
 
     @property
     def launch_point(self) -> LatLon | None:
@@ -56,7 +63,9 @@ def take_snapshot(
     with suppress(Refused):
         fence = link.download("fence", cancel=cancel) if "FENCE_TYPE" in parameters else ()
     messages = tuple(link.prearm_messages())
-    return AircraftSnapshot(link.telemetry(), parameters, messages, fence, link.other_aircraft)
+    return AircraftSnapshot(
+        link.telemetry(), parameters, messages, fence, link.other_aircraft, link.station
+    )
 
 
 def _has_reported(telemetry: Telemetry) -> bool:

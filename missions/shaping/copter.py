@@ -23,7 +23,7 @@ from missions.shaping.mission import Mission
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors, too_many_items
 from missions.shaping.transit import DubinsPath, Router, pose_of
-from missions.tracking.copter_state import lean_to_hold, top_airspeed
+from missions.tracking.copter_state import lean_limit_deg, lean_to_hold, top_airspeed
 
 _CHORD_SAG_M = 0.08
 _GAP_GROWTH = 0.3
@@ -132,7 +132,7 @@ class CopterShaper(Shaper):
 
     def limit_warnings(self) -> Iterator[str]:
         accel, wind = self.request.aircraft.accel_mps2, self.request.wind.speed_mps
-        k, limit = self.dynamics.constants, self.tuning["lean_limit"]
+        k, limit = self.dynamics.constants, lean_limit_deg(self.tuning)
         airspeed, (top, reason) = self.route.top_speed_mps + wind, self.top_airspeed()
         lean = tilt_deg(math.hypot(accel / k.lean_share, lean_to_hold(airspeed, k)))
         if airspeed > top:
@@ -140,9 +140,10 @@ class CopterShaper(Shaper):
             makes = f"so it makes only {top - wind:.1f} m/s{where}"
             yield reason + f", {makes}; the predicted time allows for that"
         elif lean > limit:
+            name = "PSC_ANGLE_MAX" if self.tuning["navigation_lean_limit"] else "ANGLE_MAX"
             yield (
                 f"turning at {accel:g} m/s² at an airspeed of {airspeed:g} m/s needs "
-                f"about {lean:.0f}° of lean, and the copter's limit (ANGLE_MAX) is {limit:g}°"
+                f"about {lean:.0f}° of lean, and the copter's limit ({name}) is {limit:g}°"
             )
 
     def prediction_warnings(self, mission: Mission) -> Iterator[str]:

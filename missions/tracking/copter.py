@@ -49,7 +49,7 @@ def _begin(craft: Any, legs: Records, k: CopterConstants) -> None:
         # Close to home it need not climb all the way.
         cone = k.return_cone_slope * norm(leg.point - craft.goal)
         wanted = min(leg.altitude, cone) if k.return_cone_slope >= 0.5 else leg.altitude
-        craft.goal_altitude = max(craft.altitude, wanted)
+        craft.goal_altitude = max(craft.altitude + k.return_climb, wanted)
     elif not math.isnan(leg.altitude):
         craft.goal_altitude = leg.altitude
     craft.begun, craft.interrupted, craft.paused, craft.progress = 1, 0, 0.0, 0.0

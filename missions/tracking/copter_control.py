@@ -23,15 +23,19 @@ def chase(craft: Any, k: CopterConstants) -> None:
     if gap > linear_gap:
         # From far off it closes no faster than it could stop.
         gain = math.sqrt(2 * k.accel * (gap - linear_gap / 2)) / gap
-    velocity_error = craft.setpoint_velocity + error * gain - craft.velocity
+    wanted = craft.setpoint_velocity + error * gain
+    velocity_error = wanted - craft.velocity
     demand = (
         craft.setpoint_accel
         + velocity_error * k.velocity_p
+        + wanted * k.velocity_ff
         + craft.integral
         + (velocity_error - craft.velocity_error) * (k.velocity_d / STEP_S)
     )
     craft.velocity_error = velocity_error
     integral = craft.integral + velocity_error * (k.velocity_i * STEP_S)
+    if norm(integral) > k.integral_limit:
+        integral = unit(integral) * k.integral_limit
     if norm(demand) > k.lean_accel:
         if (velocity_error * demand.conjugate()).real > 0:
             # At the limit the integral may turn, but not grow.

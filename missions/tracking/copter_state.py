@@ -26,6 +26,9 @@ class CopterConstants(NamedTuple):
     velocity_p: float
     velocity_i: float
     velocity_d: float
+    velocity_ff: float
+    integral_limit: float
+    return_climb: float
     return_cone_slope: float
     land_speed: float
     land_speed_high: float
@@ -49,12 +52,16 @@ def constants(tuning: Mapping[str, float], wind: complex) -> CopterConstants:
     values: dict[str, Any] = {**tuning, **CopterConstants._field_defaults, "wind": wind}
     values["corner_accel"] = tuning["corner_accel"] or 2 * tuning["accel"]
     values["land_speed_high"] = tuning["land_speed_high"] or tuning["descent_speed"]
-    values["lean_accel"] = GRAVITY_MPS2 * math.tan(math.radians(tuning["lean_limit"]))
+    values["lean_accel"] = GRAVITY_MPS2 * math.tan(math.radians(lean_limit_deg(tuning)))
     k = CopterConstants(*(values[name] for name in CopterConstants._fields))
     if not tuning["top_airspeed"]:
         return k
     scale = k.lean_accel / lean_to_hold(tuning["top_airspeed"], k)
     return k._replace(linear_drag=k.linear_drag * scale, square_drag=k.square_drag * scale)
+
+
+def lean_limit_deg(tuning: Mapping[str, float]) -> float:
+    return tuning["navigation_lean_limit"] or tuning["lean_limit"]
 
 
 def lean_to_hold(airspeed: float, k: CopterConstants) -> float:

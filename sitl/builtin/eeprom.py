@@ -16,8 +16,8 @@ _SHARED = {
     "BATT_CAPACITY": 200_000,
     "BATT_LOW_MAH": 0,
     "BATT_CRT_MAH": 0,
-    "BATT_LOW_VOLT": 0,
-    "BATT_FS_LOW_ACT": 0,
+    "BATT_LOW_VOLT": 10.5,
+    "BATT_CRT_VOLT": 0,
     "BATT_FS_CRT_ACT": 0,
     "FENCE_ENABLE": 0,
     "FENCE_AUTOENABLE": 0,
@@ -28,6 +28,12 @@ _SHARED = {
     "FENCE_MARGIN": 2,
     "MIS_RESTART": 0,
     "RALLY_TOTAL": 0,
+    "RC_OPTIONS": 32,
+    "EK3_SRC1_POSXY": 3,
+    "EK3_SRC1_POSZ": 1,
+    "CAM1_TYPE": 5,
+    **dict.fromkeys(("AFS_ENABLE", "AVD_ENABLE", "SCR_ENABLE", "BATT2_MONITOR"), 0),
+    "CAM1_INTRVAL_MIN": 0,
 }
 _RENAMED = {
     "4.6": {"SYSID_MYGCS": 255, "ARMING_CHECK": 1},
@@ -51,6 +57,7 @@ def stock_parameters(
     """The parameters that the simulator obeys or that a ground station checks. `tuning` is SI."""
     kind = simulated_vehicle(vehicle)
     parameters: dict[str, float] = {**_SHARED, **kind.PARAMETERS, **_RENAMED[naming]}
+    parameters |= kind.RENAMED_PARAMETERS[naming]
     for setting in settings(vehicle):
         name, to_si = setting.spellings[-1 if naming < kind.RENAMED_IN else 0]
         parameters[name] = tuning[setting.key] / to_si

@@ -22,6 +22,8 @@ class SimulatedVehicle(Protocol):
     TAKES_OFF_UNASKED: bool
     """Once armed in AUTO, with no MISSION_START."""
     PARAMETERS: dict[str, float]
+    RENAMED_PARAMETERS: dict[str, dict[str, float]]
+    """More of them, by the release whose names they have."""
     RENAMED_IN: str
     """The release in which its tuning parameters took their present names."""
     ITEM_FORMATS: dict[int, ItemFormat]

@@ -15,13 +15,35 @@ MAV_TYPE = mavlink.MAV_TYPE_HEXAROTOR
 BOOT_MODE = "STABILIZE"
 ARMED_TEXT, DISARMED_TEXT = "Arming motors", "Disarming motors"
 TAKES_OFF_UNASKED = False
-PARAMETERS = {
-    "BATT_LOW_VOLT": 10.5,
+_UNUSED = (
+    *("OA_TYPE", "PLND_ENABLED", "CHUTE_ENABLED", "TUNE", "FLTMODE_GCSBLOCK", "RTL_ALT_TYPE"),
+    *("TKOFF_RPM_MIN", "WP_NAVALT_MIN", "MOT_BAT_CURR_MAX", "ATC_RATE_R_MAX", "ATC_RATE_P_MAX"),
+    *(f"RC{channel}_OPTION" for channel in range(5, 17)),
+)
+PARAMETERS: dict[str, float] = {
+    **dict.fromkeys(_UNUSED, 0),
+    "ATC_ANG_PIT_P": 4.5,
+    "ATC_ANG_RLL_P": 4.5,
+    "BATT_FS_LOW_ACT": 2,
     "DISARM_DELAY": 10,
     "FENCE_OPTIONS": 0,
     "FENCE_TYPE": 7,
-    "FS_GCS_ENABLE": 0,
-    "OA_TYPE": 0,
+    "FS_EKF_THRESH": 0.8,
+    "FS_GCS_ENABLE": 1,
+    "FS_GCS_TIMEOUT": 5,
+    "FS_OPTIONS": 16,
+    "FS_THR_ENABLE": 1,
+    "MOT_SPIN_MAX": 0.95,
+    "MOT_SPOOL_TIME": 0.5,
+    "MOT_THST_HOVER": 0.39,
+    "TKOFF_SLEW_TIME": 2,
+    "WP_YAW_BEHAVIOR": 2,
+}
+RENAMED_PARAMETERS: dict[str, dict[str, float]] = {
+    "4.6": {"RTL_ALT_FINAL": 0, "ATC_ACCEL_R_MAX": 110_000, "ATC_ACCEL_P_MAX": 110_000}
+    | {"PSC_VELXY_FLTE": 5, "PSC_POSZ_P": 1, "PSC_VELZ_P": 5, "PSC_JERK_Z": 5},
+    "4.7": {"RTL_ALT_FINAL_M": 0, "ATC_ACC_R_MAX": 1100, "ATC_ACC_P_MAX": 1100}
+    | {"PSC_NE_VEL_FLTE": 5, "PSC_D_POS_P": 1, "PSC_D_VEL_P": 5, "PSC_D_JERK": 5},
 }
 RENAMED_IN = "4.7"
 ITEM_FORMATS = COMMON_FORMATS | {

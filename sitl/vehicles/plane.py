@@ -15,8 +15,20 @@ MAV_TYPE = mavlink.MAV_TYPE_FIXED_WING
 BOOT_MODE = "MANUAL"
 ARMED_TEXT, DISARMED_TEXT = "Throttle armed", "Throttle disarmed"
 TAKES_OFF_UNASKED = True
-PARAMETERS = {"FENCE_OPTIONS": 1, "FENCE_TYPE": 4, "LAND_DISARMDELAY": 20.0, "RTL_AUTOLAND": 0}
+PARAMETERS = {
+    "BATT_FS_LOW_ACT": 1,
+    "THR_FAILSAFE": 1,
+    "FS_GCS_ENABL": 1,
+    "FS_SHORT_ACTN": 0,
+    "FS_LONG_ACTN": 1,
+    "FS_LONG_TIMEOUT": 5,
+    "FENCE_OPTIONS": 1,
+    "FENCE_TYPE": 4,
+    "LAND_DISARMDELAY": 20.0,
+    "RTL_AUTOLAND": 0,
+}
 RENAMED_IN = "4.5"
+RENAMED_PARAMETERS: dict[str, dict[str, float]] = {"4.6": {}, "4.7": {}}
 ITEM_FORMATS = COMMON_FORMATS | {
     Command.WAYPOINT: ItemFormat(second=byte, third=byte, located=True, yaw_may_be_nan=True)
 }

@@ -27,7 +27,8 @@ def _next_round(wanted: list[Spellings], found: Mapping[str, float], asked: set[
     known = [spellings for spellings in wanted if len(spellings) > 1 and _any(spellings, found)]
     is_renamed = {_family(spellings): spellings[-1] not in found for spellings in known}
     mostly_renamed = 2 * sum(is_renamed.values()) > len(is_renamed)
-    names, probed = [], set()
+    names: list[str] = []
+    probed: set[str] = set()
     for spellings in wanted:
         untried = [name for name in spellings if name not in asked]
         if not untried or _any(spellings, found):

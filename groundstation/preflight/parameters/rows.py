@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from groundstation.preflight.checklist import Finding, Status
 from groundstation.preflight.snapshot import AircraftSnapshot
+from missions.items import Command
 from missions.plan import Plan
 
 Rule = Callable[[AircraftSnapshot, Plan], Iterable[Finding]]
@@ -41,7 +42,7 @@ class Harmless:
     """Parameters that are never read. A modelled or checked row outranks a pattern here."""
 
     names: str
-    """Parted by spaces, with * for any letters."""
+    """Parted by spaces, with * and ? as in a file name."""
     reason: str
 
 
@@ -64,3 +65,36 @@ def must_be_zero(
                 yield Finding(status, f"{name} is {value:g}, so {effect}.", f"Set {name} to 0.")
 
     return Checked(names, line, f"Unless zero, {effect}", rule, when)
+
+
+def at_least(
+    names: str,
+    line: str,
+    least: float,
+    effect: str,
+    *,
+    old_unit: float = 1.0,
+    zero_is_off: bool = False,
+) -> Checked:
+    """A row that warns of a low value. `least` is in the newest name's unit, as is `old_unit`."""
+
+    def rule(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+        for spellings in row.parameters:
+            name = snapshot.spelling(*spellings)
+            wanted = least if name == spellings[0] else least / old_unit
+            value = snapshot.parameters.get(name, wanted)
+            if value < wanted and not (zero_is_off and value == 0):
+                advice = f"Raise {name} to {wanted:g} or more, or allow for that."
+                yield Finding("warn", f"{name} is only {value:g}, so {effect}.", advice)
+
+    row = Checked(names, line, f"Under {least:g}, {effect}", rule)
+    return row
+
+
+def returns_home(snapshot: AircraftSnapshot, plan: Plan) -> bool:
+    return any(item.command == Command.RETURN_TO_LAUNCH for item in plan.items)
+
+
+def numbered(name: str, first: int, last: int) -> str:
+    """The names with each of these numbers in place of the #."""
+    return " ".join(name.replace("#", str(number)) for number in range(first, last + 1))

@@ -3,14 +3,17 @@
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.parameters import common, copter, plane
+from groundstation.preflight.parameters import common, copter, failsafes, plane
 from groundstation.preflight.parameters.rows import Checked, Row, Spellings
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.plan import Plan
 from missions.tuning import settings
 from missions.vehicles import Vehicle, for_vehicle
 
-_OWN_ROWS = {"copter": copter.ROWS, "plane": plane.ROWS}
+_OWN_ROWS = {
+    "copter": (*failsafes.COPTER_ROWS, *copter.ROWS),
+    "plane": (*failsafes.PLANE_ROWS, *plane.ROWS),
+}
 
 
 def rows(vehicle: Vehicle) -> tuple[Row, ...]:

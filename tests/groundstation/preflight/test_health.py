@@ -74,6 +74,8 @@ def test_sensors_and_the_autopilots_own_checks(plan, check, changes, status, wor
         ({"battery_v": 10.4}, "fail", "under the failsafe's 10.5 V"),
         ({"battery_v": 11.2}, "warn", "reads full after every boot"),
         ({"battery_fraction": None}, "warn", "charge is unknown"),
+        ({"parameters": {"BATT_CAPACITY": 5000, "BATT_CRT_MAH": 2500}}, "warn", "failsafe at 50%"),
+        ({"parameters": {"BATT_CRT_VOLT": 13}}, "fail", "under the failsafe's 13 V"),
         ({"battery_fraction": None, "battery_v": None}, "warn", "BATT_MONITOR"),
     ],
 )
@@ -86,3 +88,9 @@ def test_the_battery_against_a_budget_in_time(plan, changes, status, words):
 def test_a_budget_in_metres_fails_only_a_nearly_empty_battery(plan, left, status):
     spent = with_request(plan, budget=Budget(length_m=plan.length_m))
     expect(battery(snapshot(plan, battery_fraction=left), spent), status)
+
+
+@pytest.mark.parametrize(("low_mah", "status"), [(1500, "pass"), (4000, "warn")])
+def test_a_budget_in_metres_warns_of_a_failsafe_that_the_flight_could_reach(low_mah, status):
+    aircraft = snapshot(copter_plan(), {"BATT_CAPACITY": 5000, "BATT_LOW_MAH": low_mah})
+    expect(battery(aircraft, copter_plan()), status)

@@ -24,8 +24,15 @@ def tuning(plan, aircraft):
         ("4.6", {}, "pass", "as the plan assumed"),
         ("4.7", {}, "pass", "as the plan assumed"),
         ("4.6", {"WPNAV_ACCEL": 251}, "pass", "as the plan assumed"),
-        ("4.6", {"RTL_ALT": 2000}, "warn", "RTL_ALT is 2000, planned 1500"),
-        ("4.7", {"RTL_ALT_M": 20}, "warn", "RTL_ALT_M is 20, planned 15"),
+        ("4.6", {"RTL_ALT": 2000}, "pass", "RTL_ALT is 2000, planned 1500"),
+        ("4.7", {"RTL_ALT_M": 20}, "pass", "RTL_ALT_M is 20, planned 15"),
+        ("4.6", {"PSC_VELXY_D": 0.5}, "pass", "much the same"),
+        ("4.7", {"ATC_INPUT_TC": 0.1}, "pass", "much the same"),
+        ("4.6", {"RTL_LOIT_TIME": 12_000}, "warn", "RTL_LOIT_TIME is 12000"),
+        ("4.6", {"RTL_CLIMB_MIN": 3000}, "warn", "returns at 40 m, and not 10 m"),
+        ("4.6", {"PSC_ANGLE_MAX": 7}, "warn", "PSC_ANGLE_MAX is 7, planned 0"),
+        ("4.6", {"ANGLE_MAX": 4500, "PSC_ANGLE_MAX": 30}, "pass", "much the same"),
+        ("4.7", {"PSC_NE_VEL_FF": 1}, "warn", "PSC_NE_VEL_FF is 1"),
         ("4.6", {"WPNAV_ACCEL": 0}, "fail", "No flight can be predicted"),
     ],
 )
@@ -38,7 +45,17 @@ def test_a_plan_made_for_the_aircrafts_own_tuning_passes():
     plan = copter_plan()
     tuned = with_request(plan, aircraft=replace(plan.request.aircraft, tuning={"accel": 4.0}))
     expect(tuning(tuned, snapshot(plan, {"WPNAV_ACCEL": 400}, naming="4.6")), "pass")
-    expect(tuning(tuned, snapshot(plan, naming="4.6")), "warn", "WPNAV_ACCEL is 250, planned 400")
+    expect(tuning(tuned, snapshot(plan, naming="4.6")), "pass", "WPNAV_ACCEL is 250, planned 400")
+
+
+def test_a_circle_over_home_that_is_wider_than_planned_is_a_warning():
+    plan = plane_plan()
+    expect(tuning(plan, snapshot(plan, {"WP_LOITER_RAD": 150})), "warn", "from the planned flight")
+
+
+def test_a_lower_return_than_planned_is_a_warning():
+    plan = plane_plan()
+    expect(tuning(plan, snapshot(plan, {"RTL_ALTITUDE": 50})), "warn", "at 50 m, and not 100 m")
 
 
 def test_a_difference_that_loses_targets_fails():

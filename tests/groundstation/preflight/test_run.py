@@ -18,9 +18,18 @@ from tests.fields import HOME, box
 from tests.groundstation.preflight.snapshots import copter_plan, plane_plan, with_request
 from tests.sitl.helpers import SIMULATORS, mission, simulator
 
+# The timeouts count simulated seconds.
+FAILSAFES = {
+    "copter": {"FS_GCS_ENABLE": 1, "FS_GCS_TIMEOUT": 9999, "BATT_FS_LOW_ACT": 2},
+    "plane": {"FS_GCS_ENABL": 1, "FS_LONG_ACTN": 1, "FS_LONG_TIMEOUT": 9999}
+    | {"BATT_FS_LOW_ACT": 1, "BATT_LOW_VOLT": 10.5},
+}
+
 
 @contextmanager
 def linked(kind="built-in", vehicle="copter", **options):
+    if kind == "ardupilot":
+        options["parameters"] = FAILSAFES[vehicle] | options.get("parameters", {})
     with (
         simulator(kind, vehicle, HOME, **options) as aircraft,
         connect(aircraft.url, timeout_s=120) as link,
@@ -41,12 +50,12 @@ def test_a_stock_aircraft_passes_a_stock_plan_with_no_warning(kind, make_plan):
         checklist = run_preflight(link, plan)
     assert problems(checklist) == {}
     assert checklist.passed
-    assert len(checklist.checks) == 11
+    assert "Lost link: it returns" in {c.name: c.detail for c in checklist.checks}["Failsafes"]
 
 
 @pytest.mark.parametrize("kind", SIMULATORS)
 def test_several_faults_are_each_reported_on_their_own_line(kind):
-    parameters = {"FENCE_ENABLE": 1, "OA_TYPE": 1, "MIS_RESTART": 1, "RTL_LOIT_TIME": 9000}
+    parameters = {"FENCE_ENABLE": 1, "OA_TYPE": 1, "MIS_RESTART": 1, "RTL_LOIT_TIME": 20_000}
     with linked(kind, parameters=parameters) as (_, link):
         link.upload(fence_items(Zones(no_fly=(box("", 60, -50, 70, 50),))), "fence")
         checklist = run_preflight(link, copter_plan())
@@ -122,6 +131,7 @@ def test_a_plan_can_take_its_start_heading_and_tuning_from_the_aircraft(kind, op
     with linked(kind, heading_deg=135, **options) as (_, link):
         setup = aircraft_setup(link)
     assert (setup.vehicle, setup.tuning["accel"], setup.tuning["jerk"]) == ("copter", 4, 1)
+    assert "navigation_lean_limit" not in setup.tuning
     assert distance_m(setup.position, HOME) < 0.5
     assert setup.heading_deg == pytest.approx(135, abs=3)
 
