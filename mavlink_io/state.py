@@ -192,6 +192,7 @@ class TelemetryState:
 
     def _home(self, message: Message) -> None:
         self._values["home"] = _place(message.latitude, message.longitude)
+        self._values["home_elevation_m"] = message.altitude / 1000
 
     def _fence(self, message: Message) -> None:
         self._values["fence_breached"] = bool(message.breach_status)

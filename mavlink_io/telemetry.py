@@ -85,6 +85,8 @@ class Telemetry:
     messages: tuple[StatusText, ...] = ()
     """The most recent, oldest first, without the lines that announce each waypoint."""
     reboots: int = 0
+    home_elevation_m: float | None = None
+    """Above sea level."""
 
     @property
     def link_lost(self) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 from missions.frame import Floats, to_xy
 from missions.plan import Plan
 from missions.target import LatLon
+from missions.vehicles.plane import circle_radius_m
 
 CIRCLE_OVER_HOME = "the plane's circle over home"
 
@@ -24,7 +25,8 @@ def flown_lines(plan: Plan, home: LatLon, tuning: Mapping[str, float]) -> dict[s
         "the path": frame.to_local(plan.path),
     }
     if plan.request.circles_home:
-        radius_m, angles = abs(tuning["loiter_radius"]), np.linspace(0, 2 * np.pi, _CIRCLE_POINTS)
+        radius_m = abs(circle_radius_m(tuning, returning=True))
+        angles = np.linspace(0, 2 * np.pi, _CIRCLE_POINTS)
         lines[CIRCLE_OVER_HOME] = to_xy(frame.point_of(home) + radius_m * np.exp(1j * angles))
     return lines | lines_to_home(plan, home)
 

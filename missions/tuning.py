@@ -31,7 +31,7 @@ def parameter_names(vehicle: Vehicle) -> tuple[str, ...]:
 
 def tuning_from_parameters(vehicle: Vehicle, parameters: Mapping[str, float]) -> dict[str, float]:
     """The settings that `parameters` holds, under whichever spelling."""
-    tuning: dict[str, float] = {}
+    tuning = kind_named(vehicle).infer_airframe(parameters)
     for setting in settings(vehicle):
         for name, factor in setting.spellings:
             if name in parameters:

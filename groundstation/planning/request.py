@@ -21,6 +21,7 @@ from missions.request import Budget, MissionOptions, PlanRequest, SearchOptions
 from missions.target import Target
 from missions.text import name_some
 from missions.vehicles import DEFAULT_VEHICLE, KINDS
+from missions.vehicles.plane import fixed_speed_mps
 from missions.zones import Zones
 
 if TYPE_CHECKING:
@@ -134,6 +135,8 @@ def setup_values(setup: "AircraftSetup") -> Values:
     values: Values = {"vehicle": setup.vehicle, "start": setup.position}
     if KINDS[setup.vehicle].needs_runway and setup.heading_deg is not None:
         values["runway"] = setup.heading_deg
+    if speed_mps := fixed_speed_mps(setup.tuning):
+        values["speed"] = speed_mps
     return values | {"tunings": {setup.vehicle: setup.tuning}}
 
 

@@ -1,19 +1,19 @@
 """Flying a plan's mission in the model again, with the settings that the aircraft really has."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from missions.errors import InputError
 from missions.footprint import flown_lines
-from missions.frame import Floats, LocalFrame
+from missions.frame import Floats, to_xy
 from missions.plan import Plan
-from missions.target import LatLon
 from missions.tuning import full_tuning, tuning_from_parameters
 
 _SAME = 0.01
-_STEP_S = 0.2
 _OVERRUN, _OVERRUN_S = 3.0, 300.0
 
 
@@ -21,7 +21,11 @@ _OVERRUN, _OVERRUN_S = 3.0, 300.0
 class Forecast:
     """A flight of the plan's mission in the model."""
 
-    track: tuple[LatLon, ...]
+    track: Floats
+    """East and north, in the frame of the plan's course."""
+    heights_m: Floats
+    leg_kinds: NDArray[np.int64]
+    """At each point of the track: its height above home, and the kind of leg that it is on."""
     duration_s: float
     misses_m: Floats
     """For each visit, beyond its target's sensing radius."""
@@ -64,38 +68,34 @@ def retune(plan: Plan, parameters: dict[str, float]) -> Retuning | None:
     if not changed or plan.request.mission.airborne:
         return None
     try:
-        return Retuning(_forecast(plan, assumed), _forecast(plan, assumed | changed))
+        return Retuning(forecast(plan, assumed), forecast(plan, assumed | changed))
     except InputError:
         return None
 
 
-def _forecast(plan: Plan, tuning: dict[str, float]) -> Forecast:
+def forecast(plan: Plan, tuning: dict[str, float]) -> Forecast:
+    """The whole flight, with a plane's first turn round home."""
     import shapely
 
     from missions.shaping import takeoff_heading_deg
-    from missions.tracking import FlightModel
+    from missions.shaping.prediction import fly_to_finish
+    from missions.tracking.legs import RISE
+    from missions.tracking.model import dynamics_for
 
-    request = plan.request
-    heading_deg = takeoff_heading_deg(plan)
-    model = FlightModel(request.aircraft.vehicle, request.start, heading_deg, tuning, request.wind)
-    model.set_mission(plan.items)
-    model.set_mode("auto")
-    track, top_m, finished = [request.start], 0.0, False
-    for _ in range(int((plan.duration_s * _OVERRUN + _OVERRUN_S) / _STEP_S)):
-        model.step(_STEP_S)
-        state = model.state
-        track.append(LatLon(state.lat, state.lon))
-        top_m = max(top_m, state.altitude_m)
-        if finished := state.mission_done or (top_m > 0 and state.on_ground):
-            break
-    if request.circles_home and tuning["return_altitude"] >= 0:
-        top_m = tuning["return_altitude"]
-    frame = LocalFrame(request.start)
-    targets = [visit.target for visit in plan.route]
-    passes_m = shapely.distance(
-        shapely.LineString(frame.to_local(track)), shapely.points(frame.to_local(targets))
-    )
+    request, frame = plan.request, plan.course.frame
+    dynamics = dynamics_for(request.aircraft.vehicle, tuning, request.wind)
+    legs = dynamics.mission_legs(plan.items, frame, home=frame.point_of(request.home_point))
+    heading = cmath.rect(1, frame.heading_rad(takeoff_heading_deg(plan), request.start))
+    state = dynamics.at_rest(0j, heading, plan.course.height_at(0.0) * request.mission.airborne)
+    limit_s = plan.duration_s * _OVERRUN + _OVERRUN_S
+    track, finish_s = fly_to_finish(dynamics, state, legs, request.rho_m, limit_s)
+    line, targets = to_xy(track["position"]), [visit.target for visit in plan.route]
+    passes_m = shapely.distance(shapely.LineString(line), shapely.points(frame.to_local(targets)))
     misses_m = np.maximum(passes_m - [request.sensing_m(target) for target in targets], 0)
-    others = flown_lines(plan, request.home_point, tuning).values()
-    lines = (plan.course.frame.to_local(track), *others)
-    return Forecast(tuple(track), len(track) * _STEP_S, misses_m, lines, top_m, finished)
+    kinds = legs["kind"][np.minimum(track["leg"], len(legs) - 1)]
+    heights_m, finished = track["altitude"], finish_s is not None
+    top_m = heights_m.max()
+    if request.circles_home and finished:
+        top_m = heights_m[kinds == RISE].max(initial=heights_m[-1])
+    lines = (line, *flown_lines(plan, request.home_point, tuning).values())
+    return Forecast(line, heights_m, kinds, finish_s or limit_s, misses_m, lines, top_m, finished)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.snapshot import FIX_3D, AircraftSnapshot
+from mavlink_io.vehicles import FIRMWARES
 from missions.errors import setting
 from missions.plan import Plan
 from missions.vehicles import KINDS
@@ -119,8 +120,12 @@ def prearm(snapshot: AircraftSnapshot, replacing_fence: bool = False) -> Iterato
         yield Finding("pass", "It is armed, so the autopilot's checks are over.")
     else:
         yield Finding("pass", "The autopilot's own checks pass.")
+    telemetry = snapshot.telemetry
     for message in snapshot.prearm_messages:
         detail, words = f"{message.rstrip('.')}.", message.lower()
+        # The launch leaves such a mode before it arms.
+        if "mode not armable" in words and FIRMWARES[telemetry.vehicle].arming_mode(telemetry.mode):
+            continue
         about_old_fence = replacing_fence and "polygon" in words
         if about_old_fence or any(sign in words for sign in _ABOUT_THE_OLD_MISSION):
             advice = "That concerns what it holds now. Upload the plan, and check again."

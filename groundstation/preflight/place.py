@@ -1,12 +1,13 @@
-"""Where the aircraft stands and which way it faces, against what the plan assumed."""
+"""Where the aircraft stands, faces and will fly, against what the plan assumed."""
 
 import math
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
+from groundstation.preflight.forecast import Retuning
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.errors import setting
-from missions.footprint import lines_to_home
+from missions.footprint import flown_lines, lines_to_home
 from missions.frame import bearing_deg, distance_m
 from missions.plan import Plan
 from missions.target import LatLon
@@ -64,6 +65,21 @@ def heading(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         # With no zones and no stated runway, the wrong way costs only a longer entry.
         matters = bool(request.zones) or request.mission.runway_deg is not None
         yield Finding("fail" if off_deg > far_deg and matters else "warn", detail, advice)
+
+
+def zones(snapshot: AircraftSnapshot, plan: Plan, retuning: Retuning | None) -> Iterator[Finding]:
+    """The plan's zones against the flight that the aircraft's own tuning gives."""
+    if not (plan.request.zones and retuning):
+        return
+    from missions.airspace import LocalZones
+
+    local = LocalZones(plan.request.zones, plan.course.frame)
+    lines = flown_lines(plan, plan.request.home_point, snapshot.tuning(plan))
+    lines["the flight"] = retuning.after.track
+    nearest = {part: local.nearest(line) for part, line in lines.items()}
+    if part := next((part for part, found in nearest.items() if found.margin_m <= 0), None):
+        detail = f"With the aircraft's own parameters, {part} goes {nearest[part].wrong_side}."
+        yield Finding("fail", detail, "Plan again with " + setting("connect", command="plan") + ".")
 
 
 def _zone_in_the_way(here: LatLon, plan: Plan) -> str | None:

@@ -42,9 +42,8 @@ def aircraft_setup(
         raise OperationError(
             "the aircraft has no GPS position yet. Stand it under open sky and try again."
         )
-    tuning = tuning_from_parameters(
-        vehicle, read_in_rounds(link, lambda _: modelled(vehicle), cancel)
-    )
+    wanted = [*modelled(vehicle), *((name,) for name in KINDS[vehicle].telltales)]
+    tuning = tuning_from_parameters(vehicle, read_in_rounds(link, lambda _: wanted, cancel))
     try:
         complete_tuning(vehicle, tuning)
     except InputError as error:

@@ -7,8 +7,11 @@ from mavlink_io import Link, NoAnswer, Refused, Telemetry
 from mavlink_io.channel import STATION
 from mavlink_io.exchange import Cancel
 from mavlink_io.telemetry import Topic
+from missions.errors import InputError
 from missions.items import MissionItem
+from missions.plan import Plan
 from missions.target import LatLon
+from missions.tuning import complete_tuning, full_tuning, tuning_from_parameters
 
 FIX_3D = 3
 
@@ -34,6 +37,21 @@ class AircraftSnapshot:
     def spelling(self, *names: str) -> str:
         """The one of these that the firmware has, or else the first."""
         return next((name for name in names if name in self.parameters), names[0])
+
+    def tuning(self, plan: Plan) -> dict[str, float]:
+        """The aircraft's own. The plan's if that cannot be flown, as the Navigation line says."""
+        aircraft = plan.request.aircraft
+        own = tuning_from_parameters(aircraft.vehicle, self.parameters)
+        try:
+            return complete_tuning(aircraft.vehicle, full_tuning(aircraft) | own)
+        except InputError:
+            return full_tuning(aircraft)
+
+    @property
+    def fence_is_on(self) -> bool:
+        """Now, or in flight. A switch can turn it on too, which shows only in the telemetry."""
+        by_parameter = self.parameter("FENCE_ENABLE") or self.parameter("FENCE_AUTOENABLE")
+        return bool(by_parameter or self.telemetry.fence_enabled)
 
     @property
     def launch_point(self) -> LatLon | None:

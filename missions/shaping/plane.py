@@ -21,9 +21,11 @@ from missions.shaping.runway import Circuit, plan_circuit
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors
 from missions.tracking.plane import LEAST_BANK_LIMIT_DEG
+from missions.vehicles.plane import fixed_speed_mps
 
 _TAKEOFF_PITCH_DEG = 15.0
 _GAP_GROWTH = 0.4
+_SAME_SPEED = 0.01
 
 
 class PlaneShaper(Shaper):
@@ -35,6 +37,17 @@ class PlaneShaper(Shaper):
             delay_cost=0.0,
             rounds=4,
         )
+
+    def require_flyable(self) -> None:
+        fixed_mps, speed = fixed_speed_mps(self.tuning), self.route.top_speed_mps
+        if fixed_mps and not math.isclose(speed, fixed_mps, rel_tol=_SAME_SPEED):
+            raise InputError(
+                f"this plane has no airspeed sensor in use, so it cannot be told to fly at "
+                f"{speed:g} m/s. It holds TRIM_THROTTLE, which by its AIRSPEED_CRUISE gives "
+                f"{fixed_mps:g} m/s. Plan with " + setting("speed", f"{fixed_mps:g}") + ", or set "
+                "AIRSPEED_CRUISE to the speed that it really flies at that throttle."
+            )
+        super().require_flyable()
 
     def lay_out(self, visit_distances: Floats) -> MissionLayout:
         options = self.request.mission
@@ -129,7 +142,7 @@ class PlaneShaper(Shaper):
     def limit_warnings(self) -> Iterator[str]:
         tuning, speed = self.tuning, self.route.top_speed_mps
         accel = self.request.aircraft.accel_mps2
-        if self.top_airspeed()[0] != speed:
+        if not math.isclose(self.top_airspeed()[0], speed, rel_tol=_SAME_SPEED):
             yield (
                 f"{speed:g} m/s is outside the plane's AIRSPEED_MIN to AIRSPEED_MAX, "
                 f"{tuning['min_airspeed']:g} to {tuning['max_airspeed']:g} m/s, so the autopilot "

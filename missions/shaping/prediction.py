@@ -110,34 +110,44 @@ def _straight_exit_m(candidate: Candidate) -> float:
     return course.length_m - course.route_end_m + float(np.abs(np.diff(corners)).sum())
 
 
-def _fly(candidate: Candidate) -> tuple[Records, float]:
-    """The track, and the time of the touchdown or of a plane's arrival over home."""
-    state, legs, dynamics = candidate.start(), candidate.legs, candidate.dynamics
+def fly_to_finish(
+    dynamics: Dynamics, state: Records, legs: Records, rho_m: float, limit_s: float
+) -> tuple[Records, float | None]:
+    """The track, and the time of the touchdown or of a plane's arrival over home, if it comes."""
     circles = legs["kind"][-1] == LOITER
     until = len(legs) - int(circles)
-    track = dynamics.fly(state, legs, candidate.limit_s, until)
+    track = dynamics.fly(state, legs, limit_s, until)
     if state["leg"][0] < until:
-        raise InputError(
-            f"by the model, the {candidate.request.aircraft.vehicle} would not finish this mission "
-            f"in {candidate.limit_s / 60:.0f} minutes; check the speed, the wind and the tuning"
-        )
+        return track, None
     if not circles:
         aloft = np.flatnonzero(track["altitude"] > 0)
         down_s = float(track["time"][min(aloft[-1] + 1, len(track) - 1) if len(aloft) else -1])
         return track, down_s + dynamics.land_detection_s
 
     # The track goes on once round the circle, which must be clear of the zones too.
-    radius = abs(dynamics.constants.loiter_radius)
-    circles_m = 6 * math.pi * max(radius, candidate.request.rho_m)
-    way_m = abs(state["position"][0] - candidate.home) + circles_m
-    slowest = max(dynamics.tuning["cruise_speed"] - candidate.request.wind.speed_mps, 1.0)
+    home, radius = legs["point"][-1], abs(legs["radius"][-1])
+    way_m = abs(state["position"][0] - home) + 6 * math.pi * max(radius, rho_m)
+    slowest = max(dynamics.tuning["cruise_speed"] - abs(dynamics.wind), 1.0)
     rest = dynamics.fly(state, legs, way_m / slowest)
-    gaps = np.abs(rest["position"] - candidate.home)
+    gaps = np.abs(rest["position"] - home)
     arrival = int(np.argmax(gaps <= max(1.25 * radius, gaps.min())))
-    bearings = np.unwrap(np.angle(rest["position"][arrival:] - candidate.home))
+    bearings = np.unwrap(np.angle(rest["position"][arrival:] - home))
     circled = np.abs(bearings - bearings[0]) > 1.5 * math.tau
     end = arrival + int(np.argmax(circled)) if circled.any() else len(rest)
     return np.concatenate([track, rest[1:end]]), float(rest["time"][arrival])
+
+
+def _fly(candidate: Candidate) -> tuple[Records, float]:
+    request, limit_s = candidate.request, candidate.limit_s
+    track, finish_s = fly_to_finish(
+        candidate.dynamics, candidate.start(), candidate.legs, request.rho_m, limit_s
+    )
+    if finish_s is None:
+        raise InputError(
+            f"by the model, the {request.aircraft.vehicle} would not finish this mission "
+            f"in {limit_s / 60:.0f} minutes; check the speed, the wind and the tuning"
+        )
+    return track, finish_s
 
 
 def _leg_start_s(track: Records, leg: int) -> float:

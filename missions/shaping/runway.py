@@ -9,6 +9,7 @@ import numpy as np
 from missions.errors import InputError, setting
 from missions.shaping.shaper import Shaper
 from missions.shaping.transit import DubinsPath, Pose, Router, pose_of, shortest
+from missions.vehicles.plane import circle_radius_m
 
 _TAKEOFF_ALTITUDE_M = 20.0
 """The plane makes no turn below this."""
@@ -110,7 +111,8 @@ class Circuit:
         """The way round the zones to home. None where the autopilot's straight return is clear."""
         end = pose_of(self.path.poses[-1])
         distance = abs(self.home - end[0])
-        if self.router.connect is None or distance <= abs(self.dynamics.constants.loiter_radius):
+        radius_m = abs(circle_radius_m(self.dynamics.tuning, returning=True))
+        if self.router.connect is None or distance <= radius_m:
             return None
         arrival = (self.home, (self.home - end[0]) / distance)
         if self.router.is_clear(end[0], self.home) and self.router.is_direct(end, arrival):

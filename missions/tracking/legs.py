@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Records = NDArray[Any]
 
 TAKEOFF, LINE, SPLINE, STOP, RISE, LOITER, LAND = range(7)
-"""Kinds of leg. STOP brakes to a hover, and RISE does so while climbing for a return."""
+"""Kinds of leg. STOP brakes to a hover, and RISE is the climb before a return."""
 
 HERE = complex(math.nan, math.nan)
 """In place of a point: wherever the aircraft is when the leg begins. A NaN altitude is alike."""
@@ -29,7 +29,7 @@ class Leg(NamedTuple):
     pause: float = 0.0
     """Seconds spent at the point."""
     radius: float = 0.0
-    """A plane's own acceptance or loiter radius. Zero takes the autopilot's."""
+    """A plane's own acceptance or loiter radius, negative anticlockwise. Zero is the tuning's."""
     item: int = NO_ITEM
 
 

@@ -13,13 +13,17 @@ import numpy as np
 from missions.aircraft import GRAVITY_MPS2
 from missions.items import Command, MissionItem
 from missions.tracking.dynamics import PLAIN_POINTS, Dynamics, flight_kernel, whole
-from missions.tracking.legs import HERE, LAND, LINE, LOITER, TAKEOFF, Leg, Records
+from missions.tracking.legs import HERE, LAND, LINE, LOITER, RISE, TAKEOFF, Leg, Records
 from missions.tracking.vectors import angle, norm, unit
+from missions.vehicles.plane import circle_radius_m
 from solver.jit import helper
 
 STEP_S = 0.05
 
 _SINE_OF_STEEPEST_CAPTURE = math.sqrt(0.5)
+_LEVEL_BANK = math.radians(5)
+"""The stock LEVEL_ROLL_LIMIT, which holds while it climbs before a return."""
+_RISE_AIMS_OVER_M = 10.0
 
 LEAST_BANK_LIMIT_DEG = 25.0
 """Stall prevention always allows this much."""
@@ -29,6 +33,8 @@ class PlaneConstants(NamedTuple):
     """The tuning and the wind, then what is fitted to ArduPilot's simulated airframe."""
 
     min_airspeed: float
+    max_airspeed: float
+    min_groundspeed: float
     roll_limit: float
     roll_time: float
     roll_rate: float
@@ -39,6 +45,7 @@ class PlaneConstants(NamedTuple):
     loiter_radius: float
     climb_speed: float
     descent_speed: float
+    return_climb: float
     turn_share: float
     wind: complex
 
@@ -64,8 +71,8 @@ def constants(tuning: Mapping[str, float], wind: complex) -> PlaneConstants:
     values["roll_limit"] = math.radians(min(tuning["roll_limit"], 85))
     values["roll_rate"] = math.radians(tuning["roll_rate"] or 360)
     values["descent_speed"] = tuning["descent_speed"] or 5.0
-    if abs(tuning["loiter_radius"]) <= 1:
-        values["loiter_radius"] = 60.0
+    values["loiter_radius"] = circle_radius_m(tuning, returning=False)
+    values["min_groundspeed"] *= tuning["airspeed_control"]
     return PlaneConstants(*(values[name] for name in PlaneConstants._fields))
 
 
@@ -103,6 +110,9 @@ def _begin(craft: Any, legs: Records, k: PlaneConstants) -> None:
     craft.origin_altitude = craft.altitude if craft.direct else craft.goal_altitude
     craft.goal = craft.position if math.isnan(leg.point.real) else leg.point
     craft.goal_altitude = craft.altitude if math.isnan(leg.altitude) else leg.altitude
+    if leg.kind == RISE:
+        highest = max(craft.goal_altitude, craft.altitude)
+        craft.goal_altitude = highest + k.return_climb + _RISE_AIMS_OVER_M
     if _fraction_flown(craft) >= 1:
         craft.origin = craft.position
     # Without a radius of its own, a waypoint is left earlier the sharper the corner at it.
@@ -139,16 +149,19 @@ def _navigate(craft: Any, legs: Records, k: PlaneConstants) -> bool:
     leg = legs[craft.leg]
     speed = max(norm(craft.velocity), 0.1)
     l1 = k.l1_damping * k.l1_period * speed / math.pi
-    if leg.kind == LOITER:
+    if leg.kind in (LOITER, RISE):
         demand = _circle_demand(craft, leg, speed, l1, k)
     else:
         demand = _steer(_line_error(craft, leg, speed, l1, k), speed, l1, k)
-    _bank(craft, demand, k)
+    _bank(craft, demand, _LEVEL_BANK if leg.kind == RISE else k.roll_limit, k)
     _climb(craft, leg, k)
     # Thinner air is flown through faster, by 4.8% a kilometre.
     wanted = leg.speed * k.speed_ratio * (1 + 4.8e-5 * craft.altitude)
     if leg.kind == LAND:
         wanted *= k.landing_speed_share
+    if k.min_groundspeed > 0:
+        tailwind = (k.wind * craft.heading.conjugate()).real
+        wanted = max(wanted, min(k.min_groundspeed - tailwind, k.max_airspeed))
     lag = k.speed_lag if wanted > craft.airspeed else k.slowing_lag
     craft.airspeed += (wanted - craft.airspeed) * (STEP_S / lag)
     sideways = k.turn_share * GRAVITY_MPS2 * math.tan(craft.bank)
@@ -158,7 +171,7 @@ def _navigate(craft: Any, legs: Records, k: PlaneConstants) -> bool:
     craft.velocity = craft.heading * craft.airspeed + k.wind
     craft.position += (before + craft.velocity) * (STEP_S / 2)
     if leg.kind != LINE:
-        return False
+        return leg.kind == RISE and craft.altitude > craft.origin_altitude + k.return_climb
     reach = leg.radius if leg.radius > 0 else craft.sharpness * min(k.waypoint_radius, l1)
     reach -= speed * k.switch_delay
     return norm(craft.goal - craft.position) <= reach or _fraction_flown(craft) >= 1
@@ -190,8 +203,8 @@ def _steer(error: float, speed: float, l1: float, k: PlaneConstants) -> float:
 @helper
 def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: PlaneConstants) -> float:
     """Head for the centre until holding the circle asks for less of a turn."""
-    radius = leg.radius if leg.radius > 1 else abs(k.loiter_radius)
-    side = -1.0 if k.loiter_radius > 0 else 1.0
+    clockwise = leg.radius if abs(leg.radius) > 1 else k.loiter_radius
+    radius, side = abs(clockwise), -1.0 if clockwise > 0 else 1.0
     outward = craft.position - craft.goal
     distance = norm(outward)
     motion = craft.velocity * (unit(outward) if distance > 0.1 else craft.heading).conjugate()
@@ -205,10 +218,10 @@ def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: PlaneConsta
 
 
 @helper
-def _bank(craft: Any, demand: float, k: PlaneConstants) -> None:
+def _bank(craft: Any, demand: float, steepest: float, k: PlaneConstants) -> None:
     # Near the stall it banks less than its limit.
     stall = min(k.min_airspeed / max(craft.airspeed, 1.0), 1.0)
-    limit = min(k.roll_limit, max(math.acos(stall * stall), math.radians(LEAST_BANK_LIMIT_DEG)))
+    limit = min(steepest, max(math.acos(stall * stall), math.radians(LEAST_BANK_LIMIT_DEG)))
     wanted = min(max(math.atan(demand / GRAVITY_MPS2), -limit), limit)
     rate = min(max((wanted - craft.bank) / k.roll_time, -k.roll_rate), k.roll_rate)
     craft.bank += rate * STEP_S
@@ -217,7 +230,7 @@ def _bank(craft: Any, demand: float, k: PlaneConstants) -> None:
 @helper
 def _climb(craft: Any, leg: Any, k: PlaneConstants) -> None:
     """The height asked for slopes from one waypoint's to the next's."""
-    fraction = 1.0 if leg.kind == LOITER else min(max(_fraction_flown(craft), 0.0), 1.0)
+    fraction = 1.0 if leg.kind in (LOITER, RISE) else min(max(_fraction_flown(craft), 0.0), 1.0)
     rise = craft.goal_altitude - craft.origin_altitude
     wanted = (craft.origin_altitude + rise * fraction - craft.altitude) / 3
     if leg.kind == LAND:
@@ -253,7 +266,8 @@ class PlaneDynamics(Dynamics):
     kernel, make_constants = staticmethod(flight_kernel(_step)), staticmethod(constants)
 
     def accepts_speed(self, speed: float) -> bool:
-        return self.tuning["min_airspeed"] <= speed <= self.tuning["max_airspeed"]
+        is_allowed = self.tuning["min_airspeed"] <= speed <= self.tuning["max_airspeed"]
+        return is_allowed and bool(self.tuning["airspeed_control"])
 
     def item_legs(self, item: MissionItem, leg: Leg) -> list[Leg]:
         match item.command:
@@ -262,7 +276,8 @@ class PlaneDynamics(Dynamics):
             case Command.WAYPOINT:
                 return [leg._replace(radius=min(whole(item.params[1]), 255))]
             case Command.LOITER_UNLIMITED:
-                return [leg._replace(kind=LOITER, radius=whole(abs(item.params[2])))]
+                radius = math.copysign(whole(abs(item.params[2])), item.params[2])
+                return [leg._replace(kind=LOITER, radius=radius)]
             case Command.LAND:
                 return [leg._replace(kind=LAND, altitude=0.0)]
             case command if command in PLAIN_POINTS:
@@ -271,7 +286,9 @@ class PlaneDynamics(Dynamics):
 
     def return_legs(self, home: complex) -> list[Leg]:
         altitude, speed = self.tuning["return_altitude"], self.tuning["cruise_speed"]
-        return [Leg(LOITER, home, math.nan if altitude < 0 else altitude, speed)]
+        radius = circle_radius_m(self.tuning, returning=True)
+        circle = Leg(LOITER, home, math.nan if altitude < 0 else altitude, speed, radius=radius)
+        return [circle._replace(kind=RISE), circle] if self.tuning["return_climb"] else [circle]
 
     def waiting_legs(self, out_of_mission: bool) -> list[Leg]:
         """It circles: over home if it has run out of mission, and otherwise where it is."""

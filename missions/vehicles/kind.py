@@ -1,5 +1,6 @@
 """What is known of a kind of vehicle without flying it."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 CENTI = 0.01
@@ -43,4 +44,8 @@ class VehicleKind:
     settings: tuple[Tunable, ...]
     """Those that the autopilot holds."""
     airframe: tuple[Tunable, ...]
-    """Facts about the airframe, which no parameter holds."""
+    """Facts about the airframe, which no one parameter holds."""
+    telltales: tuple[str, ...] = ()
+    """Parameters that between them give away some of those facts."""
+    infer_airframe: Callable[[Mapping[str, float]], dict[str, float]] = lambda parameters: {}
+    """The facts that they give."""

@@ -1,5 +1,7 @@
 """A fixed wing under ArduPilot Plane."""
 
+from collections.abc import Mapping
+
 from missions.errors import setting
 from missions.vehicles.kind import CENTI, Tunable, VehicleKind
 
@@ -20,8 +22,28 @@ _SETTINGS = (
     Tunable("descent_speed", 5.0, "m/s", 0, 50, TECS_SINK_MAX=1),
     # Negative keeps the height that the plane has.
     Tunable("return_altitude", 100.0, "m", -1, 10000, RTL_ALTITUDE=1, ALT_HOLD_RTL=CENTI),
+    # Zero takes the loiter radius.
+    Tunable("return_radius", 0.0, "m", -32767, 32767, RTL_RADIUS=1),
+    Tunable("return_climb", 0.0, "m", 0, 1000, RTL_CLIMB_MIN=1),
+    Tunable("min_groundspeed", 0.0, "m/s", 0, 150, MIN_GROUNDSPEED=1, MIN_GNDSPD_CM=CENTI),
 )
+_FALLBACK_RADIUS_M = 60.0
 _REMEDY = "try another " + setting("runway") + ", " + setting("finish") + " or start."
+_SENSORS = ("ARSPD", "ARSPD2")
+
+
+def uses_airspeed_sensor(parameters: Mapping[str, float]) -> bool:
+    """Whether the primary sensor is fitted and used. ARSPD_USE 2 uses it only with no throttle."""
+    sensor = _SENSORS[bool(parameters.get("ARSPD_PRIMARY"))]
+    return parameters.get(f"{sensor}_TYPE") != 0 and parameters.get(f"{sensor}_USE") == 1
+
+
+def _infer_airframe(parameters: Mapping[str, float]) -> dict[str, float]:
+    if not parameters.keys() & {"ARSPD_USE", "ARSPD_TYPE", "TECS_SYNAIRSPEED"}:
+        return {}
+    is_synthetic = bool(parameters.get("TECS_SYNAIRSPEED"))
+    return {"airspeed_control": float(is_synthetic or uses_airspeed_sensor(parameters))}
+
 
 PLANE = VehicleKind(
     name="plane",
@@ -38,6 +60,26 @@ PLANE = VehicleKind(
     home_limits_m=(30.0, 150.0),
     zone_advice="A plane needs room to start and finish: " + _REMEDY,
     settings=_SETTINGS,
-    # The turn that a bank gives, over that of a perfectly balanced turn.
-    airframe=(Tunable("turn_share", 0.73, "", 0.3, 1.2),),
+    airframe=(
+        # The turn that a bank gives, over that of a perfectly balanced turn.
+        Tunable("turn_share", 0.73, "", 0.3, 1.2),
+        # Zero flies at a set throttle, which is taken to give the cruise speed.
+        Tunable("airspeed_control", 1.0, "", 0, 1),
+    ),
+    telltales=(
+        *(f"{sensor}_{field}" for sensor in _SENSORS for field in ("TYPE", "USE")),
+        *("ARSPD_PRIMARY", "TECS_SYNAIRSPEED"),
+    ),
+    infer_airframe=_infer_airframe,
 )
+
+
+def circle_radius_m(tuning: Mapping[str, float], returning: bool) -> float:
+    """Of its circle in a hold, or over home. Negative is anticlockwise."""
+    radii = (tuning["return_radius"] * returning, tuning["loiter_radius"])
+    return next((radius for radius in radii if abs(radius) > 1), _FALLBACK_RADIUS_M)
+
+
+def fixed_speed_mps(tuning: Mapping[str, float]) -> float | None:
+    """The one speed of a plane that has no airspeed to steer by. None for any other aircraft."""
+    return None if tuning.get("airspeed_control", 1) else tuning["cruise_speed"]

@@ -16,6 +16,8 @@ BOOT_MODE = "MANUAL"
 ARMED_TEXT, DISARMED_TEXT = "Throttle armed", "Throttle disarmed"
 TAKES_OFF_UNASKED = True
 PARAMETERS = {
+    "ARSPD_USE": 1,
+    "TRIM_THROTTLE": 50,
     "BATT_FS_LOW_ACT": 1,
     "THR_FAILSAFE": 1,
     "FS_GCS_ENABL": 1,

@@ -68,11 +68,13 @@ ROWS: tuple[Row, ...] = (
     ),
     *failsafes.COMMON_ROWS,
     *camera.ROWS,
+    Checked("FENCE_ENABLE FENCE_AUTOENABLE FENCE_TYPE", "Fence", "When it is on"),
     Checked(
-        "FENCE_ENABLE FENCE_AUTOENABLE FENCE_TYPE FENCE_OPTIONS FENCE_MARGIN FENCE_RADIUS "
-        "FENCE_ALT_MAX FENCE_ALT_MIN",
+        "FENCE_ACTION FENCE_OPTIONS FENCE_MARGIN FENCE_RADIUS FENCE_ALT_MAX FENCE_ALT_MIN "
+        "FENCE_ALT_MAX_TP FENCE_ALT_MIN_TP",
         "Fence",
         "A breach",
+        when=lambda snapshot, plan: snapshot.fence_is_on,
     ),
     must_be_zero("MIS_RESTART", "Mission", "warn", "resuming after a hold starts the route again"),
     Checked("RALLY_TOTAL", "Mission", "A return to somewhere else", _rally_points),

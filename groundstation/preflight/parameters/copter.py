@@ -16,9 +16,7 @@ from groundstation.preflight.parameters.rows import (
 )
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.aircraft import GRAVITY_MPS2
-from missions.errors import InputError
 from missions.plan import Plan
-from missions.tuning import complete_tuning, tuning_from_parameters
 from missions.vehicles.kind import CENTI
 
 _NOTABLE_DELAY = 0.03
@@ -83,7 +81,7 @@ def _precision_landing(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Findi
 
 
 def _parachute(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
-    tuning, limit_mps = _tuning(snapshot), snapshot.parameter("CHUTE_CRT_SINK")
+    tuning, limit_mps = snapshot.tuning(plan), snapshot.parameter("CHUTE_CRT_SINK")
     sink_mps = max(tuning[key] for key in ("descent_speed", "land_speed", "land_speed_high"))
     if 0 < limit_mps < sink_mps + 1:
         detail = f"Its parachute opens at a sink of {limit_mps:g} m/s, and it flies {sink_mps:g}."
@@ -99,7 +97,7 @@ def _thrust(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
 
 
 def _drift(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
-    height_m, tuning = snapshot.parameter("WP_NAVALT_MIN"), _tuning(snapshot)
+    height_m, tuning = snapshot.parameter("WP_NAVALT_MIN"), snapshot.tuning(plan)
     if height_m <= 0:
         return
     climb_s = height_m / tuning["climb_speed"] + math.sqrt(height_m / tuning["climb_accel"])
@@ -128,17 +126,9 @@ def _slow_turn(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     value = snapshot.parameter
     rates = value("ATC_RATE_WPY_MAX"), value("ATC_SLEW_YAW") * CENTI, value("ATC_RATE_Y_MAX")
     turn_s = 180 / min((rate for rate in rates if rate > 0), default=math.inf)
-    if turn_s - _tuning(snapshot)["return_pause"] > _NOTABLE_DELAY * plan.duration_s:
+    if turn_s - snapshot.tuning(plan)["return_pause"] > _NOTABLE_DELAY * plan.duration_s:
         detail = f"Over home it may take {turn_s:.0f} s to turn back to its first heading."
         yield Finding("warn", detail, "Set WP_YAW_BEHAVIOR to 2.")
-
-
-def _tuning(snapshot: AircraftSnapshot) -> dict[str, float]:
-    """The aircraft's own. Stock if that cannot be flown, which the Navigation line reports."""
-    try:
-        return complete_tuning("copter", tuning_from_parameters("copter", snapshot.parameters))
-    except InputError:
-        return complete_tuning("copter", {})
 
 
 _WIDE = "it may swing wide in the turns"

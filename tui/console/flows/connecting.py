@@ -128,7 +128,8 @@ async def take_from_aircraft(shell: Shell) -> None:
     workspace.edit(workspace.inputs.with_setup(setup))
     has_runway = "runway" in setup_values(setup) and not workspace.inputs.is_typed("runway")
     taken = f"The start{', the runway heading' * has_runway} and the tuning"
-    shell.say(f"{taken} are now the aircraft's own.")
+    fixed = " So is the speed: with no airspeed sensor it flies at no other."
+    shell.say(f"{taken} are now the aircraft's own.{fixed * ('speed' in setup_values(setup))}")
 
 
 async def rehearse(shell: Shell) -> None:
