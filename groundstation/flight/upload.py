@@ -120,7 +120,7 @@ def _check_aircraft(link: Link, plan: Plan, allow_armed: bool, cancel: Cancel | 
     try:
         now = link.refresh(cancel)
     except NoAnswer as error:
-        raise NoAnswer(f"the mission was not uploaded: {error}") from error
+        raise NoAnswer("the mission was not uploaded: " + error.message) from error
     planned = plan.request.aircraft.vehicle
     if now.vehicle != planned:
         raise Refused(
@@ -148,8 +148,9 @@ def _back_up(
         path = next(p for name in names if not (p := folder / BACKUP_FOLDER / name).exists())
         write_atomically(path, waypoints.to_text(items))
     except (OperationError, OSError) as error:
+        cause = error.message if isinstance(error, OperationError) else str(error)
         raise UploadFailed(
-            f"the aircraft's old {kind} could not be saved, so nothing was uploaded: {error}",
+            f"the aircraft's old {kind} could not be saved, so nothing was uploaded: " + cause,
             "unchanged",
         ) from error
     return path
@@ -165,7 +166,8 @@ def _rewind(link: Link) -> list[str]:
             ]
         link.set_current(1)
     except OperationError as error:
-        return [f"The mission is verified, but AUTO might not start it from item 1: {error}."]
+        doubt = "The mission is verified, but AUTO might not start it from item 1: "
+        return [doubt + error.message + "."]
     return []
 
 

@@ -4,8 +4,8 @@ import pytest
 
 from groundstation.flight.upload import download_mission, mission_differences
 from groundstation.upload import ArmedError, upload_plan
-from mavlink_io import Refused, UploadFailed, connect
-from missions.errors import InputError, OperationError
+from mavlink_io import NoAnswer, Refused, UploadFailed, connect
+from missions.errors import InputError, OperationError, setting
 from missions.formats import waypoints
 from missions.formats.fence import fence_items
 from missions.target import LatLon
@@ -60,6 +60,17 @@ def test_nothing_is_uploaded_if_the_old_mission_cannot_be_saved(tmp_path):
     with linked(autopilot) as (_, link), pytest.raises(UploadFailed, match="could not be saved"):
         upload_plan(link, PLAN, tmp_path)
     assert autopilot.mission == OLD
+
+
+@pytest.mark.parametrize("step", ["refresh", "download"])
+def test_a_failed_upload_keeps_the_setting_that_the_link_names(tmp_path, monkeypatch, step):
+    def unanswered(*_):
+        raise NoAnswer("choose one with " + setting("system"))
+
+    with linked(aircraft()) as (_, link), pytest.raises(OperationError) as caught:
+        monkeypatch.setattr(link, step, unanswered)
+        upload_plan(link, PLAN, tmp_path)
+    assert caught.value.settings == ("system",)
 
 
 @pytest.mark.parametrize("vehicle", ["plane", "rover"])
