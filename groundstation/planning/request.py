@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from groundstation.planning.settings import NEEDED, SETTINGS, parse_setting
-from missions.aircraft import Aircraft
+from missions.aircraft import Aircraft, accel_from_bank
 from missions.errors import InputError, Message, setting
 from missions.profiles import Profile
 from missions.readers import ZoneList, check_field, read_zones
@@ -20,6 +20,7 @@ from missions.readers.zones import Role
 from missions.request import Budget, MissionOptions, PlanRequest, SearchOptions
 from missions.target import Target
 from missions.text import name_some
+from missions.units import parse_angle
 from missions.vehicles import DEFAULT_VEHICLE, KINDS
 from missions.vehicles.plane import fixed_speed_mps
 from missions.zones import Zones
@@ -41,6 +42,7 @@ def build_request(
     require: Collection[str] = (),
     exclude: Collection[str] = (),
     crs: str | None = None,
+    bank: float | str | None = None,
     notify: Callable[[str], None] = lambda note: None,
     **settings: Any,
 ) -> PlanRequest:
@@ -54,6 +56,11 @@ def build_request(
         for name, value in settings.items()
         if value is not None
     }
+    if bank is not None:
+        if "accel" in given:
+            either = setting("accel") + " or " + setting("bank")
+            raise InputError("give " + either + ", not both: each sets the turning radius")
+        given["accel"] = accel_from_bank(parse_angle(bank))
     values = request_values(earlier) if earlier else {}
     if profile:
         values |= profile_values(profile, values.get("vehicle"))

@@ -217,6 +217,8 @@ def test_a_script_gives_values_and_is_told_what_is_missing_or_unknown():
     assert caught.value.settings == ("start", "budget")
     with pytest.raises(gs.InputError, match="`vehicle` is copter, but the aircraft is a plane"):
         gs.build_request(targets, earlier=EARLIER, setup=STANDING, vehicle="copter")
+    banked = gs.build_request(targets, earlier=EARLIER, bank="45deg")
+    assert banked.aircraft.accel_mps2 == pytest.approx(9.81, abs=0.01)
     with pytest.raises(TypeError, match="'sped' is not a setting"):
         gs.build_request(targets, earlier=EARLIER, sped=4)
 

@@ -5,8 +5,6 @@ from pathlib import Path
 
 from groundstation.planning.request import build_request
 from groundstation.planning.settings import SETTINGS
-from missions.aircraft import accel_from_bank
-from missions.errors import InputError
 from missions.profiles import load_profile
 from missions.readers import ReadOptions, check_field, read_targets
 from missions.request import PlanRequest
@@ -16,7 +14,7 @@ from tui.cli.options import Options, given
 from tui.cli.output import note, warn
 from tui.cli.steering import open_station
 
-_OTHER_ARGUMENTS = ("no_fly", "boundary", "require", "exclude", "crs")
+_OTHER_ARGUMENTS = ("no_fly", "boundary", "require", "exclude", "crs", "bank")
 
 
 def read_options(options: Options) -> ReadOptions:
@@ -33,10 +31,6 @@ def request_for(
     targets: tuple[Target, ...], options: Options, earlier: PlanRequest | None = None
 ) -> PlanRequest:
     values: Options = {name: options.get(name) for name in (*SETTINGS, *_OTHER_ARGUMENTS)}
-    if options["bank"] is not None:
-        if options["accel"] is not None:
-            raise InputError("give --accel or --bank, not both: each sets the turning radius")
-        values["accel"] = accel_from_bank(options["bank"])
     if options["budget"] is not None:
         values["budget"] = parse_budget(options["budget"])
     if options["profile"] is not None:
