@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from missions.errors import OperationError
+from missions.vehicles import DEFAULT_VEHICLE, KINDS
 from tui.cli import options, output
 from tui.cli.flying import open_plan
 from tui.cli.planning import show_draft
@@ -99,7 +100,10 @@ def sitl() -> None:
 
 @sitl.command()
 @click.option(
-    "--vehicle", type=click.Choice(["copter", "plane"]), default="copter", help="[copter]"
+    "--vehicle",
+    type=click.Choice(list(KINDS)),
+    default=DEFAULT_VEHICLE,
+    help=f"[{DEFAULT_VEHICLE}]",
 )
 @click.option("--version", default="stable", help="stable, beta, latest, or 4.6.3. [stable]")
 @click.option("--base-url", help="A mirror of ArduPilot's firmware server.")
