@@ -22,7 +22,7 @@ from mavlink_io.dialect import Message, mavlink
 MINUTES_PER_ROW = 15
 
 
-class Aircraft:
+class TelemetrySource:
     def __init__(self, connection: socket.socket) -> None:
         self._connection = connection
         self._mav = mavlink.MAVLink(self, 1, 1)
@@ -82,7 +82,7 @@ def main() -> None:
     ):
         connecting = pool.submit(connect, f"tcp:127.0.0.1:{server.getsockname()[1]}")
         connection = server.accept()[0]
-        aircraft, meter, log = Aircraft(connection), Meter(), Path(folder, "flight.tlog")
+        aircraft, meter, log = TelemetrySource(connection), Meter(), Path(folder, "flight.tlog")
         aircraft.fly(1)
         with connection, connecting.result() as link:
             link.record(log)

@@ -18,7 +18,7 @@ LOOPBACK = "127.0.0.1"
 
 
 @dataclass(frozen=True)
-class Conditions:
+class RadioQuality:
     name: str
     loss: float
     """Of the packets, each way."""
@@ -37,7 +37,7 @@ class Direction:
 
 
 class Relay:
-    def __init__(self, aircraft_port: int, conditions: Conditions, seed: int) -> None:
+    def __init__(self, aircraft_port: int, conditions: RadioQuality, seed: int) -> None:
         self.up, self.down = Direction(), Direction()
         self.watch: Callable[[Message], None] = lambda message: None
         """Sees what the aircraft sends, before any is lost."""

@@ -8,7 +8,7 @@ import os
 import statistics
 import time
 
-from benchmarks.link.relay import Conditions, Relay
+from benchmarks.link.relay import RadioQuality, Relay
 from mavlink_io import connect, differences
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.exchange import Address
@@ -19,9 +19,9 @@ from sitl import ArduPilotSitl
 
 HOME = LatLon(47.25, 8.5)
 CONDITIONS = (
-    Conditions("20% loss", 0.2),
-    Conditions("57,600 baud, 50 ms", 0.0, 57600, 0.05),
-    Conditions("57,600 baud, 50 ms, 20% loss", 0.2, 57600, 0.05),
+    RadioQuality("20% loss", 0.2),
+    RadioQuality("57,600 baud, 50 ms", 0.0, 57600, 0.05),
+    RadioQuality("57,600 baud, 50 ms, 20% loss", 0.2, 57600, 0.05),
 )
 
 

@@ -14,28 +14,28 @@ from tests.mavlink_io.radio import Radio
 
 def trial(seed, most_loss, hostile):
     """The outcome, once it has been checked against the aircraft."""
-    chance = random.Random(seed)
-    old = mission(chance.randint(1, 40), seed=1)
-    new = mission(chance.choice([2, 10, 100, *[chance.randint(2, 30)] * 9]), seed=2)
+    rng = random.Random(seed)
+    old = mission(rng.randint(1, 40), seed=1)
+    new = mission(rng.choice([2, 10, 100, *[rng.randint(2, 30)] * 9]), seed=2)
     autopilot = Autopilot(items=old)
     radio = Radio(
         autopilot,
         seed,
-        loss=chance.choice([most_loss, chance.uniform(0, most_loss)]),
-        repeats=chance.uniform(0, 0.1),
-        late=chance.uniform(0, 0.1),
-        delay_s=chance.uniform(0.005, 0.2),
+        loss=rng.choice([most_loss, rng.uniform(0, most_loss)]),
+        repeats=rng.uniform(0, 0.1),
+        late=rng.uniform(0, 0.1),
+        delay_s=rng.uniform(0.005, 0.2),
     )
     Download(radio.wire, "mission").run()  # The backup, whose late answers are still in the air.
     if hostile:
-        radio.cut_at(chance.randrange(8 * len(new)), chance.choice([math.inf, 2, 10, 18]))
-        if chance.random() < 0.2:
-            radio.after(chance.uniform(0, 3), autopilot.reboot)
-        if chance.random() < 0.2:
-            victim, fault = chance.randrange(1, len(new)), chance.choice([0.5, 1])
+        radio.cut_at(rng.randrange(8 * len(new)), rng.choice([math.inf, 2, 10, 18]))
+        if rng.random() < 0.2:
+            radio.after(rng.uniform(0, 3), autopilot.reboot)
+        if rng.random() < 0.2:
+            victim, fault = rng.randrange(1, len(new)), rng.choice([0.5, 1])
             autopilot.store_as = lambda seq, item: (
                 replace(item, lon=item.lon + 1e-7)
-                if seq == victim and chance.random() < fault
+                if seq == victim and rng.random() < fault
                 else item
             )
     try:
