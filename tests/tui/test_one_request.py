@@ -206,6 +206,16 @@ async def test_boundaries_add_up_and_zones_are_read_in_the_targets_system(from_c
             await operator.sees("Read a boundary")
         assert but_for_its_effort(workspace.reading.so_far) == request
 
+        workspace.edit(Inputs(field_targets()).with_texts(**BASICS))
+        await operator.press("z")
+        await operator.choose("Add a boundary")
+        await operator.pick("wide.geojson")
+        await operator.sees("For projected coordinates, also of zones")
+        await operator.type("EPSG:32632")
+        await operator.press("enter")
+        await operator.until(lambda: workspace.inputs.zones)
+        assert workspace.inputs.zones.boundary == request.zones.boundary[:1]
+
 
 def test_a_script_gives_values_and_is_told_what_is_missing_or_unknown():
     targets = field_targets()

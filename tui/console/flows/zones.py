@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 from groundstation.planning.request import add_zones
-from missions.errors import Message
+from missions.errors import InputError, Message
 from missions.readers import ZONE_SUFFIXES, read_zones
 from missions.readers.zones import Role
 from missions.zones import Zones
 from tui.console.background import in_thread
-from tui.console.dialogs.basic import Menu, Notice
+from tui.console.dialogs.basic import Form, Menu, Notice
 from tui.console.dialogs.files import FilePicker
 from tui.console.flows.opening import browse_from
-from tui.console.shell import Shell
+from tui.console.labels import READ_FIELDS
+from tui.console.shell import Shell, sentence
 from tui.console.widgets.tones import count, styled
 
 
@@ -38,9 +39,22 @@ async def _load(shell: Shell, role: Role) -> None:
     heading = "No-fly zones" if role == "no-fly" else "Boundary"
     if not (path := await shell.ask(FilePicker(heading, browse_from(shell), ZONE_SUFFIXES))):
         return
-    with shell.job("files", f"Reading {path.name}"):
-        crs, start = workspace.inputs.crs, workspace.reading.start
-        found = await in_thread(read_zones, path, role, crs, start)
+    crs = workspace.inputs.crs
+    while True:
+        try:
+            with shell.job("files", f"Reading {path.name}"):
+                found = await in_thread(read_zones, path, role, crs, workspace.reading.start)
+            break
+        except InputError as error:
+            if "crs" not in error.settings:
+                raise
+            fields = [entry for entry in READ_FIELDS if entry.key == "crs"]
+            form = Form(
+                heading, fields, {"crs": crs or ""}, dict, intro=sentence(error), verb="Read"
+            )
+            if not (texts := await shell.ask(form)):
+                return
+            crs = texts["crs"] or None
     workspace.edit(replace(workspace.inputs, zones=add_zones(workspace.inputs.zones, found)))
     read = [count(len(found.no_fly), "no-fly zone")] * bool(found.no_fly)
     shell.say(f"Read {' and '.join(read + ['a boundary'] * bool(found.boundary))}.")
