@@ -119,7 +119,7 @@ class RouteProgress:
             self._lost_place = False
         self.flown_m += step.length_m
         self.flown_s += step.duration_s
-        self.complete = not step.gap and self._at_the_end(step)
+        self.complete = self._at_the_end(step)
         if not (step.gap or jumped):
             self._unwatched &= (self._visits_m < before_m) | (self._visits_m > self.along_m)
         if len(self._visits_m):
@@ -159,9 +159,12 @@ class RouteProgress:
         item, left_m = step.telemetry.current_item, self.plan.length_m - self.along_m
         if item is None or item <= self.plan.route_items[1]:
             is_sure = item is None or not self._lost_place
-            return is_sure and left_m < (self._reach_m / 4 if item is None else 1e-6)
+            return (
+                is_sure and not step.gap and left_m < (self._reach_m / 4 if item is None else 1e-6)
+            )
         stopped = (step.telemetry.groundspeed_mps or 0) < 0.1 * self.planned_speed_mps
-        return left_m < self._reach_m / 4 or stopped or (self.cross_track_m or 0) > self._reach_m
+        has_left = left_m < self._reach_m / 4 or (self.cross_track_m or 0) > self._reach_m
+        return stopped or (has_left and not step.gap)
 
     def _measure(self, step: Step, before_m: float, jumped: bool) -> None:
         first_m, last_m = self._visits_m[0], self._visits_m[-1]

@@ -14,6 +14,7 @@ from groundstation.scoring.steps import GAP_S, Step, Stepper, has_fix, is_airbor
 from groundstation.scoring.track_log import TrackLog
 from mavlink_io import Telemetry, TelemetryState
 from mavlink_io.dialect import Message
+from mavlink_io.heartbeat import is_armed, is_autopilot
 from missions.frame import LocalFrame
 from missions.plan import Plan, Visit
 
@@ -63,9 +64,12 @@ class Scorecard:
         if kind == "MISSION_CURRENT":
             self.flight.hear_item()
         elif kind == "GLOBAL_POSITION_INT":
-            step = self._stepper.step(self.state.snapshot(time_s), time_s)
-            if step:
+            velocity_mps = event.vy / 100, event.vx / 100
+            for step in self._stepper.steps(self.state.snapshot(time_s), velocity_mps, time_s):
                 self._advance(step)
+        elif self.airborne and is_autopilot(event) and not is_armed(event):
+            # With few positions, none may follow to show it on the ground.
+            self.airborne, self._put_away = False, True
 
     def _advance(self, step: Step) -> None:
         telemetry = step.telemetry
