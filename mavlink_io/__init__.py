@@ -1,5 +1,6 @@
 """The wire to the aircraft."""
 
+from mavlink_io.capacity import Capacity
 from mavlink_io.connection import connect
 from mavlink_io.dronekit import from_dronekit
 from mavlink_io.errors import (
@@ -19,6 +20,7 @@ from mavlink_io.transfer.items import differences
 
 __all__ = [
     "Cancelled",
+    "Capacity",
     "Link",
     "NoAnswer",
     "OtherStation",

@@ -5,9 +5,10 @@ import threading
 import time
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from mavlink_io.capacity import Gauge
 from mavlink_io.commands import request_message
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import NoAnswer
@@ -15,11 +16,12 @@ from mavlink_io.exchange import Address, Wire, sender
 from mavlink_io.forwarding import Forward
 from mavlink_io.framing import PacketReader
 from mavlink_io.heartbeat import is_autopilot, preference
+from mavlink_io.parameters.memory import ParameterMemory
 from mavlink_io.ports.port import Port
-from mavlink_io.round_trip import RoundTrip
+from mavlink_io.rates import DEFAULT_POSITION_HZ
 from mavlink_io.signing import Signing, is_signed
 from mavlink_io.state import TelemetryState
-from mavlink_io.streams import DEFAULT_POSITION_HZ, StreamRequester
+from mavlink_io.streams import StreamRequester
 from mavlink_io.telemetry import LINK_LOST_AFTER_S, Telemetry
 from mavlink_io.tlog import LogWriter
 from missions.errors import InputError, require_positive, setting
@@ -68,11 +70,14 @@ class Channel:
         self.autopilot: Address | None = None
         self.aircraft_heard: frozenset[int] = frozenset()
         self.bytes_heard = self.packets_heard = 0
-        self.round_trip = RoundTrip()
+        self.gauge = Gauge()
+        self.parameters = ParameterMemory()
         self.closed = threading.Event()
 
         self._lock = threading.RLock()
         self._choosing = True
+        self._has_ftp = False
+        self._transfers = 0
         self._encoder = mavlink.MAVLink(None, *options.station)
         key = options.signing_key
         self._signing = Signing(key, self._encoder) if key else None
@@ -85,7 +90,7 @@ class Channel:
         self._epoch_s = time.time() - time.monotonic()
         self._heard_s = self._beat_s = self._kept_s = 0.0
         self._problem: str | None = None
-        self._forwards = [Forward(forward, self._send_packed) for forward in forwards]
+        self._forwards = [Forward(forward, self._pass_on) for forward in forwards]
         self._thread = threading.Thread(target=self._run, name="mavlink-link", daemon=True)
         self._thread.start()
 
@@ -100,7 +105,10 @@ class Channel:
 
     def telemetry(self) -> Telemetry:
         with self._lock:
-            return self._state.snapshot(self.now_s())
+            now_s = self.now_s()
+            telemetry = self._state.snapshot(now_s)
+            intervals_s = self._streams.intervals_s(now_s) if self._streams else {}
+            return replace(telemetry, intervals_s=intervals_s) if intervals_s else telemetry
 
     def send(self, message: Message) -> None:
         with self._lock:
@@ -125,11 +133,11 @@ class Channel:
         with self._lock:
             self._logs.append(log)
             if self._streams:  # So that the log, too, learns home and what kind of vehicle it is.
-                self._streams.start_again()
+                self._streams.introduce()
         return lambda: self._stop_log(log)
 
     @contextmanager
-    def wire(self, types: Collection[str]) -> Iterator[Wire]:
+    def wire(self, types: Collection[str], *, transfer: bool = False) -> Iterator[Wire]:
         """A wire for one caller's exchanges. It hears these types of message, from now on."""
         assert self.autopilot is not None
         inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
@@ -147,6 +155,8 @@ class Channel:
                 return None
 
         unsubscribe = self.subscribe(deliver)
+        with self._lock:
+            self._transfers += transfer
         try:
             yield Wire(
                 self.send,
@@ -154,11 +164,14 @@ class Channel:
                 self.now_s,
                 self.options.station,
                 self.autopilot,
-                self.round_trip,
+                self.gauge,
                 self._advice,
+                self._has_ftp,
             )
         finally:
             unsubscribe()
+            with self._lock:
+                self._transfers -= transfer
 
     def close(self) -> None:
         self.closed.set()
@@ -210,7 +223,12 @@ class Channel:
             if self._heartbeat is None or preference(heartbeat) < preference(self._heartbeat):
                 self._heartbeat, self.autopilot = heartbeat, sender(heartbeat)
                 self._state = TelemetryState()
-                self._streams = StreamRequester(self.autopilot, self.options.position_hz)
+                self._streams = StreamRequester(
+                    self.autopilot,
+                    self.options.position_hz,
+                    self.gauge,
+                    shared=bool(self._forwards),
+                )
                 self._beat_s = self._kept_s = 0.0
 
     def _take_ours(self, message: Message, now_s: float) -> None:
@@ -221,10 +239,13 @@ class Channel:
             self._state.update(message, now_s)
             if self._state.reboots != reboots or now_s - self._heard_s > LINK_LOST_AFTER_S:
                 self._streams.start_again()  # A silence may hide a reboot.
+                self.parameters.forget()
+            self.gauge.hear(message, now_s)
+            self.parameters.hear(message)
             self._streams.hear(message, now_s)
             self._heard_s = now_s
-        if message.get_type() == "TIMESYNC":
-            self.round_trip.hear(message, now_s)
+        if message.get_type() == "AUTOPILOT_VERSION":
+            self._has_ftp = bool(message.capabilities & mavlink.MAV_PROTOCOL_CAPABILITY_FTP)
         elif is_autopilot(message):
             self._heartbeat = message
         for subscriber in self._subscribers:
@@ -239,12 +260,14 @@ class Channel:
         if now_s - self._beat_s >= _HEARTBEAT_EVERY_S:
             self._beat_s = now_s
             self.send(_station_heartbeat())
-            if hearing:
-                self.send(self.round_trip.ping(now_s))
-            elif self.autopilot is None:
+            if self.autopilot is None:
                 self.send(request_message(_EVERYONE, mavlink.MAVLINK_MSG_ID_HEARTBEAT))
         with self._lock:
             if hearing and self._streams:
+                if self._transfers:
+                    self._streams.note_transfer(now_s)
+                for ping in self.gauge.pings(now_s, busy=self._transfers > 0):
+                    self.send(ping)
                 for request in self._streams.requests(now_s):
                     self.send(request)
         if (self.port.problem is None) != (self._problem is None):
@@ -253,9 +276,15 @@ class Channel:
             state = f"was lost ({self._problem}); reconnecting" if self._problem else "is open"
             self._note(f"{self.port.name} {state}")
 
+    def _pass_on(self, message: Message) -> None:
+        if message.get_type() == "FILE_TRANSFER_PROTOCOL":
+            self.parameters.forget()  # Parameters that are written as a file are not announced.
+        self._send_packed(message)
+
     def _send_packed(self, message: Message) -> None:
         with self._lock:
             self.port.write(bytes(message.get_msgbuf()))
+            self.gauge.note_sent(message, self.now_s())
             self._write_logs([message], self.now_s())
 
     def _write_logs(self, messages: Sequence[Message], now_s: float) -> None:

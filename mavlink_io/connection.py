@@ -13,14 +13,14 @@ from mavlink_io.link import Link
 from mavlink_io.ports.endpoint import LOOPBACK, Endpoint, parse_endpoint
 from mavlink_io.ports.port import Port
 from mavlink_io.ports.serial_port import likely_ports
+from mavlink_io.rates import DEFAULT_POSITION_HZ
 from mavlink_io.signing import read_key
-from mavlink_io.streams import DEFAULT_POSITION_HZ
-from mavlink_io.telemetry import Telemetry, Topic
+from mavlink_io.telemetry import Topic
 from missions.errors import InputError, OperationError
 
 _CHOOSE_S = 1.2
 """Every aircraft on the link sends a heartbeat in this time."""
-_SETTLE_S = 2.5
+_SETTLE_S, _SLOW_SETTLE_S = 2.5, 10.0
 _FIRST_TOPICS: tuple[Topic, ...] = ("battery", "gps", "mission", "landed")
 
 
@@ -80,7 +80,7 @@ def await_aircraft(channel: Channel, cancel: Cancel | None, advice: str) -> Link
                 )
             pause()
         first_s = time.monotonic()
-        while not _settled(channel.telemetry(), channel.options, time.monotonic() - first_s):
+        while not _settled(channel, time.monotonic() - first_s):
             pause()
         channel.stop_choosing()
     except BaseException:
@@ -89,12 +89,14 @@ def await_aircraft(channel: Channel, cancel: Cancel | None, advice: str) -> Link
     return Link(channel)
 
 
-def _settled(telemetry: Telemetry, options: LinkOptions, waited_s: float) -> bool:
+def _settled(channel: Channel, waited_s: float) -> bool:
     """Whether the telemetry is filled in and from the right aircraft, or the wait is over."""
-    chosen = telemetry.simulated or options.system or waited_s > _CHOOSE_S
+    telemetry = channel.telemetry()
+    chosen = telemetry.simulated or channel.options.system or waited_s > _CHOOSE_S
     filled = telemetry.firmware and all(topic in telemetry.ages_s for topic in _FIRST_TOPICS)
     located = telemetry.boot_time_s is not None or waited_s > _CHOOSE_S
-    return bool(chosen and filled and located) or waited_s > _SETTLE_S
+    longest_s = _SLOW_SETTLE_S if channel.gauge.capacity.slow else _SETTLE_S
+    return bool(chosen and filled and located) or waited_s > longest_s
 
 
 def _open(endpoint: Endpoint) -> Port:

@@ -13,7 +13,7 @@ from mavlink_io.exchange import Cancel
 from mavlink_io.link import Link
 from mavlink_io.ports.port import Port
 from mavlink_io.ports.transport import POLL_S, Transport
-from mavlink_io.streams import DEFAULT_POSITION_HZ
+from mavlink_io.rates import DEFAULT_POSITION_HZ
 from missions.errors import InputError
 
 

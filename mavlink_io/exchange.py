@@ -2,14 +2,17 @@
 
 An exchange is a state machine that is given its sender and its clock. It works in rounds: send a
 short burst, wait for the answers or for a timer, and decide what to send next. With one burst
-in flight at a time, it goes as fast as the link does and cannot flood a slow one.
+in flight at a time, it goes as fast as the link does and cannot flood a slow one. A transfer
+also lets its burst out no faster than the uplink carries it, so an order finds the way clear.
 """
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from mavlink_io.capacity import Gauge
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer
 from mavlink_io.round_trip import RoundTrip
@@ -21,6 +24,8 @@ Cancel = Callable[[], bool]
 _BACK_OFF = 1.5
 _LONGEST_BACK_OFF_S = 1.0
 _CANCEL_POLL_S = 0.1
+_BACKLOG_S = 0.25
+"""A transfer adds a packet only when the radio has no more than this left to send."""
 
 
 class Address(NamedTuple):
@@ -48,9 +53,15 @@ class Wire:
     clock: Callable[[], float]
     station: Address
     autopilot: Address
-    round_trip: RoundTrip
+    gauge: Gauge
     advice: Callable[[], str] = str
     """What else is known about why the aircraft might not answer."""
+    has_ftp: bool = False
+    """Whether the autopilot says that it has MAVLink FTP."""
+
+    @property
+    def round_trip(self) -> RoundTrip:
+        return self.gauge.round_trip
 
 
 class Exchange(ABC):
@@ -61,6 +72,8 @@ class Exchange(ABC):
     response_time_s = 0.0
     """How long the autopilot may take to answer. Zero for what it answers at once and in order:
     then a ping follows each burst, and its echo shows that no more answers are coming."""
+    gives_way = False
+    """Whether it is a transfer, which waits for room on the uplink. Anything else goes at once."""
 
     def __init__(self, wire: Wire, subject: str) -> None:
         self.wire = wire
@@ -74,6 +87,9 @@ class Exchange(ABC):
         self._wait_s = 0.0
         self._answered = True
         self._ping_stamp: int | None = None
+        self._unsent: deque[Message | None] = deque()
+        """The rest of the burst. None stands for its ping, which is stamped as it leaves."""
+        self._round_ended = False
 
     @abstractmethod
     def next_burst(self) -> list[Message]:
@@ -90,7 +106,7 @@ class Exchange(ABC):
         while not self.done:
             if cancel and cancel():
                 raise Cancelled(f"{self.subject} was cancelled")
-            left_s = self.deadline_s - wire.clock()
+            left_s = self._held_back_s() if self._unsent else self.deadline_s - wire.clock()
             message = wire.receive(min(max(left_s, 0.0), _CANCEL_POLL_S))
             if message is not None:
                 self.receive(message)
@@ -117,6 +133,9 @@ class Exchange(ABC):
 
     def tick(self) -> None:
         now_s = self.wire.clock()
+        if self._unsent and not self.done:
+            self._send_what_fits()
+            return
         if self.done or now_s < self.deadline_s:
             return
         if now_s - self._progress_s > self.timeout_s:
@@ -124,20 +143,40 @@ class Exchange(ABC):
         burst = self.next_burst()
         if self.done:
             return
+        self._unsent.extend(burst)
         backed_off_s = 0.0
         if not self.response_time_s:
-            burst.append(self.wire.round_trip.ping(now_s))
-            self._ping_stamp = burst[-1].ts1
+            self._unsent.append(None)
+            self._ping_stamp = None
             if not self._answered:
                 backed_off_s = min(self._wait_s * _BACK_OFF, _LONGEST_BACK_OFF_S)
         self._wait_s = max(self.wire.round_trip.timeout_s + self.response_time_s, backed_off_s)
         self._answered = False
         self.idle_rounds += 1
-        self.deadline_s = now_s + self._wait_s
-        for message in burst:
-            self.wire.send(message)
+        self._round_ended = False
+        self._send_what_fits()
+
+    def _send_what_fits(self) -> None:
+        wire = self.wire
+        while self._unsent and not self._held_back_s():
+            if (message := self._unsent.popleft()) is None:
+                message = wire.round_trip.ping(wire.clock())
+                self._ping_stamp = message.ts1
+            wire.send(message)
+        self.wait_on()
+
+    def _held_back_s(self) -> float:
+        excess_s = self.wire.gauge.backlog_s(self.wire.clock()) - _BACKLOG_S
+        return excess_s if self.gives_way and excess_s > 1e-3 else 0.0
+
+    def wait_on(self) -> None:
+        """Start the round's timer afresh, from when the radio will have sent what it holds."""
+        if not self._round_ended:
+            now_s = self.wire.clock()
+            self.deadline_s = now_s + self.wire.gauge.backlog_s(now_s) + self._wait_s
 
     def end_round(self) -> None:
+        self._round_ended = True
         self.deadline_s = self.wire.clock()
 
     def made_progress(self) -> None:

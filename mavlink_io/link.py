@@ -7,17 +7,19 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
-from mavlink_io import commands, parameters, prearm
+from mavlink_io import commands, ftp, prearm
+from mavlink_io.capacity import Capacity
 from mavlink_io.channel import Channel, Subscriber
 from mavlink_io.control import Control, KnownState
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer, Refused, UploadFailed
 from mavlink_io.exchange import Cancel, Wire
+from mavlink_io.parameters import reading as parameters
 from mavlink_io.telemetry import Telemetry
 from mavlink_io.transfer import base as transfer
 from mavlink_io.transfer.base import Kind, Progress
+from mavlink_io.transfer.checksummed import ItemReader
 from mavlink_io.transfer.clear import Clear
-from mavlink_io.transfer.download import Download
 from mavlink_io.transfer.items import differences
 from mavlink_io.transfer.verified import upload_verified
 from missions.errors import InputError
@@ -36,6 +38,7 @@ class Link:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._known = KnownState()
+        self._readers: dict[Kind, ItemReader] = {}
         self._closing = False
         self._transfer_lock = threading.RLock()
         self._parameter_lock = threading.Lock()
@@ -88,6 +91,11 @@ class Link:
         """The items last verified or read. Empty if none, in doubt, or known to be outdated."""
         now_s = self._channel.now_s()
         return self._known.verified_mission(self.telemetry(), now_s)
+
+    @property
+    def capacity(self) -> Capacity:
+        """What the link carries, as last measured."""
+        return self._channel.gauge.capacity
 
     def telemetry(self) -> Telemetry:
         return self._channel.telemetry()
@@ -148,7 +156,15 @@ class Link:
             known = self._known_of(kind)
             before, known.unverified = known.unverified, items or known.unverified
             try:
-                upload_verified(wire, items, kind, vehicle=vehicle, progress=progress, cancel=stop)
+                upload_verified(
+                    wire,
+                    items,
+                    kind,
+                    vehicle=vehicle,
+                    progress=progress,
+                    cancel=stop,
+                    reader=self._reader(kind),
+                )
             except (InputError, UploadFailed) as error:
                 if not isinstance(error, UploadFailed) or error.aftermath == "unchanged":
                     known.unverified = before
@@ -163,13 +179,13 @@ class Link:
     ) -> tuple[MissionItem, ...]:
         """The aircraft's items. Item 0 of a mission is the live home, and may be all there is."""
         with self._transfer() as wire:
-            reading = Download(wire, kind, progress).run(self._stopper(cancel))
+            items = self._reader(kind).read(wire, progress, self._stopper(cancel))
             known = self._known_of(kind)
-            known.mission, known.mission_time_s = reading.items, wire.clock()
-            known.wiped &= len(reading.items) < 2
-            if not differences(known.unverified, reading.items, self.telemetry().vehicle):
+            known.mission, known.mission_time_s = items, wire.clock()
+            known.wiped &= len(items) < 2
+            if not differences(known.unverified, items, self.telemetry().vehicle):
                 known.unverified = ()  # The upload did finish, though we could not tell.
-            return reading.items
+            return items
 
     def clear(self, kind: Kind = "mission") -> None:
         with self._transfer() as wire:
@@ -181,9 +197,13 @@ class Link:
     def read_parameters(
         self, names: Iterable[str], cancel: Cancel | None = None
     ) -> dict[str, float]:
-        """Read parameters by name, leaving out those it lacks. A dead link is an error."""
-        with self._parameter_lock, self._channel.wire(parameters.MESSAGE_TYPES) as wire:
-            return parameters.ReadParameters(wire, names).run(self._stopper(cancel)).values
+        """These parameters, leaving out those it lacks. A dead link is an error.
+
+        A slow link does not read again what its traffic shows to be unchanged.
+        """
+        channel, stop = self._channel, self._stopper(cancel)
+        with self._parameter_lock, channel.wire(parameters.MESSAGE_TYPES, transfer=True) as wire:
+            return parameters.read_parameters(wire, names, channel.parameters, stop)
 
     def prearm_messages(self) -> list[str]:
         """Run the autopilot's own pre-arm checks. Empty if they pass, or if it is armed."""
@@ -245,8 +265,12 @@ class Link:
 
     @contextmanager
     def _transfer(self) -> Iterator[Wire]:
-        with self._transfer_lock, self._channel.wire(transfer.MESSAGE_TYPES) as wire:
+        types = transfer.MESSAGE_TYPES | ftp.MESSAGE_TYPES
+        with self._transfer_lock, self._channel.wire(types, transfer=True) as wire:
             yield wire
+
+    def _reader(self, kind: Kind) -> ItemReader:
+        return self._readers.setdefault(kind, ItemReader(kind))
 
     def _known_of(self, kind: Kind) -> KnownState:
         """Where to note a transfer. No command depends on the fence, so that is not kept."""

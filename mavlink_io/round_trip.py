@@ -1,5 +1,6 @@
 """How long an answer takes, and so how long to wait before asking again."""
 
+import math
 import threading
 
 from mavlink_io.dialect import Message, mavlink
@@ -19,6 +20,7 @@ class RoundTrip:
 
     def __init__(self) -> None:
         self.mean_s: float | None = None
+        self.least_s = math.inf
         self._deviation_s = 0.0
         self._sent_s: dict[int, float] = {}
         self._stamp = 0
@@ -40,12 +42,15 @@ class RoundTrip:
                 del self._sent_s[next(iter(self._sent_s))]
             return mavlink.MAVLink_timesync_message(0, self._stamp)
 
-    def hear(self, timesync: Message, now_s: float) -> None:
+    def hear(self, timesync: Message, now_s: float) -> float | None:
+        """The time that it took, if this is the echo of a ping of ours."""
         with self._lock:
             if timesync.tc1 == 0 or timesync.ts1 not in self._sent_s:
-                return
+                return None
             taken_s = now_s - self._sent_s.pop(timesync.ts1)
+            self.least_s = min(self.least_s, taken_s)
             if self.mean_s is None:
                 self.mean_s, self._deviation_s = taken_s, taken_s / 2
             self._deviation_s += (abs(taken_s - self.mean_s) - self._deviation_s) / 4
             self.mean_s += (taken_s - self.mean_s) / 8
+            return taken_s

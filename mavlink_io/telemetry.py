@@ -87,6 +87,8 @@ class Telemetry:
     reboots: int = 0
     home_elevation_m: float | None = None
     """Above sea level."""
+    intervals_s: Mapping[Topic, float] = field(default_factory=dict)
+    """How long each topic may take to come, where the telemetry is fitted to a slow link."""
 
     @property
     def link_lost(self) -> bool:
@@ -115,4 +117,5 @@ class Telemetry:
     def stale(self, topic: Topic) -> bool:
         """Whether a topic's values are too old to trust, or have never come."""
         limit_s = POSITION_STALE_AFTER_S if topic == "position" else STALE_AFTER_S
+        limit_s = max(limit_s, 3 * self.intervals_s.get(topic, 0.0) + 1)  # Two lost, and a queue.
         return self.link_lost or self.ages_s.get(topic, math.inf) > limit_s

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Self
 
-from mavlink_io.dialect import Message
+from mavlink_io.dialect import Message, mavlink
 from mavlink_io.framing import PacketReader
 
 LOOPBACK = "127.0.0.1"
@@ -25,15 +25,24 @@ class RadioQuality:
     baud: float = math.inf
     delay_s: float = 0.0
     """Each way."""
+    up_baud: float | None = None
+    """Where the way to the aircraft is slower."""
+    buffer_bytes: float = math.inf
+    """Each way. With a limit, the aircraft is told how full its buffer is, as ExpressLRS does."""
+
+
+SLOW_RADIO = Conditions("400 B/s down, 200 B/s up", 0.0, 4000, 0.02, 2000, 1024)
+_RADIO_STATUS_EVERY_S = 0.01
 
 
 @dataclass
 class Direction:
     reader: PacketReader = field(default_factory=PacketReader)
-    in_flight: deque[tuple[float, bytes]] = field(default_factory=deque)
+    in_flight: deque[tuple[float, Message]] = field(default_factory=deque)
     busy_until_s: float = 0.0
     bytes: int = 0
     longest_queue_bytes: int = 0
+    overflows: int = 0
 
 
 class Relay:
@@ -41,7 +50,11 @@ class Relay:
         self.up, self.down = Direction(), Direction()
         self.watch: Callable[[Message], None] = lambda message: None
         """Sees what the aircraft sends, before any is lost."""
-        self._conditions = conditions
+        self.delivered: Callable[[Message], None] = lambda message: None
+        """Sees what reaches the aircraft."""
+        self.conditions = conditions
+        self._reported_s = 0.0
+        self._radio = mavlink.MAVLink(None, 255, mavlink.MAV_COMP_ID_TELEMETRY_RADIO)
         self._random = random.Random(seed)
         self._aircraft = socket.socket(type=socket.SOCK_DGRAM)
         self._aircraft.connect((LOOPBACK, aircraft_port))
@@ -66,32 +79,53 @@ class Relay:
         while not self._stopped.is_set():
             due = [way.in_flight[0][0] for way in (self.up, self.down) if way.in_flight]
             wait_s = max(min(due) - time.monotonic(), 0) if due else 0.1
+            if self.conditions.buffer_bytes < math.inf:
+                wait_s = min(wait_s, self._report_buffer())
             for ready in select.select([self._aircraft, self._station], [], [], wait_s)[0]:
                 data, source = ready.recvfrom(65536)
                 if ready is self._station:
                     self._station_address = source
                 self._take(self.up if ready is self._station else self.down, data)
-            while packet := self._arrived(self.up):
-                self._aircraft.send(packet)
-            while packet := self._arrived(self.down):
+            while message := self._arrived(self.up):
+                self._aircraft.send(message.get_msgbuf())
+                self.delivered(message)
+            while message := self._arrived(self.down):
                 if self._station_address:
-                    self._station.sendto(packet, self._station_address)
+                    self._station.sendto(message.get_msgbuf(), self._station_address)
+
+    def _report_buffer(self) -> float:
+        """Send RADIO_STATUS if it is due, and say how long until the next."""
+        now_s = time.monotonic()
+        if now_s - self._reported_s >= _RADIO_STATUS_EVERY_S:
+            self._reported_s = now_s
+            free = 1 - self._queued_bytes(self.down, now_s) / self.conditions.buffer_bytes
+            status = self._radio.radio_status_encode(255, 60, max(0, int(100 * free)), 0, 0, 0, 0)
+            self._aircraft.send(status.pack(self._radio))
+        return self._reported_s + _RADIO_STATUS_EVERY_S - now_s
+
+    def _bytes_per_s(self, way: Direction) -> float:
+        return ((way is self.up and self.conditions.up_baud) or self.conditions.baud) / 10
+
+    def _queued_bytes(self, way: Direction, now_s: float) -> int:
+        rate = self._bytes_per_s(way)
+        return round(max(0.0, way.busy_until_s - now_s) * rate) if rate < math.inf else 0
 
     def _take(self, way: Direction, data: bytes) -> None:
-        now_s, bytes_per_s = time.monotonic(), self._conditions.baud / 10
+        now_s = time.monotonic()
         for message in way.reader.feed(data):
-            packet = bytes(message.get_msgbuf())
+            size = len(message.get_msgbuf())
             if way is self.down:
                 self.watch(message)
-            way.bytes += len(packet)
-            way.busy_until_s = max(way.busy_until_s, now_s) + len(packet) / bytes_per_s
-            if bytes_per_s < math.inf:
-                queued = round((way.busy_until_s - now_s) * bytes_per_s)
-                way.longest_queue_bytes = max(way.longest_queue_bytes, queued)
-            if self._random.random() >= self._conditions.loss:
-                way.in_flight.append((way.busy_until_s + self._conditions.delay_s, packet))
+            if self._queued_bytes(way, now_s) + size > self.conditions.buffer_bytes:
+                way.overflows += 1
+                continue
+            way.bytes += size
+            way.busy_until_s = max(way.busy_until_s, now_s) + size / self._bytes_per_s(way)
+            way.longest_queue_bytes = max(way.longest_queue_bytes, self._queued_bytes(way, now_s))
+            if self._random.random() >= self.conditions.loss:
+                way.in_flight.append((way.busy_until_s + self.conditions.delay_s, message))
 
     @staticmethod
-    def _arrived(way: Direction) -> bytes | None:
+    def _arrived(way: Direction) -> Message | None:
         due = way.in_flight and way.in_flight[0][0] <= time.monotonic()
         return way.in_flight.popleft()[1] if due else None

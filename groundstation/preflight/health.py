@@ -63,6 +63,8 @@ def vehicle(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
 
 def link(snapshot: AircraftSnapshot) -> Iterator[Finding]:
     loss = f"{snapshot.telemetry.loss:.0%} of recent packets were lost."
+    if (capacity := snapshot.capacity).limited:
+        loss += f" It carries {capacity}, and the telemetry is fitted to that."
     if snapshot.telemetry.loss > _POOR_LINK_LOSS:
         yield Finding("warn", loss, "Check the antennas: gaps leave targets unconfirmed.")
     else:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from mavlink_io import Link, NoAnswer, Refused, Telemetry
+from mavlink_io import Capacity, Link, NoAnswer, Refused, Telemetry
 from mavlink_io.channel import STATION
 from mavlink_io.exchange import Cancel
 from mavlink_io.telemetry import Topic
@@ -29,6 +29,7 @@ class AircraftSnapshot:
     other_aircraft: tuple[int, ...] = ()
     station: int = STATION.system
     """Our own system id."""
+    capacity: Capacity = field(default_factory=Capacity)
 
     def parameter(self, name: str) -> float:
         """Its value, or zero where the firmware lacks it, which for all of these means off."""
@@ -82,7 +83,13 @@ def take_snapshot(
         fence = link.download("fence", cancel=cancel) if "FENCE_TYPE" in parameters else ()
     messages = tuple(link.prearm_messages())
     return AircraftSnapshot(
-        link.telemetry(), parameters, messages, fence, link.other_aircraft, link.station
+        link.telemetry(),
+        parameters,
+        messages,
+        fence,
+        link.other_aircraft,
+        link.station,
+        link.capacity,
     )
 
 

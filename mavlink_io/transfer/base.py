@@ -32,6 +32,8 @@ _MISSION_TYPES = {
 class Transfer(Exchange):
     """An exchange about one kind of item: the mission's or the fence's."""
 
+    gives_way = True
+
     def __init__(self, wire: Wire, kind: Kind, subject: str) -> None:
         if kind not in _MISSION_TYPES:
             raise InputError(f"the kind must be mission or fence, not {kind!r}")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from mavlink_io.errors import Aftermath, OtherStation, Refused, UploadFailed
 from mavlink_io.exchange import Cancel, Wire
 from mavlink_io.transfer.base import Kind, Progress
+from mavlink_io.transfer.checksummed import ItemReader
 from mavlink_io.transfer.clear import Clear
-from mavlink_io.transfer.download import Download
 from mavlink_io.transfer.items import check_sendable, differences
 from mavlink_io.transfer.upload import Upload
 from missions.errors import GroundStationError, InputError
@@ -25,6 +25,7 @@ def upload_verified(
     vehicle: str | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
+    reader: ItemReader | None = None,
 ) -> None:
     """Upload, read back and compare. Every failure, Ctrl-C included, is an UploadFailed."""
     if len(items) < (2 if kind == "mission" else 1):
@@ -37,7 +38,7 @@ def upload_verified(
             uploads[-1].run(cancel)
             if progress:
                 progress("upload", len(items), len(items))
-            reading = Download(wire, kind, progress, "verify").run(cancel)
+            reading = (reader or ItemReader(kind)).read_back(wire, progress, cancel)
             found = differences(items, reading.items, vehicle)
             if not found:
                 return

@@ -7,8 +7,8 @@ import math
 import random
 from collections import Counter
 
+from mavlink_io.capacity import Capacity, Gauge
 from mavlink_io.exchange import Address, Wire
-from mavlink_io.round_trip import RoundTrip
 from mavlink_io.state import TelemetryState
 from tests.mavlink_io.autopilot import heard
 
@@ -44,8 +44,9 @@ class Radio:
         self.counts = Counter()
         self.longest_queue_bytes = 0
         self.state = TelemetryState()
+        self.gauge = Gauge(Capacity())
         self.wire = Wire(
-            self._send, self._receive, lambda: self.now_s, STATION, autopilot.address, RoundTrip()
+            self._send, self._receive, lambda: self.now_s, STATION, autopilot.address, self.gauge
         )
         self._random = random.Random(seed)
         self._events = []
@@ -100,7 +101,7 @@ class Radio:
         if message.get_srcSystem() == self.autopilot.address.system:
             self.state.update(message, self.now_s)
             if message.get_type() == "TIMESYNC":
-                self.wire.round_trip.hear(message, self.now_s)
+                self.gauge.round_trip.hear(message, self.now_s)
         return message
 
     def _carry(self, way, message, deliver):
