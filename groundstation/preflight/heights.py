@@ -22,6 +22,7 @@ AFTER_TAKEOFF, _FROM_ARMING = (1, 2), 3
 _ABOVE_SEA, _ABOVE_HOME, _ABOVE_ORIGIN = 0, 1, 2
 
 _PLANE_OVERSHOOT_M = 5.0
+"""How far from the model's height it may be, which is most as it levels off after take-off."""
 _LEVEL_M = 1.0
 """Heights this close are the same level."""
 
@@ -65,13 +66,14 @@ def floor(snapshot: AircraftSnapshot, plan: Plan, flight: Forecast) -> Iterator[
     route_m, airborne = min(plan.course.route_heights_m) + offset_m, _first(kinds != TAKEOFF)
     latch_m = floor_m + snapshot.parameter("FENCE_MARGIN")
     higher = "Raise " + setting("altitude") + ", or lower FENCE_ALT_MIN."
+    guards_route = True
     if mode in AFTER_TAKEOFF and plan.request.aircraft.kind.needs_runway:
         start = airborne
     elif waits and (is_enabled or mode > 1):
         # It comes on once passed, so only what follows that climb can breach it.
         start = _first(heights_m >= latch_m)
         start += _first(np.diff(heights_m[start:], append=-np.inf) <= 0)
-        if route_m < latch_m:
+        if not (guards_route := route_m >= latch_m):
             yield Finding("warn", f"The route is too low for {part} to come on.", higher)
         elif _dips_through(flight.heights_m[airborne] + offset_m, floor_m, latch_m, plan):
             detail = f"It levels off after take-off near {part}, and may dip back through it."
@@ -84,7 +86,7 @@ def floor(snapshot: AircraftSnapshot, plan: Plan, flight: Forecast) -> Iterator[
     for lowest_m, where, advice in _low_points(plan, heights_m[start:level], heights_m[level:]):
         if lowest_m < route_m - _LEVEL_M:
             yield Margin(lowest_m - floor_m, f"{part} {where}", advice, _overshoot_m(plan))
-    if start <= _first(heights_m >= route_m - _LEVEL_M) or route_m >= latch_m:
+    if guards_route:
         yield Margin(route_m - floor_m, part, higher, _overshoot_m(plan))
 
 

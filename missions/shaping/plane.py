@@ -21,11 +21,10 @@ from missions.shaping.runway import Circuit, plan_circuit
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors
 from missions.tracking.plane import LEAST_BANK_LIMIT_DEG
-from missions.vehicles.plane import fixed_speed_mps
+from missions.vehicles.plane import SAME_SPEED, fixed_speed_mps
 
 _TAKEOFF_PITCH_DEG = 15.0
 _GAP_GROWTH = 0.4
-_SAME_SPEED = 0.01
 
 
 class PlaneShaper(Shaper):
@@ -40,7 +39,7 @@ class PlaneShaper(Shaper):
 
     def require_flyable(self) -> None:
         fixed_mps, speed = fixed_speed_mps(self.tuning), self.route.top_speed_mps
-        if fixed_mps and not math.isclose(speed, fixed_mps, rel_tol=_SAME_SPEED):
+        if fixed_mps and not math.isclose(speed, fixed_mps, rel_tol=SAME_SPEED):
             raise InputError(
                 f"this plane has no airspeed sensor in use, so it cannot be told to fly at "
                 f"{speed:g} m/s. It holds TRIM_THROTTLE, which by its AIRSPEED_CRUISE gives "
@@ -142,7 +141,7 @@ class PlaneShaper(Shaper):
     def limit_warnings(self) -> Iterator[str]:
         tuning, speed = self.tuning, self.route.top_speed_mps
         accel = self.request.aircraft.accel_mps2
-        if not math.isclose(self.top_airspeed()[0], speed, rel_tol=_SAME_SPEED):
+        if not math.isclose(self.top_airspeed()[0], speed, rel_tol=SAME_SPEED):
             yield (
                 f"{speed:g} m/s is outside the plane's AIRSPEED_MIN to AIRSPEED_MAX, "
                 f"{tuning['min_airspeed']:g} to {tuning['max_airspeed']:g} m/s, so the autopilot "

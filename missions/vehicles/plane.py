@@ -5,6 +5,9 @@ from collections.abc import Mapping
 from missions.errors import setting
 from missions.vehicles.kind import CENTI, Tunable, VehicleKind
 
+SAME_SPEED = 0.01
+"""Speeds within this share of each other are the same to a plan."""
+
 _SETTINGS = (
     Tunable("cruise_speed", 22.0, "m/s", 3, 150, AIRSPEED_CRUISE=1, TRIM_ARSPD_CM=CENTI),
     Tunable("min_airspeed", 10.0, "m/s", 1, 150, AIRSPEED_MIN=1, ARSPD_FBW_MIN=1),

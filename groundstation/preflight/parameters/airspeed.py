@@ -4,17 +4,19 @@ import math
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.parameters.rows import Checked, Harmless, Row, must_be_zero
+from groundstation.preflight.parameters.rows import Checked, Harmless, Row, is_set, must_be_zero
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.errors import setting
 from missions.plan import Plan
-from missions.vehicles.plane import PLANE, uses_airspeed_sensor
+from missions.vehicles.plane import SAME_SPEED, uses_airspeed_sensor
 
-_OFF_SPEED = 0.1
+_OFF_SPEED = 0.05
 _FACTORY_CRUISE_MPS = 12.0
 _USUAL_RATIOS = (1.7, 2.4)
 """Beyond these, a sensor that should have the usual 2 misreads the speed by 8% or more."""
+
 CLIMB_OVER_CRUISE_THROTTLE = 1.4
+"""With less than this over its cruise throttle, a plane may not make the climb that is planned."""
 
 
 def _source(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
@@ -40,11 +42,13 @@ def _source(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         "Fly it level at that throttle, and set AIRSPEED_CRUISE to the mean of its ground speeds "
         "upwind and downwind."
     )
-    if math.isclose(cruise, speed, rel_tol=_OFF_SPEED):
+    if math.isclose(cruise, speed, rel_tol=SAME_SPEED):
         yield Finding("warn", f"{detail}, which cannot be checked on the ground.", measure)
     else:
+        is_near = math.isclose(cruise, speed, rel_tol=_OFF_SPEED)
+        detail += f", and the plan is for {speed:g} m/s."
         replan = " Then plan again with " + setting("connect", command="plan") + "."
-        yield Finding("fail", f"{detail}, and the plan is for {speed:g} m/s.", measure + replan)
+        yield Finding("warn" if is_near else "fail", detail, measure + replan)
 
 
 def _has_sensor(snapshot: AircraftSnapshot, plan: Plan) -> bool:
@@ -86,9 +90,20 @@ def _throttle(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
 
 
 ROWS: tuple[Row, ...] = (
-    Checked(" ".join(PLANE.telltales), "Airspeed", "No sensor, so no change of speed", _source),
     Checked(
-        "ARSPD_RATIO ARSPD2_RATIO ARSPD_WIND_MAX AHRS_WIND_MAX",
+        "ARSPD_TYPE ARSPD_USE ARSPD_PRIMARY TECS_SYNAIRSPEED",
+        "Airspeed",
+        "With no sensor it flies at one speed. `plan --connect` plans for that",
+        _source,
+    ),
+    Checked(
+        "ARSPD2_TYPE ARSPD2_USE ARSPD2_RATIO",
+        "Airspeed",
+        "The same, where the second sensor is the primary",
+        when=is_set("ARSPD_PRIMARY"),
+    ),
+    Checked(
+        "ARSPD_RATIO ARSPD_WIND_MAX AHRS_WIND_MAX",
         "Airspeed",
         "A sensor that misreads, or is disbelieved",
         _calibration,

@@ -23,6 +23,7 @@ _TERRAIN_IN_RTL = 1 | 16
 """Of TERRAIN_FOLLOW: every mode, and RTL."""
 _LEAST_PITCH_DEG = 12.0
 _LOOSEST_HEIGHT_S = 10.0
+_CLIMB_LAG_S = 3.0
 
 
 def _waypoint_limit(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
@@ -78,15 +79,19 @@ def _energy(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
 
 
 def _return(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    tuning = snapshot.tuning(plan)
+    name, climb_m, remedy = "RTL_CLIMB_MIN", tuning["return_climb"], "set it to 0"
     if int(snapshot.parameter("FLIGHT_OPTIONS")) & _CLIMB_BEFORE_TURN:
-        tuning = snapshot.tuning(plan)
-        climb_m = max(tuning["return_altitude"] - plan.course.height_at(plan.course.length_m), 0)
-        if on_m := climb_m / (tuning["climb_speed"] / 2) * tuning["cruise_speed"]:
-            detail = (
-                f"FLIGHT_OPTIONS has it climb {climb_m:.0f} m before it turns for home, so it may "
-                f"fly on for {on_m:.0f} m, where no zone or fence was checked."
-            )
-            yield Finding("warn", detail, "Clear that option (16), or lower RTL_ALTITUDE.")
+        name, remedy = "FLIGHT_OPTIONS", f"clear that option ({_CLIMB_BEFORE_TURN})"
+        climb_m = tuning["return_altitude"] - plan.course.height_at(plan.course.length_m)
+    if climb_m > 0:
+        # How far depends on how well it really climbs, so the model's own figure is not enough.
+        on_m = (_CLIMB_LAG_S + climb_m / (tuning["climb_speed"] / 2)) * tuning["cruise_speed"]
+        detail = (
+            f"{name} has it climb {climb_m:.0f} m before it turns for home, so it may fly on for "
+            f"up to {on_m:.0f} m, and go 10 m higher than that."
+        )
+        yield Finding("warn", detail, f"Make sure of the room, or {remedy}.")
     if int(snapshot.parameter("TERRAIN_FOLLOW")) & _TERRAIN_IN_RTL:
         detail = "TERRAIN_FOLLOW is on, so its return follows the ground, at heights not checked."
         yield Finding("warn", detail, "Leave room under any ceiling, or set TERRAIN_FOLLOW to 0.")
@@ -128,6 +133,7 @@ ROWS: tuple[Row, ...] = (
     Harmless("ALT_SLOPE_* GLIDE_SLOPE_*", "At most they bring a change of height forward"),
     Harmless("RTL_AUTOLAND", "It needs a DO_LAND_START, which no plan has"),
     Harmless("HOME_RESET_ALT", "Arming sets home where it stands"),
+    Harmless("SYS_NUM_RESETS", "It only counts"),
     Harmless("CHUTE_*", "It opens on an order, a failsafe or a fall"),
     Harmless("THR_FS_VALUE FS_SHORT_TIMEOUT FS_EKF_THRESH", "They act only on a failure"),
     Harmless(
