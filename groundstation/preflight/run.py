@@ -52,6 +52,7 @@ def run_preflight(
         "Heading": place.heading(snapshot, plan),
         "Take-off": (),
         "Airspeed": (),
+        "Sticks": (),
         "Zones": place.zones(snapshot, plan, retuning),
         "Fence": check_fence(snapshot, plan, retuning, replacing=fence),
         "Avoidance": (),

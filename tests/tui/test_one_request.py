@@ -165,6 +165,11 @@ def test_the_aircraft_beats_an_earlier_plan_and_the_operator_beats_both(agreed):
     assert agreed({"runway": "90"}, **sources).mission.runway_deg == 90
 
 
+def test_a_plane_with_no_airspeed_sensor_gives_its_speed(agreed):
+    blind = replace(STANDING, tuning={"airspeed_control": 0, "cruise_speed": 17.5})
+    assert agreed({}, earlier=EARLIER, profile=WING, setup=blind).aircraft.speed_mps == 17.5
+
+
 def test_a_plane_that_is_turned_round_gives_its_new_heading_unless_one_was_typed():
     first = Inputs().with_setup(STANDING)
     turned = replace(STANDING, heading_deg=20)

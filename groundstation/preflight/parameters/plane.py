@@ -21,6 +21,8 @@ _GLIDER_ONLY, _SPEEDS_UP_DOWNHILL = 1, 2
 """Of TECS_OPTIONS."""
 _TERRAIN_IN_RTL = 1 | 16
 """Of TERRAIN_FOLLOW: every mode, and RTL."""
+_UNMIXED = (0, 3)
+"""Of STICK_MIXING: off, and only a QuadPlane's yaw."""
 _LEAST_PITCH_DEG = 12.0
 _LOOSEST_HEIGHT_S = 10.0
 _CLIMB_LAG_S = 3.0
@@ -97,10 +99,23 @@ def _return(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         yield Finding("warn", detail, "Leave room under any ceiling, or set TERRAIN_FOLLOW to 0.")
 
 
+def _sticks(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    """What the sticks can do to the mission. The launch and the monitor watch where they are."""
+    effects = {
+        "the throttle stick above half adds speed": snapshot.parameter("THROTTLE_NUDGE"),
+        "the other sticks steer": snapshot.parameter("STICK_MIXING") not in _UNMIXED,
+    }
+    if said := " and ".join(filter(effects.get, effects)):
+        yield Finding("pass", f"During the mission {said}, so leave them at rest.")
+    else:
+        yield Finding("pass", "The mission ignores the sticks.")
+
+
 ROWS: tuple[Row, ...] = (
     Checked("Q_ENABLE", "Vehicle", "It is a QuadPlane"),
     *airspeed.ROWS,
     *runway.ROWS,
+    Checked("THROTTLE_NUDGE STICK_MIXING", "Sticks", "The pilot adds speed, or steers", _sticks),
     Checked("WP_MAX_RADIUS", "Navigation", "It overrides the points' radii", _waypoint_limit),
     Checked("ALT_OFFSET", "Navigation", "Every height moves", _height_offset),
     Checked(

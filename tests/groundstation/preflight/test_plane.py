@@ -46,6 +46,8 @@ def test_a_stock_plane_is_told_nothing(plan):
         ({"TKOFF_TIMEOUT": 1}, "Take-off", "warn", "disarms"),
         ({"TKOFF_THR_MAX": 50}, "Take-off", "warn", "run further"),
         ({"TKOFF_ROTATE_SPD": 12}, "Take-off", "pass", ""),
+        ({"THROTTLE_NUDGE": 1, "STICK_MIXING": 1}, "Sticks", "pass", "adds speed and the other"),
+        ({"THROTTLE_NUDGE": 0, "STICK_MIXING": 0}, "Sticks", "pass", "ignores"),
         ({"WP_MAX_RADIUS": 15}, "Navigation", "fail", "turns back"),
         ({"WP_MAX_RADIUS": 45}, "Navigation", "warn", "turns late"),
         ({"WP_MAX_RADIUS": 100}, "Navigation", "pass", ""),
