@@ -31,7 +31,7 @@ class RadioQuality:
     """Each way. With a limit, the aircraft is told how full its buffer is, as ExpressLRS does."""
 
 
-SLOW_RADIO = Conditions("400 B/s down, 200 B/s up", 0.0, 4000, 0.02, 2000, 1024)
+SLOW_RADIO = RadioQuality("400 B/s down, 200 B/s up", 0.0, 4000, 0.02, 2000, 1024)
 _RADIO_STATUS_EVERY_S = 0.01
 
 

@@ -1,9 +1,10 @@
 """A whole job on real ArduPilot, in real time, through a radio as slow as ExpressLRS.
 
-python -m benchmarks.link.slow ground|flight|hold [--vehicle plane] [--streams HZ] [--loss SHARE]
+python -m benchmarks.link.slow ground|flight|hold|fade [--vehicle plane] [--streams HZ] [--loss X]
 
 ground times preflight and the upload. flight sets a whole mission's score beside that of the same
-plan over a fast link. hold times that order, alone and during transfers.
+plan over a fast link. hold times that order, alone and during transfers. fade slows a
+fast link and restores it, and times how the telemetry follows.
 """
 
 import argparse
@@ -158,7 +159,27 @@ def holds(relay: Relay, plan: Plan, _: Path) -> None:
         hold_during(relay, link, "during an upload", lambda: link.upload(plan.items))
 
 
-PARTS = {"ground": on_the_ground, "flight": whole_job, "hold": holds}
+def fade(relay: Relay, *_: object) -> None:
+    slow = relay.conditions
+    fast = relay.conditions = replace(slow, baud=57600, up_baud=None)
+    with connect(relay.url) as link:
+        time.sleep(10)
+        relay.conditions = slow
+        with timed("fitted to a link that has become slow"):
+            link.wait_for(lambda now: now.intervals_s.get("position", 0) > 0.5, 60)
+        time.sleep(20)
+        row("it carries", str(link.capacity))
+        relay.conditions = fast
+        with timed("back at the full rates"):
+            link.wait_for(lambda now: not now.intervals_s, 60)
+
+
+PARTS: dict[str, Callable[[Relay, Plan, Path], None]] = {
+    "ground": on_the_ground,
+    "flight": whole_job,
+    "hold": holds,
+    "fade": fade,
+}
 
 
 def main() -> None:
