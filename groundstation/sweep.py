@@ -9,6 +9,7 @@ from groundstation.planning.planner import check_request
 from groundstation.planning.problem import RoutingProblem
 from missions.errors import InputError
 from missions.request import Budget, PlanRequest
+from missions.turning import accel_source, with_tuned_accel
 
 
 @dataclass(frozen=True)
@@ -32,8 +33,10 @@ def sweep_budgets(request: PlanRequest, budgets: Iterable[Budget]) -> Iterator[S
 
 
 def sweep_speeds(request: PlanRequest, speeds_mps: Iterable[float]) -> Iterator[SweepRow]:
-    """A row for each speed. The acceleration is held, so a faster aircraft turns wider."""
+    """A row for each speed. A given acceleration is held, so a faster aircraft turns wider."""
     fleet = [replace(request.aircraft, speed_mps=speed) for speed in sorted(speeds_mps)]
+    if accel_source(request.aircraft):
+        fleet = list(map(with_tuned_accel, fleet))
     return _sweep(replace(request, aircraft=aircraft) for aircraft in fleet)
 
 

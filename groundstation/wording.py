@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from groundstation.results import Report
 from missions.plan import Plan
 from missions.target import Target
+from missions.turning import accel_source
 
 if TYPE_CHECKING:
     from mavlink_io import Telemetry
@@ -68,6 +69,8 @@ def detail_rows(plan: Plan) -> Rows:
         rows.append(("Reserve", f"{budget.reserve:.0%}, {amount}"))
     flying = f"{aircraft.speed_mps:.3g} m/s at {metres(aircraft.altitude_m)}"
     rows += [(aircraft.vehicle.title(), flying), ("Turn radius", metres(plan.rho_m))]
+    if source := accel_source(aircraft):
+        rows.append(("Accel", f"{aircraft.accel_mps2:g} m/s², from {source}"))
     if request.wind.speed_mps:
         rows.append(("Wind", f"{request.wind.speed_mps:.3g} m/s from {request.wind.from_deg:.0f}°"))
     if request.zones:

@@ -21,7 +21,9 @@ class Aircraft:
     tuning: dict[str, float] = field(default_factory=dict)
     """Autopilot settings, by the keys of `missions.tuning` and in SI. Those left out are stock."""
     max_airspeed_mps: float | None = None
-    """The most that it can hold against the wind. None assumes a typical figure."""
+    """The most that it can hold against the wind. None estimates it from the tuning."""
+    accel_from_tuning: bool = False
+    """No acceleration was given, so the next request takes it from its own tuning again."""
 
     def __post_init__(self) -> None:
         require_positive("the speed", self.speed_mps, "m/s")

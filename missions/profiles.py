@@ -21,6 +21,7 @@ from missions.readers.findings import Findings, located, quoted, some
 from missions.readers.source import read_bytes
 from missions.request import Budget
 from missions.tuning import full_tuning
+from missions.turning import accel_source, with_tuned_accel
 from missions.vehicles import DEFAULT_VEHICLE
 
 __all__ = ["KEYS", "Profile", "list_profiles", "load_profile", "profile_path", "save_profile"]
@@ -107,7 +108,7 @@ def save_profile(name_or_path: str | Path, profile: Profile) -> Path:
         "format_version": FORMAT_VERSION,
         "vehicle": aircraft.vehicle,
         "speed": quantity(aircraft.speed_mps, "m/s"),
-        "accel": quantity(aircraft.accel_mps2, "m/s2"),
+        "accel": None if accel_source(aircraft) else quantity(aircraft.accel_mps2, "m/s2"),
         "altitude": quantity(aircraft.altitude_m, "m"),
         "max_airspeed": quantity(aircraft.max_airspeed_mps, "m/s"),
         "budget": budget and quantity(budget.total, budget.unit),
@@ -134,15 +135,18 @@ def _profile(document: dict[str, Any]) -> Profile:
         if key in document:
             with located(key):
                 values[key] = parse(str(document[key]))
+    accel_mps2 = accel_from_bank(values["bank"]) if "bank" in values else values.get("accel")
     aircraft = Aircraft(
         speed_mps=values["speed"],
-        accel_mps2=values["accel"] if "accel" in values else accel_from_bank(values["bank"]),
+        accel_mps2=1.0 if accel_mps2 is None else accel_mps2,
         altitude_m=values["altitude"],
         vehicle=document.get("vehicle", DEFAULT_VEHICLE),
         tuning=_tuning(document.get("tuning", {})),
         max_airspeed_mps=values.get("max_airspeed"),
     )
     full_tuning(aircraft)
+    if accel_mps2 is None:
+        aircraft = with_tuned_accel(aircraft)
     budget = values.get("budget")
     if budget:
         budget = Budget(budget.length_m, budget.time_s, values.get("reserve", 0.0))
@@ -170,8 +174,8 @@ def _check_keys(document: dict[str, Any]) -> None:
             raise InputError(f"{quoted(key)} is not a key of a profile; {hint}")
     if missing := [key for key in ("speed", "altitude") if key not in document]:
         raise InputError(f"it gives no {' or '.join(missing)}")
-    if ("accel" in document) == ("bank" in document):
-        raise InputError("it must give one of accel and bank")
+    if "accel" in document and "bank" in document:
+        raise InputError("it must give only one of accel and bank")
     if "reserve" in document and "budget" not in document:
         raise InputError("it gives a reserve but no budget")
 

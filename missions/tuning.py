@@ -78,5 +78,5 @@ def full_tuning(aircraft: Aircraft) -> dict[str, float]:
     tuning = dict(aircraft.tuning)
     models_drag = any(setting.key == "top_airspeed" for setting in aircraft.kind.airframe)
     if models_drag and aircraft.max_airspeed_mps:
-        tuning.setdefault("top_airspeed", aircraft.max_airspeed_mps)
+        tuning["top_airspeed"] = aircraft.max_airspeed_mps
     return complete_tuning(aircraft.vehicle, tuning)

@@ -7,6 +7,7 @@ import numpy as np
 
 import solver
 from groundstation.planning.budget import Fit, fit_budget
+from groundstation.planning.cautions import cautions
 from groundstation.planning.problem import Draft, RoutingProblem
 from groundstation.planning.wind import check_wind, headwind_warnings
 from missions import shaping
@@ -92,5 +93,10 @@ def _assemble(fit: Fit) -> Plan:
         exit_m=float(mission.exit_m),
         predicted_track=problem.places(mission.track_xy),
         predicted_cross_track_m=float(mission.cross_track_m),
-        warnings=(*problem.warnings, *mission.warnings, *headwind_warnings(request, tour)),
+        warnings=(
+            *problem.warnings,
+            *mission.warnings,
+            *headwind_warnings(request, tour),
+            *cautions(request),
+        ),
     )

@@ -20,6 +20,7 @@ from missions.readers.zones import Role
 from missions.request import Budget, MissionOptions, PlanRequest, SearchOptions
 from missions.target import Target
 from missions.text import name_some
+from missions.turning import accel_source, with_tuned_accel
 from missions.units import parse_angle
 from missions.vehicles import DEFAULT_VEHICLE, KINDS
 from missions.vehicles.plane import fixed_speed_mps
@@ -50,6 +51,7 @@ def build_request(
 
     A setting is a value in SI, text as an operator types it, or None for no preference. The files
     `no_fly` and `boundary` add to the earlier zones, and `notify` is given the notes on them.
+    Where no source gives `accel`, it comes from the tuning.
     """
     given = {
         name: _value(name, value, targets, crs)
@@ -88,7 +90,7 @@ def build_request(
 def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanRequest:
     """The request with these values, and defaults for those that are missing or None."""
     if missing := [name for name in NEEDED if values.get(name) is None]:
-        raise InputError("a plan needs " + Message(", ").join(map(_asked_for, missing)))
+        raise InputError("a plan needs " + Message(", ").join(map(setting, missing)))
     parts: dict[str, Values] = defaultdict(dict)
     for name, slot in SETTINGS.items():
         if values.get(name) is not None:
@@ -96,9 +98,10 @@ def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanReques
             parts[part][field] = values[name]
     tuning = values.get("tunings", {}).get(values.get("vehicle") or DEFAULT_VEHICLE, {})
     zones = values.get("zones", Zones())
+    aircraft = Aircraft(tuning=dict(tuning), **{"accel_mps2": 1.0} | parts["aircraft"])
     return PlanRequest(
         tuple(targets),
-        aircraft=Aircraft(tuning=dict(tuning), **parts["aircraft"]),
+        aircraft=with_tuned_accel(aircraft) if values.get("accel") is None else aircraft,
         budget=replace(parts[""].pop("budget"), reserve=values.get("reserve") or 0.0),
         zones=Zones(zones.no_fly, zones.boundary, **parts["zones"]),
         mission=MissionOptions(**parts["mission"]),
@@ -115,8 +118,7 @@ def request_values(request: PlanRequest) -> Values:
             "start": request.home,
             "end": None if request.end == request.home else request.end,
         }
-    tunings = {request.aircraft.vehicle: request.aircraft.tuning}
-    return values | {"zones": request.zones, "tunings": tunings}
+    return values | {"zones": request.zones} | _tuning_values(request.aircraft)
 
 
 def profile_values(profile: Profile, vehicle: str | None) -> Values:
@@ -134,7 +136,7 @@ def profile_values(profile: Profile, vehicle: str | None) -> Values:
     }
     if vehicle == aircraft.vehicle:
         limits = {name: value for name, value in limits.items() if value is not None}
-    return values | limits | {"tunings": {aircraft.vehicle: aircraft.tuning}}
+    return values | limits | _tuning_values(aircraft)
 
 
 def setup_values(setup: "AircraftSetup") -> Values:
@@ -156,6 +158,12 @@ def add_zones(zones: Zones, found: ZoneList) -> Zones:
     )
 
 
+def _tuning_values(aircraft: Aircraft) -> Values:
+    """Its tuning, and no acceleration if that came from the tuning, which may yet change."""
+    accel = None if accel_source(aircraft) else aircraft.accel_mps2
+    return {"tunings": {aircraft.vehicle: aircraft.tuning}, "accel": accel}
+
+
 def _value(name: str, value: Any, targets: Sequence[Target], crs: str | None) -> Any:
     if name not in SETTINGS:
         raise TypeError(f"{name!r} is not a setting of a plan")
@@ -167,10 +175,6 @@ def _value(name: str, value: Any, targets: Sequence[Target], crs: str | None) ->
         return parse_setting(name, value, targets, crs)
     except InputError as error:
         raise InputError(setting(name) + ": " + error.message) from error
-
-
-def _asked_for(name: str) -> str:
-    return setting(name) + (" (or " + setting("bank") + ")" if name == "accel" else "")
 
 
 def _marked(

@@ -60,7 +60,7 @@ SETTINGS: Mapping[str, Slot] = {
     "algorithm": Slot("search.algorithm", _one_of(get_args(Algorithm))),
 }
 """Each name is also that of an option of the command line, and of a field of the console."""
-NEEDED = ("start", "speed", "accel", "budget", "altitude")
+NEEDED = ("start", "speed", "budget", "altitude")
 
 
 def parse_setting(name: str, text: str, targets: Sequence[Target], crs: str | None) -> Any:

@@ -3,11 +3,9 @@
 import numpy as np
 
 import solver
+from missions.aircraft import Aircraft
 from missions.errors import InputError, setting
 from missions.request import PlanRequest
-
-_COPTER_CEILING_MPS = 14.0
-"""More than this is not asked of an unknown copter. Below it, the flight model does the warning."""
 
 _LEAST_PLANE_HEADWAY = 0.25
 _COMFORTABLE_AIRSPEED = 0.9
@@ -26,39 +24,43 @@ def check_wind(request: PlanRequest) -> None:
                 f"a {aircraft.vehicle} at {aircraft.speed_mps:g} m/s {too_strong}"
                 f"the most is {most_mps:.3g} m/s. " + remedy
             )
-    elif wind_mps >= _top_airspeed_mps(request):
-        raise InputError(f"the {aircraft.vehicle} {too_strong}" + _top_airspeed_text(request))
+    elif wind_mps:
+        top_mps, source = _top_airspeed(aircraft)
+        if wind_mps >= top_mps:
+            raise InputError(f"the {aircraft.vehicle} {too_strong}" + source)
     if aircraft.max_airspeed_mps and aircraft.speed_mps - wind_mps > aircraft.max_airspeed_mps:
-        raise InputError(f"a speed of {aircraft.speed_mps:g} m/s is above the top airspeed")
+        raise InputError(
+            f"a speed of {aircraft.speed_mps:g} m/s is above the top airspeed, "
+            f"{aircraft.max_airspeed_mps:g} m/s as given by " + setting("max_airspeed")
+        )
 
 
 def headwind_warnings(request: PlanRequest, tour: solver.Tour) -> list[str]:
-    """Warn of, or refuse, the airspeed that holding a ground speed needs on this route."""
+    """Warn of, or refuse, the airspeed that holding a ground speed needs on this route.
+
+    Only a top airspeed that the operator gave refuses. Past an estimate, shaping warns.
+    """
     aircraft, wind = request.aircraft, request.wind
-    if aircraft.kind.holds_airspeed or not wind.speed_mps or not tour.length:
+    is_limited = aircraft.max_airspeed_mps and not aircraft.kind.holds_airspeed
+    if not (is_limited and wind.speed_mps and tour.length):
         return []
     distances = np.linspace(0, tour.length, _HEADING_SAMPLES)
     headings = solver.sample_path(tour.poses, request.rho_m, distances)[:, 2]
     velocities = aircraft.speed_mps * np.column_stack([np.cos(headings), np.sin(headings)])
     needed_mps = float(np.linalg.norm(velocities - wind.east_north_mps, axis=1).max())
-    top_mps = _top_airspeed_mps(request)
+    top_mps, source = _top_airspeed(aircraft)
     needs = (
         f"{aircraft.speed_mps:g} m/s over the ground in a wind of {wind.speed_mps:g} m/s needs an "
-        f"airspeed of {needed_mps:.1f} m/s on this route, and " + _top_airspeed_text(request)
+        f"airspeed of {needed_mps:.1f} m/s on this route, and " + source
     )
     if needed_mps > top_mps:
         slower = f" to {top_mps - wind.speed_mps:.3g} m/s or less."
         raise InputError(needs + ". Lower " + setting("speed") + slower)
-    is_tight = aircraft.max_airspeed_mps and needed_mps > top_mps * _COMFORTABLE_AIRSPEED
+    is_tight = needed_mps > top_mps * _COMFORTABLE_AIRSPEED
     return ["Little in hand: " + needs + "."] if is_tight else []
 
 
-def _top_airspeed_mps(request: PlanRequest) -> float:
-    return request.aircraft.max_airspeed_mps or _COPTER_CEILING_MPS
+def _top_airspeed(aircraft: Aircraft) -> tuple[float, str]:
+    from missions.shaping.copter import copter_top_airspeed  # It brings numba.
 
-
-def _top_airspeed_text(request: PlanRequest) -> str:
-    if top_mps := request.aircraft.max_airspeed_mps:
-        return f"its top airspeed is {top_mps:g} m/s"
-    ceiling = f"no more than {_COPTER_CEILING_MPS:g} m/s is asked"
-    return ceiling + " unless " + setting("max_airspeed") + " allows it"
+    return copter_top_airspeed(aircraft)

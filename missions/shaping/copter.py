@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from missions.aircraft import Aircraft
 from missions.course import Course
 from missions.errors import InputError, setting
 from missions.frame import Floats, from_xy, to_xy
@@ -23,7 +24,8 @@ from missions.shaping.mission import Mission
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors, too_many_items
 from missions.shaping.transit import DubinsPath, Router, pose_of
-from missions.tracking.copter_state import lean_limit_deg, lean_to_hold, top_airspeed
+from missions.tracking.copter_state import constants, lean_limit_deg, lean_to_hold, top_airspeed
+from missions.tuning import full_tuning
 
 _CHORD_SAG_M = 0.08
 _GAP_GROWTH = 0.3
@@ -125,10 +127,7 @@ class CopterShaper(Shaper):
         super().require_flyable()
 
     def top_airspeed(self) -> tuple[float, str]:
-        verb = "is" if self.tuning["top_airspeed"] else "is taken to be"
-        top = top_airspeed(self.dynamics.constants)
-        clause = f"the copter's airspeed at its lean limit {verb} {top:.1f} m/s"
-        return top, clause + " (" + setting("max_airspeed") + ")"
+        return copter_top_airspeed(self.request.aircraft)
 
     def limit_warnings(self) -> Iterator[str]:
         accel, wind = self.request.aircraft.accel_mps2, self.request.wind.speed_mps
@@ -156,6 +155,23 @@ class CopterShaper(Shaper):
                 f"the copter cannot hold {speed:g} m/s on this route, and is predicted to average "
                 f"{length_m / mission.timing.route_s:.1f} m/s"
             )
+
+
+def copter_top_airspeed(aircraft: Aircraft) -> tuple[float, str]:
+    """A copter's airspeed at its lean limit, and a clause that says where the figure is from."""
+    tuning = full_tuning(aircraft)
+    if top := tuning["top_airspeed"]:
+        by = setting("max_airspeed") if aircraft.max_airspeed_mps else "top_airspeed in its tuning"
+        return top, f"the copter's top airspeed is {top:g} m/s (as given by " + by + ")"
+    top = top_airspeed(constants(tuning, 0j))
+    is_own = aircraft.tuning.keys() & {"lean_limit", "navigation_lean_limit"}
+    whose = "the aircraft's" if is_own else "the stock"
+    return top, (
+        f"the copter's top airspeed is taken to be {top:.1f} m/s (an estimate from {whose} lean "
+        f"limit, {lean_limit_deg(tuning):g}°, and the drag of ArduPilot's simulated copter; give "
+        + setting("max_airspeed")
+        + " if you know it)"
+    )
 
 
 def _pausing(item: MissionItem, duration_s: float = 1.0) -> MissionItem:

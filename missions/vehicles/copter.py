@@ -41,7 +41,6 @@ COPTER = VehicleKind(
     capture_radius_m=2.0,
     clearance_m=3.0,
     typical_speed_mps=5.0,
-    typical_accel_mps2=2.5,
     typical_budget_m=1000.0,
     typical_altitude_m=15.0,
     home_limits_m=(5.0, 30.0),

@@ -33,7 +33,6 @@ class VehicleKind:
     clearance_m: float
     """This and the capture radius are the defaults of a request."""
     typical_speed_mps: float
-    typical_accel_mps2: float
     typical_budget_m: float
     typical_altitude_m: float
     """The typical values are where a new plan starts from."""

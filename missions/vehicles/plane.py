@@ -57,7 +57,6 @@ PLANE = VehicleKind(
     capture_radius_m=15.0,
     clearance_m=25.0,
     typical_speed_mps=22.0,
-    typical_accel_mps2=6.0,
     typical_budget_m=10_000.0,
     typical_altitude_m=80.0,
     home_limits_m=(30.0, 150.0),

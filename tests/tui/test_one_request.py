@@ -133,6 +133,13 @@ def test_a_bank_angle_and_the_switches(from_command):
     assert from_console(texts) == from_command(basics, "--bank=30", "--camera", "--no-correction")
 
 
+def test_an_acceleration_that_is_left_out_comes_from_the_tuning(agreed):
+    basics = {name: text for name, text in BASICS.items() if name != "accel"}
+    stock = agreed(basics)
+    assert stock.aircraft.accel_mps2 == 2.5
+    assert agreed({"speed": "22"}, earlier=stock, setup=STANDING).aircraft.accel_mps2 == 4.3
+
+
 def test_an_earlier_plan_is_kept_whole(agreed):
     assert agreed({}, earlier=EARLIER) == EARLIER
     assert agreed({"budget": "2min"}, earlier=EARLIER).budget == gs.Budget(None, 120, 0.25)
@@ -245,6 +252,6 @@ def test_every_part_of_a_request_is_a_setting_so_that_the_next_plan_keeps_it():
         paths |= {f"{name}.{field.name}" for field in fields(part)} if is_group else {name}
     assert paths - {slot.path for slot in SETTINGS.values()} == {
         *("targets", "aircraft.tuning", "zones.no_fly", "zones.boundary"),
-        *("home", "mission.airborne"),
+        *("home", "mission.airborne", "aircraft.accel_from_tuning"),
     }
     assert SETTINGS.keys() <= {option.name for option in planning.plan.params}

@@ -103,7 +103,9 @@ planning = together(
     start,
     option("--end", metavar="LAT,LON", help="Where the route ends. [the start]"),
     option("--speed", type=SPEED, help="m/s, or with a unit: 15km/h."),
-    option("--accel", type=Quantity("acceleration"), help="Sideways acceleration in turns, m/s²."),
+    option(
+        "--accel", type=Quantity("acceleration"), help="Sideways in turns, m/s². [from the tuning]"
+    ),
     option("--bank", type=ANGLE, help="Bank angle in turns, in place of --accel."),
     option("--altitude", type=LENGTH, help="Above home: metres, or 100ft."),
     option("--budget", metavar="AMOUNT", help="Metres of path (150, 2km), or flight time (12min)."),

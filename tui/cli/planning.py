@@ -33,11 +33,11 @@ _sorties = click.option(
 def plan(targets: Path, out: Path, **values: Any) -> None:
     """Choose a route, and write its mission and map.
 
-    It needs --start, --speed, --accel, --budget and --altitude. A --profile can give all but the
-    first. --connect takes the start and the navigation parameters from the aircraft.
+    It needs --start, --speed, --budget and --altitude. A --profile can give all but the first.
+    --connect takes the start and the navigation parameters from the aircraft.
 
     \b
-    groundstation plan targets.csv --start 50.08,14.42 --speed 4 --accel 2.6 \\
+    groundstation plan targets.csv --start 50.08,14.42 --speed 4 \\
         --budget 150 --altitude 10 --out field
     """
     from groundstation.folder import check_writable

@@ -18,6 +18,7 @@ from groundstation.wording import (
 from missions import plan_file
 from missions.errors import GroundStationError
 from missions.plan import Plan
+from missions.turning import accel_source
 from tui.cli import output
 
 _MOST_ROUTE_ROWS = 60
@@ -27,6 +28,8 @@ _BULKY_KEYS = ("inputs", "targets", "items", "route_items", "path", "predicted_t
 def plan_document(plan: Plan, folder: Path) -> dict[str, Any]:
     document = plan_file.to_document(plan)
     summary = {key: value for key, value in document.items() if key not in _BULKY_KEYS}
+    aircraft = plan.request.aircraft
+    summary |= {"accel_mps2": aircraft.accel_mps2, "accel_source": accel_source(aircraft)}
     return summary | {"item_count": len(plan.items), "folder": folder, "map": folder / MAP_FILE}
 
 

@@ -40,7 +40,6 @@ def _starting_point(vehicle: str) -> Texts:
     kind = KINDS[vehicle]
     return {
         "speed": quantity(kind.typical_speed_mps, " m/s"),
-        "accel": quantity(kind.typical_accel_mps2, " m/s²"),
         "budget": quantity(kind.typical_budget_m / 1000, " km"),
         "altitude": quantity(kind.typical_altitude_m, " m"),
     }

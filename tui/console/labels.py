@@ -27,7 +27,12 @@ _PLACE = "LAT,LON in any spelling, or a target's name"
 FIELDS = (
     Field("vehicle", "Vehicle", "A multirotor, or a fixed wing", choices=tuple(KINDS)),
     Field("speed", "Speed", "A copter's ground speed or a plane's airspeed: 5, 18km/h, 10kt"),
-    Field("accel", "Accel", "Sideways, in a turn: 2.5, 0.25g, or a bank angle such as 30deg"),
+    Field(
+        "accel",
+        "Accel",
+        "Sideways, in a turn: 2.5, 0.25g, or a bank angle such as 30deg",
+        "from tuning",
+    ),
     Field("rho", "Turn rho", derived=True),
     Field("budget", "Budget", "What one battery allows: a length (500, 2km) or a time (12min)"),
     Field("altitude", "Altitude", "Above the take-off point: 15, 50ft"),
