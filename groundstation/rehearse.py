@@ -68,8 +68,10 @@ def simulator_for(
     if speedup is not None:
         options["speedup"] = speedup
     if ardupilot or program:
-        parameters = parameters_from_tuning(aircraft.vehicle, aircraft.tuning)
+        # All of it, since what is stock differs between versions.
+        parameters = parameters_from_tuning(aircraft.vehicle, full_tuning(aircraft))
         options |= {"program": program, "frame": frame, "parameters": parameters}
+        options |= {"failsafes": True, "camera": request.mission.camera}
         return sitl.ArduPilotSitl(request.start, aircraft.vehicle, **options)
     options |= {"tuning": full_tuning(aircraft), "capacity": request.mission.max_items}
     return sitl.BuiltInSimulator(request.start, aircraft.vehicle, **options)

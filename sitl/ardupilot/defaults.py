@@ -1,9 +1,11 @@
 """The parameters that turn a blank autopilot into a calibrated aircraft.
 
-No arming check and no failsafe is touched. None of these names is one that 4.7 changes.
+No arming check is touched. A renamed parameter is given under each name, as ArduPilot passes over
+those that it lacks.
 """
 
 from collections.abc import Mapping
+from itertools import product
 from typing import NamedTuple
 
 from mavlink_io.parameters import require_parameter_name
@@ -23,6 +25,9 @@ _COMMON = {
     "SIM_WIND_T": 1,
     "SIM_WIND_TC": 1,
 }
+CAMERA = {"SERVO9_FUNCTION": 10, "CAM1_TYPE": 1}
+"""A shutter on a servo. It reports each picture with CAMERA_FEEDBACK."""
+STOCK_LINK_TIMEOUT_S = 5.0
 
 
 class SitlModel(NamedTuple):
@@ -31,9 +36,24 @@ class SitlModel(NamedTuple):
     name: str
     description: str
     parameters: Mapping[str, float]
-    embedded_defaults: tuple[str, ...] = ()
+    failsafes: Mapping[str, float]
+    """What makes it return on a lost link, lost radio control or a low battery."""
+    link_timeout: str
+    """The parameter for the seconds of silence that count as a lost link."""
     rolls_downwind: bool = False
     """It has no brakes, so the wind must wait until it is armed."""
+
+
+def calibration() -> dict[str, float]:
+    """The accelerometers and the sticks, as an owner would have calibrated them."""
+    parameters: dict[str, float] = {}
+    # An accelerometer counts as calibrated only when these are not exactly 0 and 1.
+    for axis, accelerometer in product("XYZ", ("", "2")):
+        parameters[f"INS_ACC{accelerometer}OFFS_{axis}"] = 0.001
+        parameters[f"INS_ACC{accelerometer}SCAL_{axis}"] = 1.001
+    for stick in range(1, 5):
+        parameters |= {f"RC{stick}_MIN": 1000, f"RC{stick}_MAX": 2000}
+    return parameters
 
 
 def default_parameters(model: SitlModel, wind: Wind) -> dict[str, float]:

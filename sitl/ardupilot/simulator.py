@@ -26,11 +26,14 @@ _BOOT_SPEEDUP = 100.0
 _REBOOT_SPEEDUP, _REBOOT_SLOW_S = 4.0, 16
 _STALL_S = 60.0
 """Real seconds without a sign of life, after which a boot is given up."""
+_NO_TIMEOUT_S = 100_000.0
 _SPARE_SERIAL_PORTS = (2, 5, 6, 7, 8)
 
 
 class ArduPilotSitl(Simulator):
     """Real ArduPilot, with every arming check on. `parameters` override the defaults.
+
+    With `failsafes` it returns on a lost link or a low battery, and with `camera` it has one.
 
     Its serial ports would listen on every interface, so they dial us instead: the first for the
     supervisor, and the second, where a telemetry radio would be, for the ground stations.
@@ -50,12 +53,21 @@ class ArduPilotSitl(Simulator):
         steady: bool = False,
         parameters: Mapping[str, float] | None = None,
         transport: Transport = "tcp",
+        failsafes: bool = False,
+        camera: bool = False,
     ) -> None:
         super().__init__(home, vehicle, heading_deg, elevation_m, speedup, steady, transport)
         require_one_of("the frame", frame, ("hexa", "quad"))
         self._model = self._kind.sitl_model(frame)
         self._parameters = defaults.default_parameters(self._model, wind)
+        self._parameters |= self._model.failsafes if failsafes else {}
+        self._parameters |= defaults.CAMERA if camera else {}
         self._parameters |= defaults.checked_parameters(parameters)
+        self._link_timeout_s = 0.0
+        if failsafes:
+            name = self._model.link_timeout
+            self._link_timeout_s = self._parameters.get(name, defaults.STOCK_LINK_TIMEOUT_S)
+            self._parameters[name] = _NO_TIMEOUT_S
         self._wind_once_armed_mps = (
             self._parameters.pop("SIM_WIND_SPD") if self._model.rolls_downwind else 0
         )
@@ -113,7 +125,7 @@ class ArduPilotSitl(Simulator):
             self._poller, lambda packet: self._supervisor.receive(packet), self._on_boot
         )
         self._telemetry = TcpServer(self._poller, self._radio.send)
-        self._has_booted = False
+        self._has_booted = self._has_station = False
         self._on_boot()
         (folder / "defaults.parm").write_text(defaults.to_text(self._parameters))
         self._process = cleanup.enter_context(child_process(self._command(), folder))
@@ -126,7 +138,7 @@ class ArduPilotSitl(Simulator):
             "model": self._model.name,
             "home": f"{_degrees(self.home.lat)},{_degrees(self.home.lon)},"
             f"{self._elevation_m:.2f},{self.heading_deg:.2f}",
-            "defaults": ",".join([*self._model.embedded_defaults, "defaults.parm"]),
+            "defaults": "defaults.parm",
             "speedup": "10",
             "serial0": f"tcpclient:{LOOPBACK}:{self._console.port}",
             "serial1": f"tcpclient:{LOOPBACK}:{self._telemetry.port}",
@@ -152,6 +164,7 @@ class ArduPilotSitl(Simulator):
         self._version = supervisor.version
 
     def _receive(self, packet: bytes) -> None:
+        self._has_station = True
         self._telemetry.send(packet)
 
     def _advance(self) -> float:
@@ -165,12 +178,27 @@ class ArduPilotSitl(Simulator):
             pace = _REBOOT_SPEEDUP
         else:
             pace = _BOOT_SPEEDUP
+        if self._link_timeout_s:
+            self._stretch_link_timeout(self._link_timeout_s, pace)
         supervisor.maintain("SIM_SPEEDUP", pace)
         if self._wind_once_armed_mps:
             supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * supervisor.state.armed)
         self._console.flush()
         self._telemetry.flush()
         return 0.05
+
+    def _stretch_link_timeout(self, timeout_s: float, pace: float) -> None:
+        """Keep it in real seconds, since a station's heartbeat is not sped up.
+
+        Plane counts from its boot, so there is no timeout until a station has come.
+        """
+        supervisor, name = self._supervisor, self._model.link_timeout
+        if not (supervisor.ready and self._has_station):
+            supervisor.maintain(name, _NO_TIMEOUT_S)
+        elif not supervisor.holds(name, stretched_s := timeout_s * max(pace, 1.0)):
+            # The station's last heartbeat may already be older than a shorter timeout.
+            supervisor.stand_in_for_station()
+            supervisor.maintain(name, stretched_s)
 
 
 def _degrees(angle: float) -> str:

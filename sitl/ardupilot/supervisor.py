@@ -10,7 +10,7 @@ from mavlink_io.heartbeat import ModeState, is_autopilot, mode_state, vehicle_ki
 from missions.aircraft import Vehicle
 from missions.errors import OperationError
 
-_OUR_SYSTEM_ID = 250
+_OUR_SYSTEM_ID, _STATION_SYSTEM_ID = 250, 255
 _BOOT_TIMEOUT_S = 90
 """Simulated. A vehicle that cannot arm by then is handed over anyway, for preflight to explain."""
 _STEADY_S = 3
@@ -24,7 +24,7 @@ _INTERVALS_S = {
 
 
 class Supervisor:
-    """Follows one boot of the autopilot. It sends no heartbeat, so it hides no lost link."""
+    """Follows one boot of the autopilot. It streams no heartbeat, so it hides no lost link."""
 
     def __init__(self, vehicle: Vehicle, send: Callable[[bytes], None]) -> None:
         self._vehicle = vehicle
@@ -62,9 +62,17 @@ class Supervisor:
 
     def maintain(self, name: str, value: float) -> None:
         """Set a parameter whenever the value wanted changes, once the autopilot listens."""
-        if self.booted_s and self._maintained.get(name) != value:
+        if self.booted_s and not self.holds(name, value):
             self._maintained[name] = value
             self.set_parameter(name, value)
+
+    def holds(self, name: str, value: float) -> bool:
+        return self._maintained.get(name) == value
+
+    def stand_in_for_station(self) -> None:
+        """Send one heartbeat in a ground station's name."""
+        station = mavlink.MAVLink(self._mav.file, _STATION_SYSTEM_ID, _OUR_SYSTEM_ID)
+        station.heartbeat_send(mavlink.MAV_TYPE_GCS, mavlink.MAV_AUTOPILOT_INVALID, 0, 0, 0)
 
     def set_parameter(self, name: str, value: float) -> None:
         kind = mavlink.MAV_PARAM_TYPE_REAL32
@@ -86,7 +94,8 @@ class Supervisor:
 
     def _on_heartbeat(self, heartbeat: Message) -> None:
         # Until it has set up its frame, the firmware may call itself generic.
-        if heartbeat.type != mavlink.MAV_TYPE_GENERIC and vehicle_kind(heartbeat) != self._vehicle:
+        is_judged = not self.ready and heartbeat.type != mavlink.MAV_TYPE_GENERIC
+        if is_judged and vehicle_kind(heartbeat) != self._vehicle:
             raise OperationError(f"this ArduPilot program does not fly a {self._vehicle}")
         self._to, self.state = Address(heartbeat.get_srcSystem(), 1), mode_state(heartbeat)
         # Asked until answered: early in the boot, requests are lost or overwritten.

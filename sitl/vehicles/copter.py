@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from mavlink_io.dialect import mavlink
 from missions.items import Command
-from sitl.ardupilot.defaults import SitlModel
+from sitl.ardupilot.defaults import SitlModel, calibration
 from sitl.builtin.storage import COMMON_FORMATS, ItemFormat, whole
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ PARAMETERS: dict[str, float] = {
     "DISARM_DELAY": 10,
     "FENCE_OPTIONS": 0,
     "FENCE_TYPE": 7,
+    "FRAME_CLASS": 2,
     "FS_EKF_THRESH": 0.8,
     "FS_GCS_ENABLE": 1,
     "FS_GCS_TIMEOUT": 5,
@@ -61,6 +62,7 @@ FENCE_ACTIONS = {1: "RTL", 2: "LAND", 3: "RTL", 4: "BRAKE", 5: "LAND"}
 EKF_FAILSAFE_MODE: str | None = "LAND"
 
 _FRAMES = {"quad": ("quadrotor", 1), "hexa": ("hexarotor", 2)}
+_FAILSAFES = {"FS_GCS_ENABLE": 1, "BATT_FS_LOW_ACT": 2, "BATT_FS_CRT_ACT": 1}
 _MODES_WITHOUT_GPS = {"STABILIZE", "ACRO", "ALT_HOLD", "LAND"}
 
 
@@ -80,13 +82,7 @@ def sitl_model(frame: str) -> SitlModel:
     for axis, compass_offset in zip("XYZ", (5, 13, -18), strict=True):
         for compass in ("", "2", "3"):
             parameters[f"COMPASS_OFS{compass}_{axis}"] = compass_offset
-        # An accelerometer counts as calibrated only when these are not exactly 0 and 1.
-        for accelerometer in ("", "2"):
-            parameters[f"INS_ACC{accelerometer}OFFS_{axis}"] = 0.001
-            parameters[f"INS_ACC{accelerometer}SCAL_{axis}"] = 1.001
-    for stick in range(1, 5):
-        parameters |= {f"RC{stick}_MIN": 1000, f"RC{stick}_MAX": 2000}
-    return SitlModel(frame, description, parameters)
+    return SitlModel(frame, description, parameters | calibration(), _FAILSAFES, "FS_GCS_TIMEOUT")
 
 
 def can_arm_in(mode: str) -> bool:

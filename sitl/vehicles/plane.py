@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from mavlink_io.dialect import mavlink
 from missions.items import Command
-from sitl.ardupilot.defaults import SitlModel
+from missions.tuning import complete_tuning, parameters_from_tuning
+from sitl.ardupilot.defaults import SitlModel, calibration
 from sitl.builtin.storage import COMMON_FORMATS, ItemFormat, byte
 
 if TYPE_CHECKING:
@@ -43,10 +44,28 @@ BATTERY_ACTIONS = {1: "RTL", 2: "RTL"}
 FENCE_ACTIONS = {1: "RTL", 6: "GUIDED", 7: "GUIDED", 8: "RTL"}
 EKF_FAILSAFE_MODE: str | None = None
 
+# What the simulated airframe needs beside its tuning. Plane 4.3 carries none of it built in.
+_AIRFRAME = {
+    "ARSPD_USE": 1,
+    "INS_GYR_CAL": 0,
+    **{"TRIM_THROTTLE": 50, "THR_MAX": 100, "RC3_TRIM": 1000},
+    **{"SERVO3_MIN": 1000, "SERVO3_MAX": 2000},
+    **{"RLL_RATE_FF": 0.237, "RLL_RATE_P": 0.3, "RLL_RATE_I": 0.25, "RLL_RATE_D": 0.0174},
+    **{"PTCH_RATE_FF": 0.596, "PTCH_RATE_P": 0.15, "PTCH_RATE_I": 0.11, "PTCH_RATE_D": 0.0073},
+    **{"PTCH2SRV_TCONST": 0.25, "PTCH2SRV_RMAX_UP": 90, "PTCH2SRV_RMAX_DN": 90},
+    **{"PTCH_LIM_MAX_DEG": 25, "LIM_PITCH_MAX": 2500},
+    **{"PTCH_LIM_MIN_DEG": -20, "LIM_PITCH_MIN": -2000},
+    **{"LAND_FLARE_SEC": 3, "LAND_PITCH_DEG": 1, "LAND_PITCH_CD": 100},
+}
+_FAILSAFES = {"FS_GCS_ENABL": 1, "FS_LONG_ACTN": 1, "BATT_LOW_VOLT": 10.5, "BATT_FS_LOW_ACT": 1}
+
 
 def sitl_model(frame: str) -> SitlModel:
-    # The program carries the stock plane's gains, speeds and calibration inside it.
-    return SitlModel("plane", "plane", {}, ("@ROMFS/models/plane.parm",), rolls_downwind=True)
+    stock = parameters_from_tuning("plane", complete_tuning("plane", {}))
+    parameters = {**stock, **_AIRFRAME, **calibration()}
+    return SitlModel(
+        "plane", "plane", parameters, _FAILSAFES, "FS_LONG_TIMEOUT", rolls_downwind=True
+    )
 
 
 def can_arm_in(mode: str) -> bool:

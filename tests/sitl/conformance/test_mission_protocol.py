@@ -138,7 +138,7 @@ def test_an_abandoned_upload_is_asked_for_again_and_then_cancelled(copter, stati
 def test_a_request_past_the_end_is_told_the_count(station):
     station.mav.mission_request_int_send(1, 1, 99)
     assert station.receive("MISSION_COUNT").count == len(OLD)
-    assert station.verdict() == "INVALID_SEQUENCE"
+    assert station.verdict() in ("INVALID_SEQUENCE", "ERROR")  # The second up to 4.6.
 
 
 def test_the_current_item_can_be_set_and_outlasts_an_upload(station):
