@@ -18,6 +18,7 @@ from mavlink_io.framing import PacketReader
 from mavlink_io.heartbeat import is_autopilot, preference
 from mavlink_io.parameters.memory import ParameterMemory
 from mavlink_io.ports.port import Port
+from mavlink_io.probes import ParameterProbes
 from mavlink_io.rates import DEFAULT_POSITION_HZ
 from mavlink_io.signing import Signing, is_signed
 from mavlink_io.state import TelemetryState
@@ -229,6 +230,7 @@ class Channel:
                     self.gauge,
                     shared=bool(self._forwards),
                 )
+                self._probes = ParameterProbes(self.autopilot, self._state)
                 self._beat_s = self._kept_s = 0.0
 
     def _take_ours(self, message: Message, now_s: float) -> None:
@@ -268,7 +270,7 @@ class Channel:
                     self._streams.note_transfer(now_s)
                 for ping in self.gauge.pings(now_s, busy=self._transfers > 0):
                     self.send(ping)
-                for request in self._streams.requests(now_s):
+                for request in (*self._probes.requests(now_s), *self._streams.requests(now_s)):
                     self.send(request)
         if (self.port.problem is None) != (self._problem is None):
             self._problem = self.port.problem

@@ -27,7 +27,7 @@ _WAYPOINT_CHATTER = re.compile(
 _EKF_NEEDS = mavlink.EKF_ATTITUDE | mavlink.EKF_VELOCITY_HORIZ | mavlink.EKF_POS_HORIZ_ABS
 _EKF_FAULTS = mavlink.EKF_CONST_POS_MODE | mavlink.EKF_UNINITIALIZED
 _FAILSAFE_STATES = (mavlink.MAV_STATE_CRITICAL, mavlink.MAV_STATE_EMERGENCY)
-_KEPT_OVER_REBOOT = ("vehicle", "mode", "armed", "failsafe", "simulated", "firmware")
+_KEPT_OVER_REBOOT = ("vehicle", "mode", "armed", "failsafe", "simulated", "firmware", "mav_type")
 
 
 class TelemetryState:
@@ -35,6 +35,11 @@ class TelemetryState:
 
     def __init__(self) -> None:
         self.reboots = 0
+        self.streams_no_total = False
+        """Its MISSION_CURRENT does not give the mission's length, so MIS_TOTAL must."""
+        self._stored_total: int | None = None
+        self._last_heartbeat: Message = None
+        self._runs_plane = False
         self._values: dict[str, Any] = {}
         self._heard_s = -math.inf
         self._topics_s: dict[Topic, float] = {}
@@ -51,6 +56,7 @@ class TelemetryState:
             "GPS_RAW_INT": (self._gps, "gps"),
             "EKF_STATUS_REPORT": (self._ekf, "ekf"),
             "MISSION_CURRENT": (self._mission, "mission"),
+            "MISSION_COUNT": (self._count, None),
             "EXTENDED_SYS_STATE": (self._landed, "landed"),
             "HOME_POSITION": (self._home, None),
             "FENCE_STATUS": (self._fence, None),
@@ -98,8 +104,13 @@ class TelemetryState:
     def _heartbeat(self, message: Message) -> bool:
         if not is_autopilot(message):
             return False
+        self._last_heartbeat = message
+        if self._runs_plane and vehicle_kind(message) == "copter":
+            # A QuadPlane's Q_MAV_TYPE. Its mode numbers are Plane's, for every later reader too.
+            message.type = mavlink.MAV_TYPE_VTOL_TILTROTOR
         self._values.update(
             mode_state(message)._asdict(),
+            mav_type=message.type,
             vehicle=vehicle_kind(message),
             failsafe=message.system_status in _FAILSAFE_STATES,
         )
@@ -177,13 +188,19 @@ class TelemetryState:
         )
 
     def _mission(self, message: Message) -> None:
-        # Before ArduPilot 4.4 the message had only `seq`, and the rest reads as zero.
+        # Before ArduPilot 4.5 the message had only `seq`, and the rest reads as zero.
         has_total = message.total != _UNKNOWN_16 and (message.total or message.mission_state)
+        self.streams_no_total = not (message.total or message.mission_state)
+        stored_total = self._stored_total if self.streams_no_total else None
         self._values.update(
             current_item=message.seq,
-            mission_total=message.total if has_total else None,
+            mission_total=message.total if has_total else stored_total,
             mission_done=message.mission_state == mavlink.MISSION_STATE_COMPLETE,
         )
+
+    def _count(self, message: Message) -> None:
+        if message.mission_type == mavlink.MAV_MISSION_TYPE_MISSION:
+            self._stored_total = max(message.count - 1, 0)
 
     def _landed(self, message: Message) -> None:
         known = message.landed_state != mavlink.MAV_LANDED_STATE_UNDEFINED
@@ -219,6 +236,11 @@ class TelemetryState:
     def _parameter(self, message: Message) -> None:
         if message.param_id == "SIM_SPEEDUP":
             self._sitl(message)
+        elif message.param_id == "MIS_TOTAL" and math.isfinite(message.param_value):
+            self._stored_total = max(int(message.param_value) - 1, 0)
+        elif message.param_id == "Q_ENABLE" and self._last_heartbeat:
+            self._runs_plane = True
+            self._heartbeat(self._last_heartbeat)
 
     def _sitl(self, _: Message) -> None:
         self._values.setdefault("simulated", "sitl")

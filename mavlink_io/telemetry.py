@@ -89,6 +89,8 @@ class Telemetry:
     """Above sea level."""
     intervals_s: Mapping[Topic, float] = field(default_factory=dict)
     """How long each topic may take to come, where the telemetry is fitted to a slow link."""
+    mav_type: int | None = None
+    """What its heartbeat calls the airframe, such as a helicopter among the copters."""
 
     @property
     def link_lost(self) -> bool:

@@ -7,6 +7,9 @@ from itertools import count
 from pathlib import Path
 
 from groundstation.flight.states import require_state
+from groundstation.preflight.airframe import unsupported_airframe
+from groundstation.preflight.checklist import sum_up
+from groundstation.preflight.versions import firmware_faults
 from mavlink_io import Link, NoAnswer, Refused, Telemetry, UploadFailed, differences
 from mavlink_io.exchange import Cancel
 from mavlink_io.transfer.base import Kind, Progress
@@ -61,6 +64,7 @@ def upload_plan(
         raise InputError("the plan has no no-fly zone or boundary to upload as a fence")
     zones = tuple(fence_items(plan.request.zones)) if fence else ()
     _check_aircraft(link, plan, allow_armed, cancel)
+    _require_supported(link, plan, cancel)
     backup = _back_up(link, "mission", folder, progress, cancel)
     fence_backup = _back_up(link, "fence", folder, progress, cancel) if fence else None
     fence_settings = link.read_parameters(_FENCE_PARAMETERS, cancel) if fence else {}
@@ -132,6 +136,18 @@ def _check_aircraft(link: Link, plan: Plan, allow_armed: bool, cancel: Cancel | 
         raise ArmedError(
             "the aircraft is armed, so the mission was not uploaded. Disarm it, or confirm the "
             "upload while armed"
+        )
+
+
+def _require_supported(link: Link, plan: Plan, cancel: Cancel | None) -> None:
+    airframe = unsupported_airframe(link, cancel)
+    if faults := [airframe] if airframe else firmware_faults(link, plan, cancel):
+        check = sum_up("", faults)
+        raise Refused(
+            "nothing was uploaded, and the old mission is intact. "
+            + check.detail
+            + " "
+            + check.advice
         )
 
 

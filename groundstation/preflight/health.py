@@ -56,9 +56,6 @@ def vehicle(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     if telemetry.failsafe:
         advice = "Clear its cause (battery, radio, EKF), which the aircraft's messages give."
         yield Finding("fail", "A failsafe is active.", advice)
-    if snapshot.parameter("Q_ENABLE"):
-        detail = "It is a QuadPlane, but the plan assumes a fixed-wing take-off and finish."
-        yield Finding("warn", detail, "Check Q_OPTIONS and Q_RTL_MODE, and leave room for both.")
 
 
 def link(snapshot: AircraftSnapshot) -> Iterator[Finding]:

@@ -7,6 +7,7 @@ import numpy as np
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.forecast import Retuning, changed_settings
 from groundstation.preflight.snapshot import AircraftSnapshot
+from groundstation.preflight.versions import release_of
 from missions.errors import InputError, setting
 from missions.plan import Plan
 from missions.tuning import complete_tuning, full_tuning, settings
@@ -31,7 +32,8 @@ def tuning(snapshot: AircraftSnapshot, plan: Plan, retuning: Retuning | None) ->
     for tunable in settings(vehicle):
         spelling = next((s for s in tunable.spellings if s[0] in snapshot.parameters), None)
         if spelling is None:
-            missing.append(" or ".join(name for name, _ in tunable.spellings))
+            if tunable.key not in release_of(snapshot.telemetry.firmware).lacks_settings:
+                missing.append(" or ".join(name for name, _ in tunable.spellings))
         elif tunable.key in changed:
             # In the aircraft's own name and unit, which is how the operator would set it.
             name, to_si = spelling

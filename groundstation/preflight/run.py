@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from groundstation.preflight import battery, health, navigation, place
+from groundstation.preflight import battery, health, navigation, place, versions
+from groundstation.preflight.airframe import unsupported_airframe
 from groundstation.preflight.checklist import Checklist, Finding, sum_up
 from groundstation.preflight.forecast import retune
 from groundstation.preflight.parameters import table
@@ -30,6 +31,8 @@ def run_preflight(
     # Imported here, as it brings the solver and shapely.
     from groundstation.preflight.fence import fence as check_fence
 
+    if refusal := unsupported_airframe(link, cancel):
+        return Checklist((sum_up("Vehicle", [refusal]),))
     vehicle = plan.request.aircraft.vehicle
     if (found := link.telemetry().vehicle) != vehicle:
         # Its parameters and modes would mean something else, so the other checks say nothing.
@@ -42,6 +45,7 @@ def run_preflight(
     retuning = retune(plan, snapshot.parameters)
     findings: dict[str, Iterable[Finding]] = {
         "Vehicle": health.vehicle(snapshot, plan),
+        "Firmware": versions.firmware(versions.reported_firmware(link, cancel), parameters, plan),
         "Link": health.link(snapshot),
         "GPS": health.gps(snapshot),
         "EKF": health.ekf(snapshot),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import cast
 
+from groundstation.preflight.airframe import unsupported_airframe
 from groundstation.preflight.parameters.reading import read_in_rounds
 from groundstation.preflight.parameters.table import modelled
 from groundstation.preflight.snapshot import known_position, settled_telemetry
@@ -31,6 +32,8 @@ def aircraft_setup(
     link: Link, *, wait_s: float = 0.0, cancel: Cancel | None = None
 ) -> AircraftSetup:
     """Where it stands and how it is tuned. `wait_s` gives a fresh boot time to find itself."""
+    if refusal := unsupported_airframe(link, cancel):
+        raise OperationError(f"no plan was made. {refusal.detail} {refusal.advice}")
     if (found := link.telemetry().vehicle) not in KINDS:
         kinds = " and ".join(f"{name}s" for name in KINDS)
         raise OperationError(f"plans are for ArduPilot {kinds}, but this is a {found}")

@@ -4,12 +4,12 @@ from collections.abc import Collection, Sequence
 
 from mavlink_io.dialect import mavlink
 
-_VTOLS = range(19, 26)  # Their names differ between pymavlink releases.
+VTOL_TYPES = range(19, 26)  # Their names differ between pymavlink releases.
 # In these it either cannot arm, or could open its throttle as soon as it has.
 _AUTOMATIC_MODES = ("AUTO", "RTL", "LOITER", "TAKEOFF", "GUIDED", "CIRCLE", "AUTOLAND")
 _LARGEST_RADIUS_M = 255
 
-MAV_TYPES: Collection[int] = {mavlink.MAV_TYPE_FIXED_WING, *_VTOLS}
+MAV_TYPES: Collection[int] = {mavlink.MAV_TYPE_FIXED_WING, *VTOL_TYPES}
 MODE_ENUM = "PLANE_MODE"
 HOLD_MODES: Sequence[str] = ("LOITER",)
 LOWEST_HOLD_M = 15.0

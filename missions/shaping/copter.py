@@ -25,7 +25,7 @@ from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors, too_many_items
 from missions.shaping.transit import DubinsPath, Router, pose_of
 from missions.tracking.copter_state import constants, lean_limit_deg, lean_to_hold, top_airspeed
-from missions.tuning import full_tuning
+from missions.tuning import complete_tuning, full_tuning
 
 _CHORD_SAG_M = 0.08
 _GAP_GROWTH = 0.3
@@ -47,7 +47,7 @@ class CopterShaper(Shaper):
     def lay_out(self, visit_distances: Floats) -> MissionLayout:
         options, rho_m = self.request.mission, self.path.rho_m
         takeoff = MissionItem(Command.TAKEOFF, alt_m=self.route.height_at(0.0))
-        head = self.head() if options.airborne else self.head(takeoff)
+        head = self.head() if options.airborne else self.head(*self._lift_off(takeoff))
         way_home, tail = self._finish()
         course = self.route.extended(None, way_home)
         photos = visit_distances if options.camera else np.empty(0)
@@ -86,6 +86,17 @@ class CopterShaper(Shaper):
             index = nearest_index(distances, stop.distance_m)
             splines[index] = _pausing(splines[index], stop.duration_s)
         return MissionLayout(course, head, distances, splines, actions, tail)
+
+    def _lift_off(self, takeoff: MissionItem) -> tuple[MissionItem, ...]:
+        """The take-off, and a pause over the start where the speed would otherwise be lost.
+
+        On its first leg after a boot, Copter 4.3 takes a WPNAV_SPEED that is not stock for a new
+        order. The pause is that leg, so the mission's speed comes after it.
+        """
+        if self.tuning["cruise_speed"] == complete_tuning("copter", {})["cruise_speed"]:
+            return (takeoff,)
+        pause = _pausing(replace(takeoff, command=Command.WAYPOINT))
+        return takeoff, placed(pause, self.request.start)
 
     def _braking(self, distances: Floats, speed_mps: float) -> list[tuple[int, MissionItem]]:
         """A lower speed before a last spline that is too short, since Copter brakes on no other."""

@@ -13,10 +13,11 @@ from missions.target import LatLon
 
 RETURN_ITEM = MissionItem(Command.RETURN_TO_LAUNCH, frame=Frame.MISSION)
 
-PHOTO_ITEM = MissionItem(
-    Command.IMAGE_START_CAPTURE, params=(0.0, 0.0, 1.0, 0.0), frame=Frame.MISSION
-)
-"""One picture from every camera. It runs beside the navigation, so nothing slows."""
+PHOTO_ITEM = MissionItem(Command.DIGICAM_CONTROL, lat=1.0, frame=Frame.MISSION)
+"""One picture from the first camera, on any version. It runs beside the navigation.
+
+The fifth parameter, in the latitude's place, releases the shutter.
+"""
 
 BEFORE_POINTS = -1
 

@@ -76,7 +76,7 @@ class OpenUpload:
 class Autopilot:
     def __init__(self, vehicle="copter", items=(), address=(1, 1)):
         self.address = Address(*address)
-        self.vehicle = vehicle
+        self.vehicle, self.mav_type, self.version = vehicle, None, 0x04060300
         self.stores = {MISSION: list(items), FENCE: []}
         self.capacity = 700
         self.parameters = {"FORMAT_VERSION": 120}
@@ -277,7 +277,8 @@ class Autopilot:
             return []
         if name == "heartbeat":
             mode = mode_number(self.vehicle, self.mode) if self.vehicle in FIRMWARES else 0
-            return [heartbeat(TYPES[self.vehicle], 3, mode, self.armed, 5 if self.failsafe else 3)]
+            mav_type = self.mav_type or TYPES[self.vehicle]
+            return [heartbeat(mav_type, 3, mode, self.armed, 5 if self.failsafe else 3)]
         prearm = mavlink.MAV_SYS_STATUS_PREARM_CHECK
         fields = {
             "global_position_int": {
@@ -293,6 +294,6 @@ class Autopilot:
             },
             "mission_current": {"seq": self.current, "total": max(len(self.mission) - 1, 0)},
             "extended_sys_state": {"landed_state": 1 if self.landed else 2},
-            "autopilot_version": {"flight_sw_version": 0x04060300},
+            "autopilot_version": {"flight_sw_version": self.version},
         }
         return [blank(name, **fields.get(name, {}))]

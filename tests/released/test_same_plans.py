@@ -9,6 +9,7 @@ import pytest
 from groundstation import make_plan
 from missions import plan_file
 from missions.aircraft import Wind
+from missions.items import Command
 from missions.request import Budget, MissionOptions
 from missions.zones import Zones
 from tests.fields import HOME, PLANE, box, circle, place, request_for, scattered
@@ -47,6 +48,9 @@ def test_the_plan_is_the_released_one(name):
     warnings = plan_file.to_document(plan)["warnings"]
     assert [text for text in warnings if "has no reserve" not in text] == released["warnings"]
     commands, lats, lons, heights = np.transpose(released["items"])
+    # The camera's command is now one that every version takes, with a 1 in the latitude's place.
+    is_photo = commands == Command.IMAGE_START_CAPTURE
+    commands[is_photo], lats[is_photo] = Command.DIGICAM_CONTROL, 1
     assert [item.command for item in plan.items] == commands.tolist()
     assert [item.alt_m for item in plan.items] == pytest.approx(heights, abs=0.05)
     # Another processor may round the correction differently.

@@ -66,7 +66,7 @@ def test_the_camera_fires_over_each_target_at_no_cost_in_time(aircraft):
     mission = shape(request, poses)
     _, points, _, items = flown(request, mission, step_s=0.05)
     shots = [
-        seq for seq, item in enumerate(mission.items) if item.command == Command.IMAGE_START_CAPTURE
+        seq for seq, item in enumerate(mission.items) if item.command == Command.DIGICAM_CONTROL
     ]
     fired = points[np.searchsorted(items, shots)]
     assert np.abs(fired - poses[1:-1, :2] @ [1, 1j]).max() < request.capture_m / 2
