@@ -34,16 +34,16 @@ PARAMETERS: dict[str, float] = {
     "FS_GCS_TIMEOUT": 5,
     "FS_OPTIONS": 16,
     "FS_THR_ENABLE": 1,
+    "MOT_PWM_MAX": 2000,
+    "MOT_PWM_MIN": 1000,
     "MOT_SPIN_MAX": 0.95,
-    "MOT_SPOOL_TIME": 0.5,
     "MOT_THST_HOVER": 0.39,
-    "TKOFF_SLEW_TIME": 2,
     "WP_YAW_BEHAVIOR": 2,
 }
 RENAMED_PARAMETERS: dict[str, dict[str, float]] = {
     "4.6": {"RTL_ALT_FINAL": 0, "ATC_ACCEL_R_MAX": 110_000, "ATC_ACCEL_P_MAX": 110_000}
     | {"PSC_VELXY_FLTE": 5, "PSC_POSZ_P": 1, "PSC_VELZ_P": 5, "PSC_JERK_Z": 5},
-    "4.7": {"RTL_ALT_FINAL_M": 0, "ATC_ACC_R_MAX": 1100, "ATC_ACC_P_MAX": 1100}
+    "4.7": {"RTL_ALT_FINAL_M": 0, "TUNE2": 0, "ATC_ACC_R_MAX": 1100, "ATC_ACC_P_MAX": 1100}
     | {"PSC_NE_VEL_FLTE": 5, "PSC_D_POS_P": 1, "PSC_D_VEL_P": 5, "PSC_D_JERK": 5},
 }
 RENAMED_IN = "4.7"

@@ -17,11 +17,12 @@ from groundstation.preflight.parameters.rows import (
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.aircraft import GRAVITY_MPS2
 from missions.plan import Plan
+from missions.tuning import complete_tuning
 from missions.vehicles.kind import CENTI
 
 _NOTABLE_DELAY = 0.03
-"""A share of the flight. Each wait is judged alone, and several may add up."""
-_STOCK_SPOOL_S = 1.3
+"""A share of the flight."""
+_LEAST_TOP_PULSE_US = 1780
 _USABLE_THRUST = 0.8
 """Copter leans no further than keeps its throttle under this."""
 _BREEZE_MPS = 2.0
@@ -100,8 +101,9 @@ def _drift(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     height_m, tuning = snapshot.parameter("WP_NAVALT_MIN"), snapshot.tuning(plan)
     if height_m <= 0:
         return
-    climb_s = height_m / tuning["climb_speed"] + math.sqrt(height_m / tuning["climb_accel"])
-    drift_m = max(plan.request.wind.speed_mps, _BREEZE_MPS) * climb_s / 2
+    climb_s = max(height_m / tuning["climb_speed"], math.sqrt(2 * height_m / tuning["climb_accel"]))
+    # It starts from rest, so it averages well under the wind's speed.
+    drift_m = max(plan.request.wind.speed_mps, _BREEZE_MPS) * climb_s / 3
     if drift_m > plan.request.clearance_m / 2:
         detail = (
             f"It does not hold its position under {height_m:g} m, so the wind may carry it "
@@ -110,12 +112,19 @@ def _drift(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         yield Finding("warn", detail, "Leave room downwind, or lower WP_NAVALT_MIN.")
 
 
-def _slow_start(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
-    value = snapshot.parameter
-    start_s = value("MOT_SPOOL_TIME") + value("TKOFF_SLEW_TIME") * value("MOT_THST_HOVER")
-    if start_s - _STOCK_SPOOL_S > _NOTABLE_DELAY * plan.duration_s:
-        detail = f"Its motors take {start_s:.0f} s to lift it, which the plan does not allow for."
-        yield Finding("warn", detail, "Lower MOT_SPOOL_TIME or TKOFF_SLEW_TIME.")
+def _top_pulse(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    low, high = snapshot.parameter("MOT_PWM_MIN") or 1000, snapshot.parameter("MOT_PWM_MAX") or 2000
+    top_us = low + (high - low) * snapshot.parameters.get("MOT_SPIN_MAX", 1)
+    if top_us < _LEAST_TOP_PULSE_US:
+        detail = f"Its motors get {top_us:.0f} µs at most, so it may lack the thrust for the turns."
+        yield Finding("warn", detail, "Check MOT_SPIN_MAX and MOT_PWM_MAX.")
+
+
+def _briskness(snapshot: AircraftSnapshot, plan: Plan) -> float:
+    """How fast its lean must swing, over a stock copter's."""
+    tuning, stock = snapshot.tuning(plan), complete_tuning("copter", {})
+    accel = max(tuning["accel"], plan.request.aircraft.accel_mps2)
+    return max(accel / stock["accel"], tuning["velocity_p"] / stock["velocity_p"])
 
 
 def _yaws_on_return(snapshot: AircraftSnapshot, plan: Plan) -> bool:
@@ -131,6 +140,7 @@ def _slow_turn(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         yield Finding("warn", detail, "Set WP_YAW_BEHAVIOR to 2.")
 
 
+_KNOB = "a knob on the transmitter overrides its tuning"
 _WIDE = "it may swing wide in the turns"
 _OFF_HEIGHT = "it may be slow to reach its heights"
 
@@ -143,7 +153,6 @@ ROWS: tuple[Row, ...] = (
     Checked("FLTMODE_GCSBLOCK", "Mission", "The launch's modes are barred", _blocked_modes),
     at_least("DISARM_DELAY", "Mission", 5, "it may disarm before it takes off", zero_is_off=True),
     must_be_zero("TKOFF_RPM_MIN", "Mission", "warn", "it takes off only if every ESC reports that"),
-    Checked("MOT_SPOOL_TIME TKOFF_SLEW_TIME", "Mission", "A slow take-off", _slow_start),
     Checked("WP_NAVALT_MIN", "Mission", "It drifts as it takes off", _drift),
     Checked("WP_YAW_BEHAVIOR", "Mission", "It turns about before it lands"),
     Checked(
@@ -160,14 +169,19 @@ ROWS: tuple[Row, ...] = (
     Checked("CHUTE_ENABLED", "Mission", "It has a parachute"),
     Checked("CHUTE_CRT_SINK", "Mission", "A descent opens it", _parachute, is_set("CHUTE_ENABLED")),
     Checked(_SWITCH_NAMES, "Mission", "A switch whose position alone matters", _switches),
-    must_be_zero("TUNE", "Navigation", "warn", "a knob on the transmitter overrides its tuning"),
-    at_least("ATC_RATE_R_MAX ATC_RATE_P_MAX", "Navigation", 45, _WIDE, zero_is_off=True),
+    must_be_zero("TUNE", "Navigation", "warn", _KNOB),
+    # It came in 4.7, as did the name that this asks about.
+    must_be_zero("TUNE2", "Navigation", "warn", _KNOB, is_set("MAV_GCS_SYSID")),
+    at_least(
+        "ATC_RATE_R_MAX ATC_RATE_P_MAX", "Navigation", 45, _WIDE, zero_is_off=True, scale=_briskness
+    ),
     at_least(
         "ATC_ACC_R_MAX|ATC_ACCEL_R_MAX ATC_ACC_P_MAX|ATC_ACCEL_P_MAX",
         "Navigation",
         150,
         _WIDE,
         old_unit=CENTI,
+        scale=_briskness,
         zero_is_off=True,
     ),
     at_least("ATC_ANG_RLL_P ATC_ANG_PIT_P", "Navigation", 3, _WIDE),
@@ -176,7 +190,7 @@ ROWS: tuple[Row, ...] = (
     at_least("PSC_D_VEL_P|PSC_VELZ_P", "Navigation", 1, _OFF_HEIGHT),
     at_least("PSC_D_JERK|PSC_JERK_D|PSC_JERK_Z", "Navigation", 1, _OFF_HEIGHT),
     Checked("MOT_THST_HOVER", "Navigation", "Too little thrust is left to lean", _thrust),
-    at_least("MOT_SPIN_MAX", "Navigation", 0.8, "it may lack the thrust for the turns"),
+    Checked("MOT_SPIN_MAX MOT_PWM_MIN MOT_PWM_MAX", "Navigation", "Capped thrust", _top_pulse),
     must_be_zero(
         "MOT_BAT_CURR_MAX", "Navigation", "warn", "it slows or sinks if it needs more current"
     ),
@@ -185,7 +199,7 @@ ROWS: tuple[Row, ...] = (
     Harmless("AVOID_* PRX* SURFTRAK_*", "AUTO, RTL, LAND and BRAKE do not use them"),
     Harmless(
         "ATC_* PSC_ACCZ_* PSC_D_ACC_* PSC_VELZ_* PSC_D_VEL_* PSC_VELXY_FLTD PSC_NE_VEL_FLTD "
-        "PSC_ACC_XY_FILT MOT_* GND_EFFECT_COMP TKOFF_THR_MAX TKOFF_RPM_MAX CC*",
+        "PSC_ACC_XY_FILT MOT_* GND_EFFECT_COMP TKOFF_* CC*",
         "Inner loops and motors, which fit the airframe. One that flies steadily follows its lean",
     ),
     Harmless("PSC_JERK_XY PSC_JERK_NE PSC_NE_JERK", "It shapes a hold's braking, and no leg"),

@@ -75,19 +75,25 @@ def at_least(
     *,
     old_unit: float = 1.0,
     zero_is_off: bool = False,
+    scale: Callable[[AircraftSnapshot, Plan], float] | None = None,
 ) -> Checked:
-    """A row that warns of a low value. `least` is in the newest name's unit, as is `old_unit`."""
+    """A row that warns of a low value. `least` is in the newest name's unit, as is `old_unit`.
+
+    `scale` multiplies it, for a flight that asks more or less than a stock one.
+    """
 
     def rule(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+        scaled = round(least * scale(snapshot, plan)) if scale else least
         for spellings in row.parameters:
             name = snapshot.spelling(*spellings)
-            wanted = least if name == spellings[0] else least / old_unit
+            wanted = scaled if name == spellings[0] else scaled / old_unit
             value = snapshot.parameters.get(name, wanted)
             if value < wanted and not (zero_is_off and value == 0):
                 advice = f"Raise {name} to {wanted:g} or more, or allow for that."
                 yield Finding("warn", f"{name} is only {value:g}, so {effect}.", advice)
 
-    row = Checked(names, line, f"Under {least:g}, {effect}", rule)
+    limit = f"{least:g} (more for a brisker flight)" if scale else f"{least:g}"
+    row = Checked(names, line, f"Under {limit}, {effect}", rule)
     return row
 
 

@@ -34,9 +34,8 @@ from tests.groundstation.preflight.snapshots import (
         ({"FLTMODE_GCSBLOCK": 2}, "Mission", "pass", ""),
         ({"DISARM_DELAY": 1}, "Mission", "warn", "Raise DISARM_DELAY to 5"),
         ({"DISARM_DELAY": 0}, "Mission", "pass", ""),
-        ({"TKOFF_SLEW_TIME": 15}, "Mission", "warn", "6 s to lift it"),
         ({"WP_NAVALT_MIN": 0.5}, "Mission", "pass", ""),
-        ({"WP_NAVALT_MIN": 5}, "Mission", "warn", "may carry it 4 m"),
+        ({"WP_NAVALT_MIN": 5}, "Mission", "warn", "may carry it 2 m"),
         ({"WP_YAW_BEHAVIOR": 1, "ATC_SLEW_YAW": 6000}, "Mission", "pass", ""),
         ({"WP_YAW_BEHAVIOR": 2, "ATC_SLEW_YAW": 1000}, "Mission", "pass", ""),
         ({"WP_YAW_BEHAVIOR": 1, "ATC_SLEW_YAW": 1000}, "Mission", "warn", "18 s to turn"),
@@ -46,8 +45,13 @@ from tests.groundstation.preflight.snapshots import (
         ({"RC8_OPTION": 32}, "Mission", "warn", "RC8_OPTION makes that channel a motor interlock"),
         ({"RC8_OPTION": 4}, "Mission", "pass", ""),
         ({"ATC_RATE_P_MAX": 20}, "Navigation", "warn", "ATC_RATE_P_MAX is only 20"),
-        ({"ATC_ACCEL_R_MAX": 5000}, "Navigation", "warn", "ATC_ACCEL_R_MAX to 15000"),
+        ({"ATC_ACCEL_R_MAX": 5000}, "Navigation", "warn", "ATC_ACCEL_R_MAX to 15600"),
         ({"ATC_ACCEL_R_MAX": 36_000}, "Navigation", "pass", ""),
+        ({"ATC_RATE_R_MAX": 60}, "Navigation", "pass", ""),
+        ({"ATC_RATE_R_MAX": 60, "WPNAV_ACCEL": 500}, "Navigation", "warn", "ATC_RATE_R_MAX to 90"),
+        ({"MOT_PWM_MIN": 1100, "MOT_PWM_MAX": 1900}, "Navigation", "pass", ""),
+        ({"MOT_PWM_MAX": 1650}, "Navigation", "warn", "1618 µs"),
+        ({"MOT_SPIN_MAX": 0.6}, "Navigation", "warn", "1600 µs"),
         ({"MOT_THST_HOVER": 0.55}, "Navigation", "pass", ""),
         ({"MOT_THST_HOVER": 0.75}, "Navigation", "warn", "75% of its thrust"),
     ],
@@ -59,7 +63,7 @@ def test_a_copters_rules(parameters, line, status, words):
 def test_a_rule_speaks_in_the_firmwares_own_name_and_unit():
     plan = copter_plan()
     expect(ruled("Mission", plan, {"RTL_ALT_FINAL_M": 5}), "fail", "at 5 m", "RTL_ALT_FINAL_M to 0")
-    expect(ruled("Navigation", plan, {"ATC_ACC_R_MAX": 50}), "warn", "ATC_ACC_R_MAX to 150 ")
+    expect(ruled("Navigation", plan, {"ATC_ACC_R_MAX": 50}), "warn", "ATC_ACC_R_MAX to 156 ")
 
 
 def test_a_return_that_never_lands_only_warns_a_plan_that_has_none():
