@@ -11,8 +11,8 @@ _GAUGE_SLACK = 0.03
 """The gauge counts whole per cents down from the moment of the boot."""
 _HALF_FLAT_OVER_LOW_VOLTAGE = 1.08
 """A resting lithium cell at 3.8 V is half flat, and the failsafe is usually at 3.5 V."""
-_SHORTEST_ENDURANCE_S = 240.0
-"""A flight that even this little would cover is safe, whatever its budget in metres meant."""
+_SHORTEST_ENDURANCE_S, _HEAVY_DRAW_A = 240.0, 30.0
+"""A flight that the battery covers on both counts is safe, whatever its budget in metres meant."""
 
 _CHARGE = "Fit a charged battery, or plan again with a smaller budget."
 
@@ -57,7 +57,8 @@ def _against_budget(left: float, snapshot: AircraftSnapshot, plan: Plan) -> Find
         return Finding("fail", detail, _CHARGE)
     if spare < 0:
         return Finding("warn", f"{detail} That needs more if the budget is a battery.", _CHARGE)
-    could_drain = plan.duration_s > (left - failsafe_at) * _SHORTEST_ENDURANCE_S
+    endurance_s = min(_SHORTEST_ENDURANCE_S, capacity_mah * 3.6 / _HEAVY_DRAW_A)
+    could_drain = plan.duration_s > (left - failsafe_at) * endurance_s
     if spare < failsafe_at and (budget.time_s is not None or could_drain):
         return Finding("warn", f"{detail} The failsafe may end the flight early.", _CHARGE)
     if spare < budget.reserve:

@@ -90,7 +90,9 @@ def test_a_budget_in_metres_fails_only_a_nearly_empty_battery(plan, left, status
     expect(battery(snapshot(plan, battery_fraction=left), spent), status)
 
 
-@pytest.mark.parametrize(("low_mah", "status"), [(1500, "pass"), (4000, "warn")])
-def test_a_budget_in_metres_warns_of_a_failsafe_that_the_flight_could_reach(low_mah, status):
-    aircraft = snapshot(copter_plan(), {"BATT_CAPACITY": 5000, "BATT_LOW_MAH": low_mah})
+@pytest.mark.parametrize(
+    ("mah", "low_mah", "status"), [(5000, 1500, "pass"), (5000, 4000, "warn"), (600, 180, "warn")]
+)
+def test_a_budget_in_metres_warns_of_a_failsafe_that_the_flight_could_reach(mah, low_mah, status):
+    aircraft = snapshot(copter_plan(), {"BATT_CAPACITY": mah, "BATT_LOW_MAH": low_mah})
     expect(battery(aircraft, copter_plan()), status)
