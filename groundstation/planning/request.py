@@ -98,7 +98,8 @@ def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanReques
             parts[part][field] = values[name]
     tuning = values.get("tunings", {}).get(values.get("vehicle") or DEFAULT_VEHICLE, {})
     zones = values.get("zones", Zones())
-    aircraft = Aircraft(tuning=dict(tuning), **{"accel_mps2": 1.0} | parts["aircraft"])
+    parts["aircraft"].setdefault("accel_mps2", 1.0)  # Until the tuning has given it.
+    aircraft = Aircraft(tuning=dict(tuning), **parts["aircraft"])
     return PlanRequest(
         tuple(targets),
         aircraft=with_tuned_accel(aircraft) if values.get("accel") is None else aircraft,

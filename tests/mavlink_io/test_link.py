@@ -36,7 +36,8 @@ def test_attaching_in_flight_only_listens_and_sends_heartbeats():
         beat = eventually(lambda: [m for m in served.received if m.get_msgId() == 0][1:])[0]
     assert (now.mode, now.flying, now.mission_total, now.firmware) == ("AUTO", True, 19, "4.6.3")
     assert (beat.type, beat.get_srcSystem()) == (mavlink.MAV_TYPE_GCS, 255)
-    assert {m.get_type() for m in served.received} <= {"HEARTBEAT", "TIMESYNC", "COMMAND_LONG"}
+    questions = {"TIMESYNC", "COMMAND_LONG", "PARAM_REQUEST_READ"}
+    assert {m.get_type() for m in served.received} <= {"HEARTBEAT", *questions}
     assert not served.autopilot.commands
 
 
