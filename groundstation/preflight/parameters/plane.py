@@ -147,7 +147,6 @@ ROWS: tuple[Row, ...] = (
     Harmless("LEVEL_ROLL_LIMIT", "It holds only on legs that are meant to be straight"),
     Harmless("ALT_SLOPE_* GLIDE_SLOPE_*", "At most they bring a change of height forward"),
     Harmless("RTL_AUTOLAND", "It needs a DO_LAND_START, which no plan has"),
-    Harmless("STICK_MIXING THROTTLE_NUDGE", "They act through a stick, which the monitor watches"),
     Harmless("HOME_RESET_ALT", "Arming sets home where it stands"),
     Harmless("SYS_NUM_RESETS", "It only counts"),
     Harmless("CHUTE_*", "It opens on an order, a failsafe or a fall"),
