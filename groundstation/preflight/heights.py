@@ -11,6 +11,7 @@ import numpy as np
 from groundstation.preflight.checklist import Finding
 from groundstation.preflight.forecast import Forecast
 from groundstation.preflight.snapshot import AircraftSnapshot
+from groundstation.preflight.versions import release_of
 from missions.errors import setting
 from missions.frame import Floats
 from missions.items import Frame
@@ -54,16 +55,17 @@ def ceiling(snapshot: AircraftSnapshot, plan: Plan, flight: Forecast) -> Iterato
 def floor(snapshot: AircraftSnapshot, plan: Plan, flight: Forecast) -> Iterator[Margin | Finding]:
     floor_m, part = yield from _level(snapshot, "FENCE_ALT_MIN", "floor")
     mode, is_enabled = snapshot.parameter("FENCE_AUTOENABLE"), snapshot.parameter("FENCE_ENABLE")
-    waits = [int(part) for part in (snapshot.telemetry.firmware or "0").split(".")] >= [4, 6]
+    waits = release_of(snapshot.telemetry.firmware).floor_waits_for_height
     by_switch = snapshot.telemetry.fence_enabled and not (is_enabled or mode)
     if by_switch or (mode == _FROM_ARMING and not waits):
         advice = "Turn it on only in the air, or take the floor (8) out of FENCE_TYPE."
-        yield Margin(-floor_m, f"{part}, which is on from the ground,", advice)
+        yield Margin(-floor_m, f"{part} (on from the ground)", advice)
         return
 
     offset_m, kinds = snapshot.parameter("ALT_OFFSET"), flight.leg_kinds
     heights_m = (flight.heights_m + offset_m)[: _first(kinds == LAND)]
-    route_m, airborne = min(plan.course.route_heights_m) + offset_m, _first(kinds != TAKEOFF)
+    route_m = min(plan.course.route_heights_m) + offset_m
+    airborne = min(_first(kinds != TAKEOFF), len(kinds) - 1)
     latch_m = floor_m + snapshot.parameter("FENCE_MARGIN")
     higher = "Raise " + setting("altitude") + ", or lower FENCE_ALT_MIN."
     guards_route = True

@@ -30,6 +30,8 @@ class Release:
     """A copter's first leg after a boot takes a changed WPNAV_SPEED over the mission's speed."""
     lacks_settings: tuple[str, ...] = ()
     """Keys of the tuning that it has no parameter for, and flies our missions well without."""
+    floor_waits_for_height: bool = False
+    """The fence's floor comes on by itself once it is passed, and goes off for a landing."""
 
 
 RELEASES: Mapping[tuple[int, int], Release] = {
@@ -41,8 +43,8 @@ RELEASES: Mapping[tuple[int, int], Release] = {
     ),
     (4, 4): Release(flown=False, loses_first_speed=True),
     (4, 5): Release(flown=False),
-    (4, 6): Release(flown=True),
-    (4, 7): Release(flown=True),
+    (4, 6): Release(flown=True, floor_waits_for_height=True),
+    (4, 7): Release(flown=True, floor_waits_for_height=True),
 }
 _OLDEST, _NEWEST = min(RELEASES), max(RELEASES)
 _KNOWN = "{}.{} to {}.{}".format(*_OLDEST, *_NEWEST)
