@@ -1,8 +1,9 @@
 """One plan on one set-up: what the operator was told, and what the aircraft then did."""
 
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,9 +46,19 @@ def trials(vehicle: str, setup: Setup, seed: int) -> dict[str, Trial]:
     settings = settings | {"wind": wind, "iterations": 500, "threads": 1, "vehicle": vehicle}
     desk = gs.make_plan(gs.build_request(targets, start=HOME, **settings))
 
-    def aircraft() -> gs.Station:
-        options = {"heading_deg": RUNWAY_DEG, "wind": wind, "speedup": _SPEEDUP}
-        return gs.Station.simulate(ArduPilotSitl(HOME, vehicle, parameters=setup, **options))
+    @contextmanager
+    def aircraft() -> Iterator[gs.Station]:
+        simulator = ArduPilotSitl(
+            HOME,
+            vehicle,
+            parameters=setup,
+            failsafes=True,
+            heading_deg=RUNWAY_DEG,
+            wind=wind,
+            speedup=_SPEEDUP,
+        )
+        with gs.Station.simulate(simulator) as station:
+            yield station
 
     with aircraft() as station:
         try:
@@ -55,47 +66,62 @@ def trials(vehicle: str, setup: Setup, seed: int) -> dict[str, Trial]:
             own = gs.make_plan(request)
         except gs.GroundStationError as error:
             refused = Trial("fail", (str(error),), None)
-            return {"desk": _trial(station, desk, desk), "connected": refused}
-        at_desk = _trial(station, desk, desk)
-    if own.request == desk.request or (own.items, own.timing) == (desk.items, desk.timing):
-        return {"desk": at_desk}
+            return _flown(station, {"desk": desk}, desk) | {"connected": refused}
+        if full_tuning(request.aircraft) == full_tuning(desk.request.aircraft):
+            return _flown(station, {"desk": desk}, desk)
+        if own.items == desk.items:  # One flight answers for both.
+            return _flown(station, {"desk": desk, "connected": own}, desk)
+        at_desk = _flown(station, {"desk": desk}, desk)
     with aircraft() as station:
-        return {"desk": at_desk, "connected": _trial(station, own, desk)}
+        return at_desk | _flown(station, {"connected": own}, desk)
 
 
-def _trial(station: gs.Station, plan: gs.Plan, desk: gs.Plan) -> Trial:
+def _flown(station: gs.Station, plans: dict[str, gs.Plan], desk: gs.Plan) -> dict[str, Trial]:
+    """Check each of these plans, which share their items, and fly them whatever was said."""
     with tempfile.TemporaryDirectory() as folder:
-        flight = station.follow(plan, Path(folder))
+        flight = station.follow(max(plans.values(), key=lambda p: p.duration_s), Path(folder))
         with suppress(gs.OperationError):  # Preflight then says why.
-            flight.upload()
-        checks = [c for c in flight.preflight(wait_s=10).checks if c.status != "pass"]
+            station.link.upload(flight.plan.items)
+        checklists = {
+            name: station.flight_of(plan, Path(folder)).preflight(wait_s=10)
+            for name, plan in plans.items()
+        }
+        refusal = _fly(flight)
+        report = flight.report()
+        station.stop_following()
+    found = {}
+    for name, plan in plans.items():
+        checks = [check for check in checklists[name].checks if check.status != "pass"]
         told = [f"{check.name}: {check.detail}" for check in checks]
         told += [warning for warning in plan.warnings if warning not in desk.warnings]
-        failed = any(check.status == "fail" for check in checks)
-        faults = tuple(_fly(flight))
-        station.stop_following()
-    return Trial("fail" if failed else "warn" if told else "pass", tuple(told), faults)
+        verdict = "fail" if not checklists[name].passed else "warn" if told else "pass"
+        faults = [f"no launch ({refusal})"] if refusal else _faults(plan, report)
+        found[name] = Trial(verdict, tuple(told), tuple(faults))
+    return found
 
 
-def _fly(flight: gs.Flight) -> Iterator[str]:
-    """Launch the simulator whatever preflight said, to learn whether it was right."""
+def _fly(flight: gs.Flight) -> str | None:
+    """Why it would not launch, if it would not."""
     plan, link = flight.plan, flight.link
     try:
         link.launch()
     except gs.OperationError as error:
-        yield f"no launch ({error})"
-        return
+        return str(error)
 
     def wait(until_s: float, *, or_the_end: bool) -> None:
         until_s += link.telemetry().boot_time_s
-        link.wait_for(
-            lambda now: now.boot_time_s > until_s or (or_the_end and flight.status().ended), 600
-        )
+        while link.telemetry().boot_time_s < until_s and not (or_the_end and flight.status().ended):
+            flight.simulator.check()
+            time.sleep(0.05)
 
+    flight.simulator.steady = True  # A failsafe's hold or a disarm must not stop the clock.
     wait(plan.duration_s * _GIVE_UP + 30, or_the_end=True)
     if plan.request.circles_home:
         wait(_CIRCLING_S, or_the_end=False)
-    report = flight.report()
+    return None
+
+
+def _faults(plan: gs.Plan, report: gs.Report) -> Iterator[str]:
     if not report.finished:
         yield "unfinished"
     if lost := sum(result.outcome != "collected" for result in report.planned_targets):
