@@ -56,7 +56,7 @@ class Link:
         """Close the link, after tidying up any upload on another thread. The aircraft flies on."""
         self._closing = True
         try:
-            if self._transfer_lock.acquire(timeout=Clear.timeout_s + 2):
+            if self._transfer_lock.acquire(timeout=Clear.timeout_s + 4):
                 self._transfer_lock.release()
         finally:
             self._channel.close()

@@ -20,6 +20,8 @@ _NO_TELEMETRY = "Check the radio, and that no other station has turned the telem
 
 # These complaints are about the mission that it holds now, which the upload replaces.
 _ABOUT_THE_OLD_MISSION = ("requires mission", "mission item", "rtl_autoland", "landing sequence")
+# 4.3 does not say which fence it is outside. "None selected" is a polygon fence with no polygon yet.
+_ABOUT_THE_OLD_FENCE = ("polygon", "vehicle outside fence", "none selected")
 _REMEDIES = {
     ("gps", "position", "waiting for home"): _OPEN_SKY,
     ("compass", "mag field"): "Move it away from steel and cables, or calibrate the compass.",
@@ -125,7 +127,7 @@ def prearm(snapshot: AircraftSnapshot, replacing_fence: bool = False) -> Iterato
         # The launch leaves such a mode before it arms.
         if "mode not armable" in words and FIRMWARES[telemetry.vehicle].arming_mode(telemetry.mode):
             continue
-        about_old_fence = replacing_fence and "polygon" in words
+        about_old_fence = replacing_fence and any(sign in words for sign in _ABOUT_THE_OLD_FENCE)
         if about_old_fence or any(sign in words for sign in _ABOUT_THE_OLD_MISSION):
             advice = "That concerns what it holds now. Upload the plan, and check again."
             yield Finding("warn", detail, advice)

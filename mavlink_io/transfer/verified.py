@@ -79,7 +79,7 @@ def _after_mission(
     if isinstance(error, OtherStation):  # What is there now is theirs, and not ours to clear.
         return "unsafe", f"The aircraft may hold parts of two missions. {_UNSAFE}"
     try:
-        Clear(wire, "mission").run()
+        Clear(wire, "mission", after_upload=True).run()
     except BaseException:  # A second Ctrl-C too: the operator must still be told.
         return "unsafe", (
             f"The aircraft may hold a half-new mission, which could not be cleared. {_UNSAFE}"

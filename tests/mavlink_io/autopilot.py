@@ -182,6 +182,8 @@ class Autopilot:
     def _on_mission_clear_all(self, message):
         if self._is_anothers(message):
             return self._verdict(message, "DENIED") + self._verdict(message, "ERROR")
+        if self.upload and self.version < 0x04040000:
+            return self._verdict(message, "ERROR")
         self.upload = None
         if self.armed and self.mode == "AUTO":
             return self._verdict(message, "ERROR")

@@ -233,6 +233,12 @@ def test_an_item_always_stored_wrongly(radio):
     assert radio.autopilot.mission == []
 
 
+def test_an_interrupted_upload_is_cleared_once_an_old_version_has_let_it_lapse(radio):
+    radio.autopilot.version = 0x04030000
+    assert fails(radio, "interrupted", progress=raising(KeyboardInterrupt)).aftermath == "cleared"
+    assert radio.autopilot.mission == []
+
+
 def test_a_link_cut_half_way_is_announced_as_unsafe(radio):
     radio.drops = at_item(15, cut(radio))
     assert fails(radio, "no answer.*half-new.*UNSAFE TO FLY").aftermath == "unsafe"

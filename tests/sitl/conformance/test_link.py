@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -152,6 +153,18 @@ def test_a_refused_upload_never_leaves_a_half_new_mission(copter):
         assert link.download()[1:] == ()
 
 
+def test_an_interrupted_upload_is_cleared(copter):
+    def interrupt(stage, done, total):
+        if done > 15:
+            raise KeyboardInterrupt
+
+    with attach(copter) as link:
+        with pytest.raises(UploadFailed) as interrupted:
+            link.upload(spiral(60), progress=interrupt)
+        assert interrupted.value.aftermath == "cleared"
+        assert link.download()[1:] == ()
+
+
 def test_another_stations_upload_is_let_finish_first(copter):
     with (
         ThreadPoolExecutor() as pool,
@@ -176,9 +189,10 @@ def test_a_refusal_to_arm_gives_the_autopilots_reason(copter):
     copter.set_parameter("FENCE_ENABLE", 1)
     with attach(copter) as link:
         link.upload(fence_circle((0, 0), 30), "fence")
-        see(link, lambda now: now.prearm_ok is False)
-        assert any("breaching" in message for message in link.prearm_messages())
-        with pytest.raises(Refused, match="breaching"):
+        # The wording differs by version, and 4.6 says "none selected" until it has loaded it.
+        reason = "breaching|outside fence"
+        wait_until(lambda: re.search(reason, " ".join(link.prearm_messages())), reason, 30)
+        with pytest.raises(Refused, match=reason):
             link.arm()
         assert not link.telemetry().armed
 
