@@ -62,7 +62,7 @@ def trials(vehicle: str, setup: Setup, seed: int) -> dict[str, Trial]:
 
     with aircraft() as station:
         try:
-            request = gs.build_request(targets, setup=station.setup(10), start=HOME, **settings)
+            request = _own_request(targets, station, settings)
             own = gs.make_plan(request)
         except gs.GroundStationError as error:
             refused = Trial("fail", (str(error),), None)
@@ -74,6 +74,15 @@ def trials(vehicle: str, setup: Setup, seed: int) -> dict[str, Trial]:
         at_desk = _flown(station, {"desk": desk}, desk)
     with aircraft() as station:
         return at_desk | _flown(station, {"connected": own}, desk)
+
+
+def _own_request(targets: list[gs.Target], station: gs.Station, settings: dict) -> gs.PlanRequest:
+    """If the speed is refused, as on a plane with no sensor, it is left to the aircraft."""
+    setup = station.setup(10)
+    try:
+        return gs.build_request(targets, setup=setup, start=HOME, **settings)
+    except gs.InputError:
+        return gs.build_request(targets, setup=setup, start=HOME, **settings | {"speed": None})
 
 
 def _flown(station: gs.Station, plans: dict[str, gs.Plan], desk: gs.Plan) -> dict[str, Trial]:
