@@ -24,7 +24,7 @@ _UNMEASURED_BYTES_PER_S = 200
 _QUEUED_S = 0.5
 """An echo this much later than the quickest has stood in a queue."""
 _PING_EVERY_S, _SLOW_PING_EVERY_S = 1.0, 5.0
-_TRAIN_LASTS_S = 4.0
+_TRAIN_LASTS_S, _LAST_ECHO_S = 4.0, 0.75
 _TRAIN_EVERY_S = 20.0
 _ROOM_S = 0.5
 
@@ -38,6 +38,8 @@ class Capacity:
     up_bytes_per_s: float = math.inf
 
     def __str__(self) -> str:
+        if not self.limited:
+            return "no measured limit"
         up = self.up_bytes_per_s
         words = f"at least {round(self.down_bytes_per_s, -1):,.0f} B/s down"
         return words + f" and about {round(up, -1):,.0f} B/s up" * math.isfinite(up)
@@ -87,7 +89,8 @@ class Gauge:
     def pings(self, now_s: float, *, busy: bool = False) -> list[Message]:
         """What to send now. `busy` says that a transfer is under way, which has its own pings."""
         since_s = now_s - self._train_s
-        if self._train and since_s > _TRAIN_LASTS_S:
+        has_trailed_off = self._echoes and now_s - self._echoes[-1].heard_s > _LAST_ECHO_S
+        if self._train and (has_trailed_off or since_s > _TRAIN_LASTS_S):
             self._conclude()
         if self._train or self.backlog_s(now_s) > _ROOM_S:
             return []
@@ -121,7 +124,9 @@ class Gauge:
                 self._conclude()
 
     def _train_every_s(self, busy: bool) -> float:
-        if not self.measured or (self._queued and not self.capacity.slow):
+        if not self.measured:
+            return _PING_EVERY_S
+        if self._queued and not self.capacity.slow:
             return _TRAIN_LASTS_S
         if not self.capacity.limited:
             return math.inf

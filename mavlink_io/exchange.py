@@ -169,6 +169,12 @@ class Exchange(ABC):
         excess_s = self.wire.gauge.backlog_s(self.wire.clock()) - _BACKLOG_S
         return excess_s if self.gives_way and excess_s > 1e-3 else 0.0
 
+    def cut_burst_short(self) -> int:
+        """Drop what the uplink has not yet taken of the burst, except its ping. Says how many."""
+        before = len(self._unsent)
+        self._unsent = deque(message for message in self._unsent if message is None)
+        return before - len(self._unsent)
+
     def wait_on(self) -> None:
         """Start the round's timer afresh, from when the radio will have sent what it holds."""
         if not self._round_ended:

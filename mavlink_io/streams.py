@@ -168,13 +168,13 @@ class StreamRequester:
             return False
         if stream.interval_s == math.inf:
             return not (slow and key == mavlink.MAVLINK_MSG_ID_SIMSTATE and stream.asks > 1)
-        if now_s - self._transfer_s < _TRANSFER_SLOWDOWN * stream.interval_s:
-            return False
-        if key == POSITION and self._slow_positions >= (8 if slow else 2):
-            return True
+        in_transfer = now_s - self._transfer_s < _TRANSFER_SLOWDOWN * stream.interval_s
+        longest_s = (stream.interval_s + _SLOWDOWN_S) * (_TRANSFER_SLOWDOWN if in_transfer else 1)
         if not stream.heard_s:
-            return not slow or now_s - stream.asked_s > stream.interval_s + _SLOWDOWN_S
-        return now_s - stream.heard_s[-1] > 2 * (stream.interval_s + _SLOWDOWN_S)
+            return now_s - stream.asked_s > (longest_s if slow else stream.interval_s)
+        if key == POSITION and not in_transfer and self._slow_positions >= (8 if slow else 2):
+            return True
+        return now_s - stream.heard_s[-1] > 2 * longest_s
 
     def _is_too_fast(self, stream: _Stream) -> bool:
         """Whether it crowds the link still, or again: a request was lost, or another station's."""

@@ -84,7 +84,8 @@ class Download(Transfer):
         self._held[seq] = from_message(message)
         self._awaited.discard(seq)
         self.made_progress()
-        self.wait_on()  # On a slow downlink the rest are still coming.
+        if self.wire.gauge.capacity.limited:
+            self.wait_on()  # The rest are still coming.
         if self._progress:
             self._progress(self._stage, len(self._held), self._count or 0)
         if not self._awaited:

@@ -46,6 +46,7 @@ class Upload(Transfer):
         self._progress = progress
         self._restarts = 0
         self._sent = self._answers = 0
+        self._copies = 1
         self._start()
 
     def _start(self) -> None:
@@ -78,7 +79,7 @@ class Upload(Transfer):
 
     def _item_burst(self, first: int) -> list[Message]:
         lossy = self._sent - self._answers > _LOSSY * self._sent
-        copies = 2 if lossy else 1
+        copies = self._copies = 2 if lossy else 1
         sequence = [first + slot // copies for slot in range(BURST)]
         sequence = [seq for seq in sequence if seq < len(self._items)]
         self._burst_end = sequence[-1] + 1
@@ -127,6 +128,8 @@ class Upload(Transfer):
             self._denied = True
         elif result != mavlink.MAV_MISSION_INVALID_SEQUENCE:
             raise self._refusal(result)
+        elif self._copies == 1:
+            self._sent -= self.cut_burst_short()  # After a lost item, the rest would be wasted.
 
     def _refusal(self, result: int) -> Refused:
         counting = self._wanted is None

@@ -5,6 +5,7 @@ import pytest
 
 from groundstation.preflight import health
 from groundstation.preflight.battery import battery
+from mavlink_io import Capacity
 from missions.request import Budget, MissionOptions
 from tests.groundstation.preflight.snapshots import copter_plan, expect, snapshot, with_request
 
@@ -31,6 +32,11 @@ def test_a_plan_that_starts_in_the_air_needs_an_aircraft_in_the_air(plan):
     replan = with_request(plan, mission=MissionOptions(airborne=True))
     expect(health.vehicle(snapshot(plan), replan), "fail", "no take-off")
     expect(health.vehicle(snapshot(plan, armed=True, landed=False), replan), "pass")
+
+
+def test_a_narrow_link_passes_with_what_it_carries(plan):
+    narrow = replace(snapshot(plan), capacity=Capacity(396.0, 203.0))
+    expect(health.link(narrow), "pass", "at least 400 B/s down and about 200 B/s up")
 
 
 def test_a_poor_or_shared_link_is_a_warning(plan):
