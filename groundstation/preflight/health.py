@@ -20,7 +20,7 @@ _NO_TELEMETRY = "Check the radio, and that no other station has turned the telem
 
 # These complaints are about the mission that it holds now, which the upload replaces.
 _ABOUT_THE_OLD_MISSION = ("requires mission", "mission item", "rtl_autoland", "landing sequence")
-# 4.3 does not say which fence it is outside. "None selected" is a polygon fence with no polygon yet.
+# 4.3 does not say which fence it is outside. "None selected" means no polygon is stored yet.
 _ABOUT_THE_OLD_FENCE = ("polygon", "vehicle outside fence", "none selected")
 _REMEDIES = {
     ("gps", "position", "waiting for home"): _OPEN_SKY,
