@@ -2,8 +2,8 @@
 
 ArduPilot says nothing about a name that it lacks, so absence looks like loss. But it answers in
 order, so an answer shows that every request before it has met with silence, on a link that was up.
-Requests for parameter 0, which always exists, make sure of such answers. How many requests have
-proved lost then says how many silences it takes to be sure.
+Markers make sure of such answers: they ask by number for one of the first parameters, which always
+exist. How many requests have proved lost then says how many silences it takes to be sure.
 """
 
 import math
@@ -11,6 +11,7 @@ import re
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import cycle
 
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.exchange import Exchange, Wire
@@ -20,7 +21,8 @@ MESSAGE_TYPES = frozenset({"PARAM_VALUE", "PARAM_ERROR"})
 
 WINDOW = 14
 """Requests in flight. ArduPilot queues 20, and drops any more."""
-_MARKER = ""
+_MARKERS = cycle(range(16))
+"""Taken in turn, across readings too, so that a late answer is not taken for a later marker's."""
 _MARKER_AFTER = 9
 _DOUBT = 1e-6
 """The accepted chance of taking a parameter that exists for one that does not."""
@@ -54,7 +56,7 @@ class Tally:
 class ReadParameters(Exchange):
     """Reads these parameters into `values`, leaving out those that the aircraft lacks.
 
-    With no names it only waits for parameter 0, and so for whatever was sent before that.
+    With no names it only waits for a marker, and so for whatever was sent before that.
     """
 
     response_time_s = 0.3
@@ -67,32 +69,40 @@ class ReadParameters(Exchange):
         self._silences = dict.fromkeys(names, 0)
         for name in self._silences:
             require_parameter_name(name)
+        self._has_names = bool(self._silences)
         self._tally = tally or Tally()
         self._waiting = deque(self._silences)
-        self._in_flight: deque[str] = deque()
+        self._in_flight: deque[str | int] = deque()
         self._since_marker = 0
-        self._moved = True
+        self._moved = False
 
     def next_burst(self) -> list[Message]:
-        if not self._moved:  # The link may be down, so this silence says nothing of the names.
+        if self._in_flight and not self._moved:
+            # The link may be down, so this silence says nothing of the names.
             self._tally.lost += 1
-            self._waiting.extendleft(name for name in reversed(self._in_flight) if name)
+            self._waiting.extendleft(
+                ask for ask in reversed(self._in_flight) if isinstance(ask, str)
+            )
             self._in_flight.clear()
         self._moved = False
-        asks = []
+        asks: list[str | int] = []
         while len(self._in_flight) < WINDOW:
             if self._waiting and self._since_marker < _MARKER_AFTER:
                 if (name := self._waiting.popleft()) not in self._silences:
                     continue
+                asks.append(name)
+                self._since_marker += 1
             elif self._since_marker or not self._in_flight:
-                name = _MARKER
+                asks.append(next(_MARKERS))
+                self._since_marker = 0
             else:
                 break
-            self._since_marker = 0 if name == _MARKER else self._since_marker + 1
-            self._in_flight.append(name)
-            asks.append(name)
-        request = mavlink.MAVLink_param_request_read_message
-        return [request(*self.wire.autopilot, name.encode(), -1 if name else 0) for name in asks]
+            self._in_flight.append(asks[-1])
+        return [self._request(ask) for ask in asks]
+
+    def _request(self, ask: str | int) -> Message:
+        name, index = (ask.encode(), -1) if isinstance(ask, str) else (b"", ask)
+        return mavlink.MAVLink_param_request_read_message(*self.wire.autopilot, name, index)
 
     def hear(self, message: Message) -> None:
         kind, name = message.get_type(), getattr(message, "param_id", "")
@@ -102,25 +112,24 @@ class ReadParameters(Exchange):
                 if math.isfinite(message.param_value):
                     self.values[name] = as_typed(message.param_value)
                 self._hear_answer(name)
-            if message.param_index == 0:
-                self._hear_answer(_MARKER)
+            self._hear_answer(message.param_index)
         elif kind == "PARAM_ERROR" and message.error == _DOES_NOT_EXIST and name in self._silences:
             del self._silences[name]
             self.absent.add(name)
             self._hear_answer(name)
 
-    def _hear_answer(self, name: str) -> None:
-        if name in self._in_flight:
+    def _hear_answer(self, ask: str | int) -> None:
+        if ask in self._in_flight:
             self._tally.answered += 1
-            while (earlier := self._in_flight.popleft()) != name:
+            while (earlier := self._in_flight.popleft()) != ask:
                 self._note_silence(earlier)
             self._moved = True
             self.made_progress()
             self.end_round()
-        self.done = not self._silences
+        self.done = not self._silences and (self._has_names or self._moved)
 
-    def _note_silence(self, name: str) -> None:
-        if name == _MARKER:
+    def _note_silence(self, name: str | int) -> None:
+        if isinstance(name, int):
             self._tally.lost += 1
         elif name in self._silences:
             silences = self._silences[name] = self._silences[name] + 1

@@ -211,7 +211,9 @@ class Autopilot:
 
     def _on_param_request_read(self, message):
         index = message.param_index
-        name = message.param_id if index < 0 else list(self.parameters)[index]
+        name = (
+            message.param_id if index < 0 else list(self.parameters)[index % len(self.parameters)]
+        )
         if name not in self.parameters:
             return []
         value, count = self.parameters[name], len(self.parameters)

@@ -88,6 +88,13 @@ def test_a_change_is_never_missed(how):
     assert read(radio)[0] == PRESENT | {name: 99.0}
 
 
+def test_a_late_answer_to_one_reading_does_not_mislead_the_next():
+    radio = settled()
+    read_parameters(radio.wire, ["GROUP_NAME_0"], radio.memory)
+    assert read(radio)[0] == PRESENT
+    assert radio.memory.tally.lost == 0
+
+
 def test_after_a_loss_the_names_that_it_lacks_are_not_asked_for_again():
     radio = settled()
     read(radio)
