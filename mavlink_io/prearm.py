@@ -58,6 +58,8 @@ class RunPrearmChecks(Exchange):
             self._ran = True
             if self._passing is not None:
                 self.made_progress()
+        if self._ran and self._passing:  # Any reason is close behind, however long the round trip.
+            self.deadline_s = min(self.deadline_s, self.wire.clock() + self.response_time_s)
 
     def _hear_text(self, message: Message) -> None:
         text = printable(message.text)
