@@ -3,6 +3,7 @@
 import socket
 import time
 from collections import deque
+from functools import cached_property
 from types import SimpleNamespace
 
 from mavlink_io.dialect import enum_name, mavlink
@@ -65,6 +66,16 @@ class Station:
         self.command("REQUEST_MESSAGE", mavlink.MAVLINK_MSG_ID_SYSTEM_TIME)  # Passes over old ones.
         self.mav.command_long_send(1, 1, mavlink.MAV_CMD_REQUEST_MESSAGE, 0, message_id, *[0] * 6)
         return self.receive(name)
+
+    @cached_property
+    def version(self):
+        """Major and minor. Where versions differ, the tests say what each does."""
+        return tuple(self.request("AUTOPILOT_VERSION").flight_sw_version.to_bytes(4)[:2])
+
+    @property
+    def bad_argument(self):
+        """The result of a command with a number that is out of range."""
+        return "FAILED" if self.version == (4, 3) else "DENIED"
 
     def stream(self, name, rate_hz):
         message_id = getattr(mavlink, f"MAVLINK_MSG_ID_{name}")

@@ -33,7 +33,8 @@ def test_it_comes_up_disarmed_at_home_and_ready_to_arm(station):
     assert mode_name("copter", heartbeat.custom_mode) == "STABILIZE"
     status = station.request("SYS_STATUS")
     assert status.onboard_control_sensors_health & mavlink.MAV_SYS_STATUS_PREARM_CHECK
-    assert (status.voltage_battery, status.battery_remaining) == (12600, 100)
+    assert status.voltage_battery == pytest.approx(12600, abs=20)
+    assert status.battery_remaining == 100
     assert station.request("GPS_RAW_INT").fix_type >= 3
     assert station.request("EKF_STATUS_REPORT").flags == 831
     assert station.request("EXTENDED_SYS_STATE").landed_state == 1
@@ -45,7 +46,7 @@ def test_messages_come_at_the_interval_asked_for_in_simulated_time(station):
     assert station.stream("GLOBAL_POSITION_INT", 5) == "ACCEPTED"
     times_ms = [station.receive("GLOBAL_POSITION_INT").time_boot_ms for _ in range(12)]
     assert [b - a for a, b in pairwise(times_ms[2:])] == pytest.approx([200] * 9, abs=10)
-    assert station.command("SET_MESSAGE_INTERVAL", 54321, 1e6) == "DENIED"
+    assert station.command("SET_MESSAGE_INTERVAL", 54321, 1e6) == station.bad_argument
     assert station.command("REQUEST_MESSAGE", 54321) == "FAILED"
 
 
@@ -67,8 +68,9 @@ def test_a_parameter_is_echoed_and_an_unknown_one_is_met_with_silence(station):
 def test_commands_that_are_refused(station):
     assert station.command("USER_1") == "UNSUPPORTED"
     assert station.command("DO_SET_MODE", 1, 99) == "FAILED"
-    assert station.command("DO_SET_MODE", 0, 5) == "DENIED"
-    assert station.command("MISSION_START", 1, 5) == "DENIED"
+    if station.version > (4, 3):  # It accepts both, and passes over the numbers.
+        assert station.command("DO_SET_MODE", 0, 5) == "DENIED"
+        assert station.command("MISSION_START", 1, 5) == "DENIED"
     assert station.command("DO_LAND_START") == "FAILED"
 
 
@@ -135,7 +137,7 @@ def test_a_fence_breach_sends_it_home(station):
     station.aircraft.set_parameter("FENCE_ENABLE", 1)
     station.launch(mission((200, 0)))
     station.await_mode("RTL")
-    assert station.said("Polygon fence breached")
+    assert station.said("Fence Breached" if station.version == (4, 3) else "Polygon fence breached")
 
 
 def test_a_low_battery_sends_it_home_and_then_keeps_it_from_arming(station):

@@ -105,6 +105,9 @@ class TestOverEveryPort:
         _, link = pair
         found = link.read_parameters((*parameter_names("copter"), "NO_SUCH_NAME"))
         stock = {setting.key: setting.stock for setting in settings("copter")}
+        if link.telemetry().firmware.startswith("4.3."):
+            del stock["corner_accel"]
+            stock["velocity_d"] = 0.5
         assert tuning_from_parameters("copter", found) == pytest.approx(stock)
         assert "NO_SUCH_NAME" not in found
 
@@ -213,8 +216,8 @@ def test_attaching_in_mid_flight_then_yielding_to_the_pilot_then_landing(copter,
         see(first, lambda now: east_m(now) > 20)
     with attach(copter) as link:
         stop_recording = link.record(tmp_path / "flight.tlog")
-        now = see(link, lambda now: now.position and now.home and now.current_item == 2)
-        assert (now.flying, now.mode, now.mission_total) == (True, "AUTO", 3)
+        now = see(link, lambda now: now.position and now.home and now.mission_total)
+        assert (now.flying, now.mode, now.current_item, now.mission_total) == (True, "AUTO", 2, 3)
         assert distance_m(now.home, HOME) < 1
         copter.pilot_mode("LOITER")
         see(link, lambda now: now.mode == "LOITER")

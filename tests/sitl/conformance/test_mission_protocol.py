@@ -38,7 +38,8 @@ def test_item_zero_reads_back_as_the_live_home(station):
     assert (home.lat, home.lon) == pytest.approx((HOME.lat, HOME.lon), abs=1e-6)
     assert home.frame == Frame.GLOBAL
     assert places(read) == places(NEW)
-    assert station.request("MISSION_CURRENT").total == len(NEW) - 1
+    total = len(NEW) - 1 if station.version >= (4, 5) else 0
+    assert station.request("MISSION_CURRENT").total == total
 
 
 def test_storage_rounds_what_it_keeps(station):
@@ -68,6 +69,9 @@ def test_storage_rounds_what_it_keeps(station):
         ),
         (replace(at, command=Command.RETURN_TO_LAUNCH), MissionItem(20, frame=0)),
     ]
+    if station.version == (4, 3):
+        assert station.upload((OLD[0], MissionItem(2000))) == "UNSUPPORTED"
+        sent_and_kept = [pair for pair in sent_and_kept if pair[0].command != 2000]
     sent, kept = zip(*sent_and_kept, strict=True)
     assert station.upload((OLD[0], *sent)) == "ACCEPTED"
     assert station.download()[1:] == kept
@@ -113,13 +117,17 @@ def test_too_many_items_leave_the_old_mission_whole(station):
 
 
 def test_an_upload_shuts_out_other_stations_and_readers_and_ignores_a_cancel(copter, station):
+    clears_an_open_upload = station.version > (4, 3)
     assert station.upload(NEW, stop_at=2) == 2
     station.mav.mission_ack_send(1, 1, 15)
     station.mav.mission_request_list_send(1, 1)
     assert station.verdict() == "DENIED"
     with Station(copter.url, component=191) as other:
         assert other.upload(OLD) == "DENIED"
-        assert other.clear() == "DENIED"
+        assert other.clear() == ("DENIED" if clears_an_open_upload else "ERROR")
+    if not clears_an_open_upload:
+        assert station.clear() == "ERROR"
+        assert station.verdict() == "OPERATION_CANCELLED"
     assert station.clear() == "ACCEPTED"
     assert station.download() == ()
 
@@ -138,11 +146,11 @@ def test_an_abandoned_upload_is_asked_for_again_and_then_cancelled(copter, stati
 def test_a_request_past_the_end_is_told_the_count(station):
     station.mav.mission_request_int_send(1, 1, 99)
     assert station.receive("MISSION_COUNT").count == len(OLD)
-    assert station.verdict() in ("INVALID_SEQUENCE", "ERROR")  # The second up to 4.6.
+    assert station.verdict() == ("INVALID_SEQUENCE" if station.version >= (4, 7) else "ERROR")
 
 
 def test_the_current_item_can_be_set_and_outlasts_an_upload(station):
-    assert station.command("DO_SET_MISSION_CURRENT", 99) == "DENIED"
+    assert station.command("DO_SET_MISSION_CURRENT", 99) == station.bad_argument
     assert station.command("DO_SET_MISSION_CURRENT", 3) == "ACCEPTED"
     assert station.upload(NEW) == "ACCEPTED"
     assert station.request("MISSION_CURRENT").seq == 3
