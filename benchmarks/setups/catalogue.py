@@ -48,7 +48,7 @@ COPTER: dict[str, Setup] = {
     "capped current": {"MOT_BAT_CURR_MAX": 15},
     "small battery": {"BATT_CAPACITY": 600, "BATT_LOW_MAH": 300},
     "GUIDED is blocked": {"FLTMODE_GCSBLOCK": 16},
-    "another station's id": {"SYSID_MYGCS": 250},
+    "another station's id": {"SYSID_MYGCS": 250, "MAV_GCS_SYSID": 250},
     "no failsafes": {"FS_GCS_ENABLE": 0, "FS_THR_ENABLE": 0, "BATT_FS_LOW_ACT": 0},
 }
 

@@ -22,6 +22,7 @@ FIELDS = {
     "copter": (150, {"speed": 6, "accel": 2.5, "altitude": 20, "budget": 380}),
     "plane": (1300, {"speed": 20, "accel": 5, "altitude": 80, "budget": 3200, "runway": 90}),
 }
+_LANDING_SHARE = 0.3
 _LATE = 1.1
 _GIVE_UP, _CIRCLING_S = 1.6, 60.0
 _SPEEDUP = 100
@@ -37,13 +38,18 @@ class Trial:
 
 
 def trials(vehicle: str, setup: Setup, seed: int) -> dict[str, Trial]:
-    """Planned at a desk, for a stock aircraft, and planned again from the aircraft itself."""
+    """Planned at a desk, for a stock aircraft, and planned again from the aircraft itself.
+
+    There are none if this firmware has none of the set-up's parameters.
+    """
     size_m, settings = FIELDS[vehicle]
     random = np.random.default_rng(seed)
     places = LocalFrame(HOME).to_places(random.uniform(-size_m / 2, size_m / 2, (14, 2)))
     targets = [gs.Target(f"T{n}", at.lat, at.lon, 1 + n % 9) for n, at in enumerate(places)]
     wind = gs.Wind(3, random.uniform(0, 360))
     settings = settings | {"wind": wind, "iterations": 500, "threads": 1, "vehicle": vehicle}
+    if random.random() < _LANDING_SHARE:
+        settings["finish"] = "land"
     desk = gs.make_plan(gs.build_request(targets, start=HOME, **settings))
 
     @contextmanager
@@ -61,13 +67,14 @@ def trials(vehicle: str, setup: Setup, seed: int) -> dict[str, Trial]:
             yield station
 
     with aircraft() as station:
+        if setup and not station.link.read_parameters(setup):
+            return {}
         try:
-            request = _own_request(targets, station, settings)
-            own = gs.make_plan(request)
+            own = _own_plan(targets, station, settings)
         except gs.GroundStationError as error:
             refused = Trial("fail", (str(error),), None)
             return _flown(station, {"desk": desk}, desk) | {"connected": refused}
-        if full_tuning(request.aircraft) == full_tuning(desk.request.aircraft):
+        if full_tuning(own.request.aircraft) == full_tuning(desk.request.aircraft):
             return _flown(station, {"desk": desk}, desk)
         if own.items == desk.items:  # One flight answers for both.
             return _flown(station, {"desk": desk, "connected": own}, desk)
@@ -76,13 +83,13 @@ def trials(vehicle: str, setup: Setup, seed: int) -> dict[str, Trial]:
         return at_desk | _flown(station, {"connected": own}, desk)
 
 
-def _own_request(targets: list[gs.Target], station: gs.Station, settings: dict) -> gs.PlanRequest:
+def _own_plan(targets: list[gs.Target], station: gs.Station, settings: dict) -> gs.Plan:
     """If the speed is refused, as on a plane with no sensor, it is left to the aircraft."""
-    setup = station.setup(10)
+    settings = settings | {"setup": station.setup(10), "start": HOME}
     try:
-        return gs.build_request(targets, setup=setup, start=HOME, **settings)
+        return gs.make_plan(gs.build_request(targets, **settings))
     except gs.InputError:
-        return gs.build_request(targets, setup=setup, start=HOME, **settings | {"speed": None})
+        return gs.make_plan(gs.build_request(targets, **settings | {"speed": None}))
 
 
 def _flown(station: gs.Station, plans: dict[str, gs.Plan], desk: gs.Plan) -> dict[str, Trial]:

@@ -77,7 +77,7 @@ def _switches(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
 def _precision_landing(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     detail = "Precision landing is on, so it lands at its beacon, and without one it "
     is_strict = snapshot.parameter("PLND_STRICT") == _NEVER_WITHOUT_BEACON
-    detail += "never lands." if is_strict else "may first wait."
+    detail += "may never land." if is_strict else "may first wait."
     yield Finding("warn", detail, "Put the beacon at the landing place, or set PLND_ENABLED to 0.")
 
 

@@ -37,10 +37,12 @@ def _waypoint_limit(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]
     to_local = plan.course.frame.to_local
     track = shapely.LineString(to_local(plan.predicted_track))
     passes_m = shapely.distance(track, shapely.points(to_local(points))).max()
-    needed_m = max(passes_m + plan.request.capture_m, *(item.params[1] for item in points))
+    # A late turn carries it wide of the next point, so merely more than the pass is not enough.
+    least_m = passes_m + plan.request.capture_m
+    needed_m = max(least_m, *(item.params[1] for item in points))
     advice = f"Set WP_MAX_RADIUS to 0, or to {needed_m + 1:.0f} or more."
     detail = f"WP_MAX_RADIUS is {limit_m:g}, so it "
-    if limit_m <= passes_m:
+    if limit_m < least_m:
         detail += f"turns back for points that it is meant to pass by up to {passes_m:.0f} m."
         yield Finding("fail", detail, advice)
     elif limit_m < needed_m:

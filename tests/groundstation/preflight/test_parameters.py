@@ -39,7 +39,7 @@ from tests.groundstation.preflight.snapshots import (
         ({"WP_YAW_BEHAVIOR": 1, "ATC_SLEW_YAW": 6000}, "Mission", "pass", ""),
         ({"WP_YAW_BEHAVIOR": 2, "ATC_SLEW_YAW": 1000}, "Mission", "pass", ""),
         ({"WP_YAW_BEHAVIOR": 1, "ATC_SLEW_YAW": 1000}, "Mission", "warn", "18 s to turn"),
-        ({"PLND_ENABLED": 1, "PLND_STRICT": 2}, "Mission", "warn", "never lands"),
+        ({"PLND_ENABLED": 1, "PLND_STRICT": 2}, "Mission", "warn", "may never land"),
         ({"CHUTE_ENABLED": 1, "CHUTE_CRT_SINK": 2}, "Mission", "warn", "parachute"),
         ({"CHUTE_ENABLED": 1, "CHUTE_CRT_SINK": 8}, "Mission", "pass", ""),
         ({"RC8_OPTION": 32}, "Mission", "warn", "RC8_OPTION makes that channel a motor interlock"),
