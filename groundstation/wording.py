@@ -113,6 +113,13 @@ def flown_by(telemetry: "Telemetry") -> str:
     return f"an aircraft running ArduPilot{version} ({vehicle})"
 
 
+def after_order(telemetry: "Telemetry") -> str:
+    """What an aircraft that has obeyed an order now is."""
+    if not telemetry.armed:
+        return "disarmed"
+    return f"in {telemetry.mode}" + ", ARMED on the ground" * bool(telemetry.landed)
+
+
 def leaving_warning(telemetry: "Telemetry", verb: str = "Quitting") -> str:
     """What stopping the station does to an aircraft in the air."""
     doing = "flies the rest of its mission" if telemetry.mode == "AUTO" else "stays in its mode"

@@ -7,7 +7,10 @@ from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Address, Exchange, Wire
 from mavlink_io.heartbeat import ModeState, is_autopilot, mode_state
 
-MESSAGE_TYPES = frozenset({"COMMAND_ACK", "HEARTBEAT", "STATUSTEXT", "MISSION_CURRENT"})
+MESSAGE_TYPES = frozenset({
+    "COMMAND_ACK", "HEARTBEAT", "STATUSTEXT", "MISSION_CURRENT", "GLOBAL_POSITION_INT",
+    "EXTENDED_SYS_STATE", "RC_CHANNELS", "SYS_STATUS",
+})  # fmt: skip
 
 
 def command_message(to: Address, command: int, *params: float, attempt: int = 0) -> Message:

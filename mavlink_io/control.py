@@ -1,14 +1,16 @@
-"""Arming, starting, holding, resuming, returning and landing."""
+"""Arming, starting, aborting, holding, resuming, returning and landing."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from mavlink_io import takeoff
 from mavlink_io.commands import ChangeMode, RequestMessage, SendCommand
 from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Cancel, Wire
 from mavlink_io.heartbeat import ModeState, mode_number
+from mavlink_io.sticks import StickSetup
 from mavlink_io.telemetry import Telemetry
 from mavlink_io.vehicles import FIRMWARES, VehicleFirmware
 from missions.errors import InputError, OperationError
@@ -28,6 +30,9 @@ class KnownState:
     """What an upload is writing, or left half written. Until that is settled, nothing starts it."""
     wiped: bool = False
     """A failed upload was cleared away, and no mission has taken its place."""
+    sticks: StickSetup | None = None
+    throttle_cut: bool = False
+    """An abort has told a plane to cut its throttle, and has not yet seen how that ended."""
 
     def verified_mission(self, now: Telemetry, now_s: float) -> tuple[MissionItem, ...]:
         """The mission, unless it is in doubt or the aircraft has since reported another length."""
@@ -45,6 +50,7 @@ class Control:
     read_mission: Callable[[], Sequence[MissionItem]]
     known: KnownState
     cancel: Cancel | None = None
+    read_sticks: Callable[[], StickSetup] = StickSetup
 
     def set_mode(self, name: str) -> None:
         now = self._aircraft()
@@ -63,6 +69,7 @@ class Control:
         if first.armed:
             self.known.mode = first.mode
             return
+        self.known.throttle_cut = False
         if mode := self._firmware().arming_mode(first.mode):
             self.set_mode(mode)
         else:
@@ -103,9 +110,15 @@ class Control:
                 raise type(error)(error.message + ". The aircraft is still ARMED") from error
             raise
 
+    def abort(self) -> None:
+        self._aircraft()
+        takeoff.abort(self)
+
     def hold(self) -> None:
-        now = self._armed("hold")
-        if now.altitude_m is not None and now.altitude_m < self._firmware().LOWEST_HOLD_M:
+        if not self._clear_to("hold"):
+            return
+        now = self.telemetry()
+        if now.altitude_m is not None and now.altitude_m < self._firmware().LOWEST_TURN_M:
             raise Refused(
                 f"a {now.vehicle} would circle at its present height, {now.altitude_m:.0f} m, "
                 "which is too low to hold. Wait until it has climbed, or let the pilot take over"
@@ -145,12 +158,14 @@ class Control:
             ) from error
 
     def return_home(self) -> None:
-        self._armed("return")
-        self.set_mode("RTL")
+        if self._clear_to("return"):
+            self.set_mode("RTL")
 
     def land(self) -> None:
         """Land where it is if it can, and otherwise by its mission's landing sequence."""
-        now = self._armed("land")
+        if not self._clear_to("land"):
+            return
+        now = self.telemetry()
         if mode := self._firmware().LAND_MODE:
             self.set_mode(mode)
             return
@@ -164,6 +179,11 @@ class Control:
                 error.message + f". A {now.vehicle} lands itself only by a landing sequence in its "
                 "mission. Use return, and land it by hand"
             ) from error
+
+    def _clear_to(self, purpose: str) -> bool:
+        """Whether to go on with an order that would turn a plane. In its roll, it is aborted."""
+        self._armed(purpose)
+        return takeoff.clear_to_turn(self)
 
     def _resumable(self) -> Telemetry:
         self._request(mavlink.MAVLINK_MSG_ID_HEARTBEAT)  # The one that told of a pilot may be lost.

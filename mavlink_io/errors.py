@@ -23,6 +23,10 @@ class PilotInControl(Refused):
     """Someone or something else chose the flight mode, and we leave it so."""
 
 
+class Airborne(Refused):
+    """The launch could not be stopped, and the aircraft flies on."""
+
+
 class Cancelled(OperationError):
     """The caller asked to stop."""
 

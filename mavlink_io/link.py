@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
-from mavlink_io import commands, ftp, prearm
+from mavlink_io import commands, ftp, prearm, takeoff
 from mavlink_io.capacity import Capacity
 from mavlink_io.channel import Channel, Subscriber
 from mavlink_io.control import Control, KnownState
@@ -15,6 +15,7 @@ from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Cancelled, NoAnswer, Refused, UploadFailed
 from mavlink_io.exchange import Cancel, Wire
 from mavlink_io.parameters import reading as parameters
+from mavlink_io.sticks import StickSetup
 from mavlink_io.telemetry import Telemetry
 from mavlink_io.transfer import base as transfer
 from mavlink_io.transfer.base import Kind, Progress
@@ -96,6 +97,12 @@ class Link:
     def capacity(self) -> Capacity:
         """What the link carries, as last measured."""
         return self._channel.gauge.capacity
+
+    @property
+    def sticks(self) -> StickSetup | None:
+        """The sticks' set-up, if it has been read since the autopilot booted."""
+        known = self._known.sticks
+        return known if known and known.reboots == self.telemetry().reboots else None
 
     def telemetry(self) -> Telemetry:
         return self._channel.telemetry()
@@ -205,6 +212,11 @@ class Link:
         with self._parameter_lock, channel.wire(parameters.MESSAGE_TYPES, transfer=True) as wire:
             return parameters.read_parameters(wire, names, channel.parameters, stop)
 
+    def read_sticks(self, cancel: Cancel | None = None) -> StickSetup:
+        setup = StickSetup.read(lambda names: self.read_parameters(names, cancel), self.telemetry())
+        self._known.sticks = setup
+        return setup
+
     def prearm_messages(self) -> list[str]:
         """Run the autopilot's own pre-arm checks. Empty if they pass, or if it is armed."""
         with self._channel.wire(prearm.MESSAGE_TYPES) as wire:
@@ -221,6 +233,11 @@ class Link:
     def launch(self, cancel: Cancel | None = None) -> None:
         """Go to the first item, arm and start."""
         self._control(Control.launch, cancel)
+
+    def abort(self) -> None:
+        """Stop a launch on the ground, and disarm. It is never forced, and refused in the air."""
+        takeoff.require_near_ground(self.telemetry())  # Before it cancels another command.
+        self._control(Control.abort)
 
     def set_mode(self, name: str) -> None:
         self._control(lambda control: control.set_mode(name))
@@ -252,7 +269,15 @@ class Link:
             turn = self._latest_command = object()
         stop = self._stopper(lambda: self._latest_command is not turn or bool(cancel and cancel()))
         with self._control_lock, self._channel.wire(commands.MESSAGE_TYPES) as wire:
-            action(Control(wire, self.telemetry, lambda: self._read_now(stop), self._known, stop))
+            control = Control(
+                wire,
+                self.telemetry,
+                lambda: self._read_now(stop),
+                self._known,
+                stop,
+                lambda: self.sticks or self.read_sticks(stop),
+            )
+            action(control)
 
     def _read_now(self, cancel: Cancel) -> Sequence[MissionItem]:
         """Read the mission for a command, which must not queue behind a transfer and act late."""

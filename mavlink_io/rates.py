@@ -19,7 +19,7 @@ _WANTED: dict[int, tuple[Topic | None, tuple[float, float, float]]] = {
     mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: ("gps", (1.0, 2.0, 3.0)),
     mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: ("ekf", (1.0, 2.0, 3.0)),
     mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: ("landed", (1.0, 1.0, 2.0)),
-    mavlink.MAVLINK_MSG_ID_RC_CHANNELS: (None, (1.0, 1.0, 2.0)),
+    mavlink.MAVLINK_MSG_ID_RC_CHANNELS: ("sticks", (1.0, 1.0, 2.0)),
     FENCE: (None, (1.0, 1.0, 2.0)),  # Only while a fence is on.
     HOME: (None, (5.0, 10.0, 30.0)),  # Also sent whenever it moves.
 }

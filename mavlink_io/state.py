@@ -58,6 +58,7 @@ class TelemetryState:
             "MISSION_CURRENT": (self._mission, "mission"),
             "MISSION_COUNT": (self._count, None),
             "EXTENDED_SYS_STATE": (self._landed, "landed"),
+            "RC_CHANNELS": (self._channels, "sticks"),
             "HOME_POSITION": (self._home, None),
             "FENCE_STATUS": (self._fence, None),
             "STATUSTEXT": (self._text, None),
@@ -153,6 +154,7 @@ class TelemetryState:
         enabled = message.onboard_control_sensors_enabled
         healthy = message.onboard_control_sensors_health
         prearm = mavlink.MAV_SYS_STATUS_PREARM_CHECK
+        receiver = mavlink.MAV_SYS_STATUS_SENSOR_RC_RECEIVER
         millivolts, percent = message.voltage_battery, message.battery_remaining
         has_battery = millivolts not in (0, _UNKNOWN_16)
         fence_enabled = bool(enabled & mavlink.MAV_SYS_STATUS_GEOFENCE)
@@ -164,6 +166,7 @@ class TelemetryState:
             battery_fraction=percent / 100 if has_battery and 0 <= percent <= 100 else None,
             prearm_ok=bool(healthy & prearm) if enabled & prearm else None,
             fence_enabled=fence_enabled,
+            rc_ok=bool(healthy & receiver) if enabled & receiver else None,
         )
 
     def _gps(self, message: Message) -> None:
@@ -206,6 +209,12 @@ class TelemetryState:
         known = message.landed_state != mavlink.MAV_LANDED_STATE_UNDEFINED
         on_ground = message.landed_state == mavlink.MAV_LANDED_STATE_ON_GROUND
         self._values["landed"] = on_ground if known else None
+        self._values["landing"] = message.landed_state == mavlink.MAV_LANDED_STATE_LANDING
+
+    def _channels(self, message: Message) -> None:
+        # The count is no guide: it leaves out a joystick that comes over MAVLink.
+        pulses = (getattr(message, f"chan{number}_raw") for number in range(1, 17))
+        self._values["rc_channels_us"] = tuple(us * (us != _UNKNOWN_16) for us in pulses)
 
     def _home(self, message: Message) -> None:
         self._values["home"] = _place(message.latitude, message.longitude)

@@ -8,7 +8,9 @@ from typing import Literal
 from mavlink_io.vehicles import FIRMWARES
 from missions.target import LatLon
 
-Topic = Literal["heartbeat", "position", "speed", "battery", "gps", "ekf", "mission", "landed"]
+Topic = Literal[
+    "heartbeat", "position", "speed", "battery", "gps", "ekf", "mission", "landed", "sticks"
+]
 
 LINK_LOST_AFTER_S = 3.0
 POSITION_STALE_AFTER_S = 2.0
@@ -92,6 +94,13 @@ class Telemetry:
     mav_type: int | None = None
     """What its heartbeat calls the airframe, such as a helicopter among the copters."""
 
+    landing: bool = False
+    """It is in the final descent of a landing."""
+    rc_ok: bool | None = None
+    """The pilot's transmitter is heard. None if there is no sign of a receiver."""
+    rc_channels_us: tuple[int, ...] = ()
+    """The receiver's 16 pulse widths, with zero for a channel that it lacks."""
+
     @property
     def link_lost(self) -> bool:
         return self.link_age_s > LINK_LOST_AFTER_S
@@ -105,6 +114,11 @@ class Telemetry:
     def holding(self) -> bool:
         """The mode is one of this vehicle's hold modes, whoever chose it."""
         return self.vehicle in FIRMWARES and self.mode in FIRMWARES[self.vehicle].HOLD_MODES
+
+    @property
+    def automatic(self) -> bool:
+        """The mode is one in which the autopilot flies, and not the pilot."""
+        return self.vehicle in FIRMWARES and self.mode in FIRMWARES[self.vehicle].AUTOMATIC_MODES
 
     @property
     def on_mission(self) -> bool:

@@ -12,6 +12,7 @@ from typing import Self, get_args
 
 from mavlink_io.heartbeat import ModeState, mode_number
 from mavlink_io.signing import timestamp_now
+from mavlink_io.sticks import Stick
 from missions.aircraft import Vehicle
 from missions.errors import InputError, OperationError, require_finite, require_positive
 from missions.target import LatLon
@@ -22,6 +23,10 @@ from sitl.vehicles import simulated_vehicle
 # The modes in which an armed aircraft gets on with its flight, waiting for nobody.
 _UNATTENDED = {"AUTO", "RTL", "LAND", "SMART_RTL", "AUTO_RTL", "TAKEOFF", "AUTOLAND"}
 _HOLDING = {"BRAKE", "LOITER"}
+_STICKS: tuple[Stick, ...] = get_args(Stick)
+_CHANNELS = range(1, 9)
+_PULSES_AT_REST_US = (1500, 1500, 1000, 1500, 1800, 1000, 1000, 1800)
+"""As SITL's transmitter is left: the throttle down, and the other sticks centred."""
 _RESUME_S = 0.5
 """Real time for a station to give a resumed mission its speed again, which ArduPilot forgets."""
 
@@ -56,6 +61,7 @@ class Simulator(ABC):
         self.steady = steady
         self._transport = transport
         self._held_s = -math.inf
+        self._pulses_us = list(_PULSES_AT_REST_US)
         self._lock = threading.RLock()
         self._stopping = threading.Event()
         self._cleanup: ExitStack | None = None
@@ -116,6 +122,21 @@ class Simulator(ABC):
         number = mode_number(self.vehicle, name)
         with self._running():
             self._switch_mode(number)
+        self._wait_until_obeyed()
+
+    def set_stick(self, stick: Stick | int, position: float) -> None:
+        """Move a stick, or the channel of that number, to a position from 0 to 1 (1000 to 2000 µs).
+
+        Roll, pitch and throttle are channels 1 to 3. The throttle starts at 0, the others at 0.5.
+        """
+        channel = _STICKS.index(stick) + 1 if isinstance(stick, str) and stick in _STICKS else stick
+        if not isinstance(channel, int) or channel not in _CHANNELS:
+            raise InputError(f"the stick must be {', '.join(_STICKS)} or 1 to 8, not {stick!r}")
+        if not 0 <= position <= 1:
+            raise InputError(f"a stick's position must be from 0 to 1, not {position:g}")
+        with self._running():
+            self._pulses_us[channel - 1] = round(1000 + 1000 * position)
+            self._transmit()
         self._wait_until_obeyed()
 
     @abstractmethod
@@ -210,6 +231,9 @@ class Simulator(ABC):
 
     def _wait_until_obeyed(self) -> None:  # noqa: B027
         """Return once the autopilot has dealt with all that we have told it."""
+
+    def _transmit(self) -> None:  # noqa: B027
+        """Bring the sticks' pulses to the receiver."""
 
     @abstractmethod
     def _receive(self, packet: bytes) -> None:

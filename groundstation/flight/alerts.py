@@ -10,7 +10,8 @@ from mavlink_io import Telemetry
 from missions.frame import LocalFrame
 from missions.plan import Plan
 
-_TOO_FAST, _GUST_MPS = 1.25, 0.5
+LEFT_ARMED = Alert("armed", "caution", "STILL ARMED", "It is on the ground. Abort disarms it.")
+
 _NO_3D_FIX = (0, 1, 2)
 _WARNING_SEVERITY = 4
 
@@ -86,15 +87,8 @@ def _mission(status: FlightStatus) -> Iterator[Alert]:
     aircraft = plan.request.aircraft
     if not (telemetry.armed and telemetry.mode == "AUTO"):
         return
-    first, last = plan.route_items
-    on_route = first <= (telemetry.current_item or 0) <= last
-    too_fast = (telemetry.groundspeed_mps or 0) > status.planned_speed_mps * _TOO_FAST + _GUST_MPS
     if not holds_mission(telemetry, plan):
         held = f"a {telemetry.vehicle} with {telemetry.mission_total} items"
         planned = f"a {aircraft.vehicle} with {len(plan.items) - 1}"
         detail = f"The aircraft is NOT flying this plan: it is {held}, and not {planned}."
         yield Alert("mission", "caution", "ANOTHER MISSION", detail)
-    elif on_route and too_fast and not aircraft.kind.holds_airspeed:
-        # ArduPilot forgets the mission's speed when a pilot switches out of AUTO and back.
-        detail = "It cannot keep to the path. Hold and resume to restore the speed."
-        yield Alert("speed", "caution", "TOO FAST", detail)

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Self
 from groundstation import replan
 from groundstation.flight import hover
 from groundstation.flight.alerts import PlanAlerts, most_urgent_first
+from groundstation.flight.deviation import DeviationMonitor
 from groundstation.flight.machine import Cancel, StateMachine, Task
+from groundstation.flight.pilot import launch_advice
 from groundstation.flight.rejoin import flight_under_way
 from groundstation.flight.resume import require_clear_way, route_aboard
 from groundstation.flight.states import Order, in_the_air
@@ -23,7 +25,7 @@ from groundstation.preflight import Checklist, run_preflight
 from groundstation.results import FlightStatus, Report, TrackPoint
 from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
-from mavlink_io import Cancelled, Link, Refused, dialect, differences
+from mavlink_io import Cancelled, Link, NoAnswer, Refused, dialect, differences
 from missions.errors import GroundStationError, Message, OperationError
 from missions.plan import Plan
 from missions.request import Budget
@@ -38,7 +40,7 @@ class Flight:
     """One plan on one aircraft. In a `with` block, the link is recorded and the track is scored.
 
     If the aircraft is in the air and its flight already has a log in the plan's folder, that log
-    is continued. Any thread may call the methods. Nothing is sent to the aircraft unless one of
+    is continued. Any thread may call the methods. No order is sent to the aircraft unless one of
     them is called, and it is for the caller to get the operator's consent first.
     """
 
@@ -63,6 +65,7 @@ class Flight:
         self.joined = True
         """This station has neither uploaded nor launched, so its plan may be the wrong one."""
         self._scorecard, self._alerts = Scorecard(plan), PlanAlerts(plan)
+        self._deviation = DeviationMonitor(plan)
         self._lock = threading.Lock()
         self._launched = False
         self._proposal_lapses_s = math.inf
@@ -82,7 +85,7 @@ class Flight:
     @property
     def mission_in_doubt(self) -> bool:
         """An upload failed or is under way, so the mission must not be resumed."""
-        return self.link.mission_in_doubt
+        return self.machine.mission_in_doubt
 
     @property
     def uploaded(self) -> bool:
@@ -98,7 +101,8 @@ class Flight:
         telemetry = self.link.telemetry()
         with self._lock:
             status = self._scorecard.status(telemetry)
-        alerts = (*self.machine.alerts(telemetry), *self._alerts.now(status))
+            deviations = [] if telemetry.stale("position") else self._deviation.alerts
+        alerts = (*self.machine.alerts(telemetry), *self._alerts.now(status), *deviations)
         never_lifted = self._launched and not (telemetry.armed or status.airborne)
         ended = status.ended or never_lifted
         return replace(status, active_alerts=most_urgent_first(alerts), ended=ended)
@@ -148,8 +152,12 @@ class Flight:
                 progress=progress,
                 cancel=task,
             )
-            self.joined = False
+            self.joined = self.machine.route_unrecorded = False
             return result
+
+    def launch_advice(self, cancel: Cancel = None) -> tuple[str, ...]:
+        """What the pilot must do with the sticks. Show it before every launch."""
+        return launch_advice(self.link.read_sticks(cancel), self.link.telemetry())
 
     def check_launch(self, progress: UploadProgress = None, cancel: Cancel = None) -> Checklist:
         """Raise whatever would stop a launch, so that the operator is asked only if it can go."""
@@ -164,13 +172,21 @@ class Flight:
         """Arm and start, provided that the checks pass and the aircraft holds this very mission.
 
         Both are looked at afresh: while the operator was deciding, another station may have
-        changed the mission, or the aircraft its state. Hold, return or land calls it off.
+        changed the mission, or the aircraft its state. Abort calls it off, as do hold, return
+        and land.
         """
         with self._launch_task(cancel) as task:
+            if not self.link.sticks:
+                self.link.read_sticks(task)  # An abort has no time to.
             self._require_checks(task)
             self._require_mission(task, progress)
+            self._rehearse_throttle(0.0)
             self.link.launch(task)
             self._launched = True
+            self._rehearse_throttle(0.5)
+
+    def abort(self) -> None:
+        self.machine.abort()
 
     def hold(self) -> None:
         self.machine.hold()
@@ -236,8 +252,8 @@ class Flight:
                     self.link.set_current(1)  # The upload's own attempt may be what it warns of.
                 self._switch_to(plan)
             except GroundStationError as error:
-                in_doubt = self.mission_in_doubt or result is not None
-                doing = hover.stay(self.link, mission_in_doubt=in_doubt)
+                self.machine.route_unrecorded |= result is not None
+                doing = hover.stay(self.link, mission_in_doubt=self.mission_in_doubt)
                 raise OperationError(
                     f"the new route is not flying. {doing} (" + error.message + ")"
                 ) from error
@@ -277,12 +293,23 @@ class Flight:
             except OperationError as error:
                 if not task():
                     raise
-                # The order to arm may have been on its way.
-                if self.link.refresh().armed:
+                # The order to arm may have been on its way. An abort sees to that itself.
+                try:
+                    armed = self.link.refresh().armed and not self.machine.aborting
+                except NoAnswer:
+                    raise NoAnswer(
+                        "the launch was called off, but the aircraft is silent, and may be ARMED"
+                    ) from error
+                if armed:
                     raise OperationError(
-                        "the launch was called off, but the aircraft is ARMED"
+                        "the launch was called off, but the aircraft is ARMED. Abort disarms it"
                     ) from error
                 raise Cancelled("the launch was called off") from error
+
+    def _rehearse_throttle(self, position: float) -> None:
+        """A rehearsal's pilot follows our advice: a copter's stick is down to arm, then centred."""
+        if self.simulator and self.plan.request.aircraft.kind.hovers:
+            self.simulator.set_stick("throttle", position)
 
     def _require_checks(self, task: Task) -> Checklist:
         checklist = self.preflight(cancel=task)
@@ -304,8 +331,13 @@ class Flight:
         save_replan(self.log_path, plan, now_s)
         with self._lock:
             self._scorecard.take(plan, now_s)
-        self.plan, self.joined = plan, False
+        self.plan, self.joined, self.machine.route_unrecorded = plan, False, False
 
     def _score(self, message: dialect.Message, time_s: float) -> None:
         with self._lock:
             self._scorecard.take(message, time_s)
+            if message.get_type() == "GLOBAL_POSITION_INT":
+                route = self._scorecard.route
+                if route.plan is not self._deviation.plan:
+                    self._deviation = DeviationMonitor(route.plan)
+                self._deviation.take(self._scorecard.state.snapshot(time_s), route)

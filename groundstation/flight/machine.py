@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
-from groundstation.flight.alerts import aircraft_alerts
-from groundstation.flight.states import Order, State, require_state, state_of
+from groundstation.flight.alerts import LEFT_ARMED, aircraft_alerts
+from groundstation.flight.pilot import stick_alerts
+from groundstation.flight.states import Order, State, in_the_air, require_state, state_of
 from groundstation.results import Alert
 from mavlink_io import Cancelled, Link, NoAnswer, Refused, Telemetry
+from missions.errors import OperationError
 
 Cancel = Callable[[], bool] | None
 
@@ -21,7 +23,7 @@ _TASK_NAMES: dict[Order, str] = {
     "compare": "reading the mission",
 }
 _UPLOADS: tuple[Order, ...] = ("upload", "reroute")
-# Hold, return and land call off any task. It refuses other orders, except those listed here.
+# Abort, hold, return and land call off any task. It refuses other orders, except those listed here.
 _GIVES_WAY_TO: dict[Order, tuple[Order, ...]] = {
     "compare": tuple(_TASK_NAMES),
     "replan": ("resume", "reroute"),
@@ -53,6 +55,13 @@ class StateMachine:
         self._task: Task | None = None
         self._lock = threading.RLock()
         self._reboots_checked = link.telemetry().reboots
+        self.route_unrecorded = False
+        """The aircraft took a new route that the flight could not adopt, so it flies no plan."""
+        self._interrupted = False
+        """A launch has been called off or an order given, which may have left it armed."""
+        self._aborts: set[object] = set()
+        self._stick_kinds: set[str] = set()
+        self._stick_reader: threading.Thread | None = None
 
     def telemetry(self) -> Telemetry:
         return self.link.telemetry()
@@ -67,13 +76,27 @@ class StateMachine:
         return task.order if task else None
 
     @property
+    def aborting(self) -> bool:
+        return bool(self._aborts)
+
+    @property
+    def mission_in_doubt(self) -> bool:
+        return self.link.mission_in_doubt or self.route_unrecorded
+
+    @property
     def upload_failed(self) -> bool:
         """The mission on the aircraft is not to be trusted, and nothing is mending it."""
-        return self.link.mission_in_doubt and self.under_way not in _UPLOADS
+        return self.mission_in_doubt and self.under_way not in _UPLOADS
 
     def alerts(self, now: Telemetry) -> Iterator[Alert]:
         rebooted = now.reboots > self._reboots_checked
-        return aircraft_alerts(now, upload_failed=self.upload_failed, rebooted=rebooted)
+        yield from aircraft_alerts(now, upload_failed=self.upload_failed, rebooted=rebooted)
+        busy = self.aborting or self.under_way == "launch"
+        # A copter that has come down in one of these modes is about to disarm by itself.
+        disarming = now.lands_in_place and now.mode in ("LAND", "RTL")
+        if self._interrupted and state_of(now) == "armed" and not (busy or disarming):
+            yield LEFT_ARMED
+        yield from self._stick_alerts(now)
 
     def note_checked(self) -> None:
         """The checklist is being run, which answers for any reboot so far."""
@@ -86,7 +109,7 @@ class StateMachine:
         waits = order in _TASK_NAMES and task is not within
         if task and waits and order not in _GIVES_WAY_TO.get(task.order, ()):
             raise Refused(f"not yet: {_TASK_NAMES[task.order]} is under way")
-        if order == "resume" and self.link.mission_in_doubt:
+        if order == "resume" and self.mission_in_doubt:
             raise Refused(
                 "not resumed: an upload failed, so the mission on the aircraft is not to be "
                 "trusted. Replan again, return or land."
@@ -113,6 +136,9 @@ class StateMachine:
             task = self._task = Task(order, cancel)
         try:
             yield task
+        except BaseException:
+            self._interrupted |= order == "launch"
+            raise
         finally:
             with self._lock:
                 if self._task is task:
@@ -123,6 +149,15 @@ class StateMachine:
         if task := self._task:
             task.stop.set()
 
+    def abort(self) -> None:
+        """Call off a launch, and disarm. In the air it is refused, and calls off nothing."""
+        self.require("abort")
+        self._aborts.add(this := object())
+        try:
+            self._at_once("abort", self.link.abort)
+        finally:
+            self._aborts.discard(this)
+
     def hold(self) -> None:
         self._at_once("hold", self.link.hold)
 
@@ -131,6 +166,26 @@ class StateMachine:
 
     def land(self) -> None:
         self._at_once("land", self.link.land)
+
+    def _stick_alerts(self, now: Telemetry) -> list[Alert]:
+        setup = self.link.sticks
+        if now.armed and not (setup or now.link_lost):
+            self._read_sticks_meanwhile()
+        alerts = stick_alerts(setup, now, self._stick_kinds) if in_the_air(now) else []
+        self._stick_kinds = {alert.kind for alert in alerts}
+        return alerts
+
+    def _read_sticks_meanwhile(self) -> None:
+        """A flight that is joined in the air has had no launch to read them for."""
+
+        def read() -> None:
+            with suppress(OperationError):  # The next look at the alerts tries again.
+                self.link.read_sticks()
+
+        with self._lock:
+            if not (self._stick_reader and self._stick_reader.is_alive()):
+                self._stick_reader = threading.Thread(target=read, name="sticks", daemon=True)
+                self._stick_reader.start()
 
     def _confirm_state(self, order: Order) -> None:
         """Ask for a heartbeat if the last one would refuse the order, as it may be a second old."""
@@ -142,6 +197,7 @@ class StateMachine:
 
     def _at_once(self, order: Order, send: Callable[[], None]) -> None:
         """Even one that is refused calls off the task, as that may be a launch."""
+        self._interrupted = True
         self.call_off()
         self.require(order)
         send()

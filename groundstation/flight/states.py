@@ -4,13 +4,14 @@ from typing import Literal
 
 from groundstation.scoring.steps import is_airborne
 from mavlink_io import Refused, Telemetry
+from mavlink_io.takeoff import require_near_ground
 
 State = Literal["disarmed", "armed", "starting", "on mission", "holding", "off mission"]
 """The first three are on the ground, where "starting" is armed in AUTO. "off mission" is any other
 mode in the air: a return, a landing, a failsafe or the pilot."""
 
 Order = Literal[
-    "upload", "launch", "hold", "resume", "return", "land", "replan", "reroute", "compare"
+    "upload", "launch", "abort", "hold", "resume", "return", "land", "replan", "reroute", "compare"
 ]
 """"replan" holds and finds a new route, and "reroute" flies it. "compare" only reads."""
 
@@ -25,6 +26,8 @@ _REFUSALS: dict[Order, dict[State, str]] = {
         "on mission": f"{_HALF_WRITTEN} Hold it first",
     },
     "launch": dict.fromkeys(_AIR, "not launched: the aircraft is already armed and may be flying"),
+    # A rolling plane reports that it flies, so the height decides this one.
+    "abort": {},
     "hold": {"disarmed": _NOT_ARMED},
     "resume": {
         "disarmed": _NOT_ARMED,
@@ -57,5 +60,7 @@ def in_the_air(now: Telemetry) -> bool:
 
 
 def require_state(order: Order, now: Telemetry) -> None:
+    if order == "abort":
+        require_near_ground(now)
     if refusal := _REFUSALS[order].get(state_of(now)):
         raise Refused(refusal.format(mode=now.mode, order=order))

@@ -128,7 +128,7 @@ class Station(StateMachine):
     def give(self, order: Order) -> None:
         """Give one of the orders that need nothing but their name."""
         orders = {"hold": self.hold, "return": self.return_home, "land": self.land}
-        (orders | {"resume": self.resume})[order]()
+        (orders | {"abort": self.abort, "resume": self.resume})[order]()
 
     def setup(self, wait_s: float = 0.0) -> AircraftSetup:
         return aircraft_setup(self.link, wait_s=wait_s)

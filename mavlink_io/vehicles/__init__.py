@@ -1,6 +1,6 @@
 """The kinds of vehicle that can be commanded: one module for each, and the table of them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Protocol
 
 from mavlink_io.vehicles import copter, plane
@@ -15,8 +15,14 @@ class VehicleFirmware(Protocol):
     """The MAVLink enum that names its flight modes."""
     HOLD_MODES: Sequence[str]
     """Where it waits in the air. The second, if any, is for a build that refuses the first."""
-    LOWEST_HOLD_M: float
-    """Above home. It is finite for a vehicle that holds by circling at its present height."""
+    AUTOMATIC_MODES: Collection[str]
+    """Where the autopilot flies it, and the pilot only watches."""
+    LOWEST_TURN_M: float
+    """Above home. It is finite for a vehicle that must bank to hold or to go home."""
+    THROTTLE_CUT_MODE: str | None
+    """The mode that stops a take-off roll, for a vehicle that has one."""
+    STICK_OPTIONS: Mapping[str, float]
+    """The parameters that say what the sticks do in automatic flight, and their stock values."""
     LAND_MODE: str | None
     """The mode that lands it where it is. With none, it needs its mission's landing sequence."""
     PILOT_CAN_ARM: bool

@@ -1,7 +1,7 @@
 """ArduCopter, as a VehicleFirmware."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from mavlink_io.dialect import mavlink
 
@@ -19,7 +19,10 @@ MODE_ENUM = "COPTER_MODE"
 # LOITER follows the throttle stick, which is usually down during a mission, so it would descend
 # into the ground. BRAKE and GUIDED ignore the stick; a build may lack BRAKE.
 HOLD_MODES: Sequence[str] = ("BRAKE", "GUIDED")
-LOWEST_HOLD_M = -math.inf
+AUTOMATIC_MODES: Collection[str] = {"AUTO", "AUTO_RTL", "RTL", "SMART_RTL", "LAND", *HOLD_MODES}
+LOWEST_TURN_M = -math.inf
+THROTTLE_CUT_MODE: str | None = None
+STICK_OPTIONS: Mapping[str, float] = {"THR_DZ": 100, "PILOT_THR_BHV": 0, "LAND_REPOSITION": 1}
 LAND_MODE: str | None = "LAND"
 PILOT_CAN_ARM = False
 

@@ -91,6 +91,10 @@ class FlightModel:
         self._mode, self._speed = mode, None
         self._follow(self._legs_for_mode())
 
+    def stop(self) -> None:
+        """Come to rest on the ground, as at the end of an abandoned take-off roll."""
+        self._craft["flying"], self._craft["velocity"] = False, 0j
+
     def set_speed(self, speed_mps: float) -> bool:
         """DO_CHANGE_SPEED as a command. False where the autopilot would ignore it."""
         if self._mode != "auto" or not self._dynamics.accepts_speed(speed_mps):

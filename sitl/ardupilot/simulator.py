@@ -1,6 +1,8 @@
 """Launching ArduPilot SITL, and relaying its telemetry port to a loopback address."""
 
 import math
+import socket
+import struct
 import time
 from collections.abc import Mapping
 from contextlib import ExitStack
@@ -107,6 +109,10 @@ class ArduPilotSitl(Simulator):
     def _mode_state(self) -> ModeState:
         return self._supervisor.state
 
+    def _transmit(self) -> None:
+        with socket.socket(type=socket.SOCK_DGRAM) as transmitter:
+            transmitter.sendto(struct.pack("<8H", *self._pulses_us), (LOOPBACK, self._rc_port))
+
     def _sign(self, key: bytes, timestamp: int) -> None:
         self._supervisor.set_signing_key(key, timestamp)
 
@@ -115,6 +121,7 @@ class ArduPilotSitl(Simulator):
             before = self._supervisor
             before.command(mavlink.MAV_CMD_PREFLIGHT_REBOOT_SHUTDOWN, 1)
         self._wait_until_ready(after=before)
+        self._transmit()
 
     def _switch_mode(self, number: int) -> None:
         custom = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
@@ -126,6 +133,10 @@ class ArduPilotSitl(Simulator):
         )
         self._telemetry = TcpServer(self._poller, self._radio.send)
         self._has_booted = self._has_station = False
+        # Any free port, so that several can run at once and none hears another's sticks.
+        with socket.socket(type=socket.SOCK_DGRAM) as probe:
+            probe.bind((LOOPBACK, 0))
+            self._rc_port = probe.getsockname()[1]
         self._on_boot()
         (folder / "defaults.parm").write_text(defaults.to_text(self._parameters))
         self._process = cleanup.enter_context(child_process(self._command(), folder))
@@ -143,8 +154,7 @@ class ArduPilotSitl(Simulator):
             "serial0": f"tcpclient:{LOOPBACK}:{self._console.port}",
             "serial1": f"tcpclient:{LOOPBACK}:{self._telemetry.port}",
             **{f"serial{number}": "none" for number in _SPARE_SERIAL_PORTS},
-            # Any free port, so that several can run at once and none hears another's sticks.
-            "rc-in-port": "0",
+            "rc-in-port": str(self._rc_port),
         }
         words = [word for name, value in options.items() for word in (f"--{name}", value)]
         return [str(self.program), *words]

@@ -14,10 +14,11 @@ from sitl.builtin.battery import Battery
 from sitl.builtin.eeprom import Eeprom
 from sitl.vehicles import simulated_vehicle
 
-# There are no sticks, so in any other mode the pilot is taken to hover or to circle.
+# The sticks are only reported, so in any other mode the pilot is taken to hover or to circle.
 _MODEL_MODES = {"AUTO": "auto", "RTL": "return", "SMART_RTL": "return", "LAND": "land"}
 _LAST_NAVIGATION_COMMAND = mavlink.MAV_CMD_NAV_LAST
 _PREARM_REMINDER_S = 30.0
+_ROLLING_MPS = 1.5
 
 
 @dataclass
@@ -29,6 +30,7 @@ class Conditions:
     elevation_m: float = 0.0
     airframe: dict[str, float] = field(default_factory=dict)
     """The tuning that it started with, part of which is aerodynamics that no parameter holds."""
+    pulses_us: list[int] = field(default_factory=list)
     has_gps: bool = True
     prearm_failure: str | None = None
 
@@ -72,6 +74,19 @@ class Autopilot:
     def next_item(self) -> MissionItem:
         """The navigation item that AUTO would fly first."""
         return self.eeprom.mission[self._next_navigation_item(max(self._seq, 1))]
+
+    @property
+    def landed(self) -> bool:
+        """As ArduPilot sees it, to whom a plane in its take-off roll is flying."""
+        rolling = math.hypot(self.state.east_mps, self.state.north_mps) > _ROLLING_MPS
+        return self.state.on_ground and (self.has_flown or not rolling)
+
+    @property
+    def landing(self) -> bool:
+        """Coming straight down at the end of a landing or a return."""
+        state, last = self.state, len(self.eeprom.mission) - 1
+        ending = self.mode in ("LAND", "RTL") or (self.mode == "AUTO" and self.current == last)
+        return ending and -state.climb_mps > math.hypot(state.east_mps, state.north_mps)
 
     @property
     def battery_failsafe(self) -> bool:
@@ -128,7 +143,7 @@ class Autopilot:
         return True
 
     def disarm(self) -> bool:
-        if not self.state.on_ground:
+        if not self.landed:
             return False
         if self.armed:
             self.armed = False
@@ -237,6 +252,8 @@ class Autopilot:
         starts = self.mode == "AUTO" and self._may_take_off and self.has_mission
         moves = self.armed and (starts or not self.state.on_ground)
         self._load_mission()
+        if not moves:
+            self._model.stop()
         self._model.set_mode(_MODEL_MODES.get(self.mode, "hold") if moves else "idle")  # type: ignore[arg-type]
 
     def _next_navigation_item(self, seq: int) -> int:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from mavlink_io.vehicles import FIRMWARES
 from missions.aircraft import Vehicle
 from missions.items import MissionItem
 from missions.tuning import settings
@@ -34,6 +35,14 @@ _SHARED = {
     "CAM1_TYPE": 5,
     **dict.fromkeys(("AFS_ENABLE", "AVD_ENABLE", "SCR_ENABLE", "BATT2_MONITOR"), 0),
     "CAM1_INTRVAL_MIN": 0,
+    "RCMAP_ROLL": 1,
+    "RCMAP_PITCH": 2,
+    "RCMAP_THROTTLE": 3,
+    **{
+        f"RC{channel}_{part}": value
+        for channel in range(1, 5)
+        for part, value in {"MIN": 1000, "MAX": 2000, "TRIM": 1500, "DZ": 30, "REVERSED": 0}.items()
+    },
 }
 _RENAMED = {
     "4.6": {"SYSID_MYGCS": 255, "ARMING_CHECK": 1},
@@ -58,6 +67,7 @@ def stock_parameters(
     kind = simulated_vehicle(vehicle)
     parameters: dict[str, float] = {**_SHARED, **kind.PARAMETERS, **_RENAMED[naming]}
     parameters |= kind.RENAMED_PARAMETERS[naming]
+    parameters |= FIRMWARES[vehicle].STICK_OPTIONS
     for setting in settings(vehicle):
         name, to_si = setting.spellings[-1 if naming < kind.RENAMED_IN else 0]
         parameters[name] = tuning[setting.key] / to_si

@@ -64,6 +64,7 @@ class BuiltInSimulator(Simulator):
         for name, value in (parameters or {}).items():
             self._store_parameter(name, value)
         self._conditions = Conditions(wind, Battery(endurance_s), elevation_m, checked)
+        self._conditions.pulses_us = self._pulses_us
         self._version = (4, 6) if naming == "4.6" else (4, 7)
 
     @property

@@ -59,6 +59,7 @@ class TelemetrySender:
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: self._home,
             mavlink.MAVLINK_MSG_ID_EXTENDED_SYS_STATE: self._landed_state,
             mavlink.MAVLINK_MSG_ID_FENCE_STATUS: self._fence,
+            mavlink.MAVLINK_MSG_ID_RC_CHANNELS: self._channels,
         }
         self._streamed: dict[int, Callable[[], Message]] = {
             mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: self._position,
@@ -155,9 +156,20 @@ class TelemetrySender:
         return mavlink.MAVLink_home_position_message(*place, 0, 0, 0, [1, 0, 0, 0], 0, 0, 0)
 
     def _landed_state(self) -> Message:
-        on_ground = self._autopilot.state.on_ground
-        state = mavlink.MAV_LANDED_STATE_ON_GROUND if on_ground else mavlink.MAV_LANDED_STATE_IN_AIR
+        if self._autopilot.landed:
+            state = mavlink.MAV_LANDED_STATE_ON_GROUND
+        elif self._autopilot.landing:
+            state = mavlink.MAV_LANDED_STATE_LANDING
+        else:
+            state = mavlink.MAV_LANDED_STATE_IN_AIR
         return mavlink.MAVLink_extended_sys_state_message(0, state)
+
+    def _channels(self) -> Message:
+        pulses = self._autopilot.conditions.pulses_us
+        unused = [0] * (18 - len(pulses))
+        return mavlink.MAVLink_rc_channels_message(
+            self._boot_ms, len(pulses), *pulses, *unused, 255
+        )
 
     def _fence(self) -> Message:
         breached = "fence" in self._autopilot.failsafes

@@ -24,6 +24,7 @@ def no_waiting(monkeypatch):
 @pytest.fixture
 def aircraft():
     with BuiltInSimulator(START, speedup=1) as simulator:
+        simulator.set_stick("throttle", 0.5)
         yield simulator
 
 

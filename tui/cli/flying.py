@@ -92,7 +92,7 @@ def upload(folder: Path, **values: Any) -> None:
 def fly(folder: Path, **values: Any) -> None:
     """Check, upload, arm, launch, watch and report.
 
-    Ctrl-C stops the station and not the aircraft, which flies on. Use `return` or `land` for that.
+    Ctrl-C stops the station and not the aircraft, which flies on. Use `abort`, `return` or `land`.
     """
     from groundstation.wording import clock, flown_by, metres
 
@@ -108,13 +108,18 @@ def fly(folder: Path, **values: Any) -> None:
             raise OperationError("the preflight check failed. Nothing was uploaded or armed.")
         output.tell(*_upload_lines(flight.upload(fence=values["fence"], progress=show_transfer)))
         output.tell("Once it is launched, Ctrl-C stops this station but NOT the aircraft.")
+        output.warn(*flight.launch_advice())
         if not values["yes"]:
             output.require_consent(
                 f"Arm and launch {flown_by(station.telemetry())}, for {clock(plan.duration_s)} at "
                 f"{metres(plan.request.aircraft.altitude_m)}?",
                 "not launched. The mission is on the aircraft, which is not armed.",
             )
-        flight.launch(show_transfer)
+        try:
+            flight.launch(show_transfer)
+        except KeyboardInterrupt:
+            output.warn("The aircraft may be ARMED. On the ground, `abort` disarms it.")
+            raise
         finished = _watch(station, values)
     if not finished:
         raise OperationError("the mission was not seen to reach its end")

@@ -1,4 +1,4 @@
-"""Connecting, and the `hold`, `resume`, `return` and `land` commands."""
+"""Connecting, and the `abort`, `hold`, `resume`, `return` and `land` commands."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -54,11 +54,15 @@ def resume(folder: Path, **values: Any) -> None:
 
 
 def _acknowledge(station: "Station", values: options.Options) -> None:
-    mode = station.telemetry().mode
-    output.answer(values["as_json"], {"mode": mode}, f"Acknowledged. The aircraft is in {mode}.")
+    from groundstation.wording import after_order
+
+    now = station.telemetry()
+    document = {"mode": now.mode, "armed": now.armed}
+    output.answer(values["as_json"], document, f"Acknowledged. The aircraft is {after_order(now)}.")
 
 
 COMMANDS = (
+    _command("abort", "Stop a launch on the ground, and disarm. Refused in the air."),
     _command("hold", "Make a copter hover, or a plane circle, where it is."),
     resume,
     _command("return", "Return to launch, in a straight line."),

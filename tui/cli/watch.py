@@ -10,13 +10,14 @@ from contextlib import ExitStack
 
 from groundstation.flight import Flight, Order, Station, Task
 from groundstation.results import FlightStatus, Outcome
-from groundstation.wording import clock, leaving_warning, metres
+from groundstation.wording import after_order, clock, leaving_warning, metres
 from missions.errors import GroundStationError
 from tui.cli import output, views
 
 _POLL_S = 0.2
+_HEAD_START_S = 1.0
 _WARNING_SEVERITY = 4
-_KEYS = "h hold, c continue, r return, l land, p replan, q quit (then Enter)"
+_KEYS = "a abort, h hold, c continue, r return, l land, p replan, q quit (then Enter)"
 
 
 class Commentary:
@@ -125,9 +126,10 @@ class Watch:
             return
         station = self._station
         orders: dict[str, Callable[[], object]] = {
-            "h": station.hold,
+            "a": lambda: self._give("abort"),
+            "h": lambda: self._give("hold"),
             "c": lambda: self._start("resume", station.resume),
-            "r": station.return_home,
+            "r": lambda: self._give("return"),
             "l": self._land,
             "p": lambda: self._start("replan", self._replan),
             "q": self._quit,
@@ -143,27 +145,43 @@ class Watch:
         except GroundStationError as error:
             output.problem(error.message)
 
+    def _give(self, order: Order) -> None:
+        """Give an order that may wait for a plane to stop or to climb, and keep the keys alive."""
+
+        def give() -> None:
+            self._station.give(order)
+            output.tell(f"{order.title()}: it is {after_order(self._station.telemetry())}.")
+
+        self._beside_the_keys(give).join(_HEAD_START_S)  # So that a later key comes later.
+
     def _start(self, order: Order, work: Callable[[Task], None]) -> None:
-        """Run slow work beside the keys, so that hold, return and land never wait for it."""
+        """Run slow work, for which abort, hold, return and land never wait."""
         self._flight.require(order)
         ending = ExitStack()
         task = ending.enter_context(self._station.task(order))
 
         def run() -> None:
+            with ending:
+                work(task)
+
+        self._beside_the_keys(run)
+
+    def _beside_the_keys(self, work: Callable[[], None]) -> threading.Thread:
+        def run() -> None:
             try:
-                with ending:
-                    work(task)
+                work()
             except GroundStationError as error:
                 output.problem(error.message)
 
         self._jobs.append(threading.Thread(target=run))
         self._jobs[-1].start()
+        return self._jobs[-1]
 
     def _land(self) -> None:
         self._flight.require("land")
         if self._station.under_way == "replan":
             self._station.call_off()  # Its question would take this one's answer.
-        self._ask("Land here?", self._station.land)
+        self._ask("Land here?", lambda: self._give("land"))
 
     def _ask(self, question: str, action: Callable[[], object]) -> None:
         output.tell(f"{question} Type y and Enter.")

@@ -33,7 +33,7 @@ _TURNS_TO_START = 4
 _DIALOG_OPENS_WITHIN_S = 1.0
 
 # These reach the console even from a dialog or a text field.
-_URGENT_KEYS = {"f5", "f6", "f7", "f8", "f9", "ctrl+q", "ctrl+c"}
+_URGENT_KEYS = {"f4", "f5", "f6", "f7", "f8", "f9", "ctrl+q", "ctrl+c"}
 _LETTER_ORDERS = {command.name for command in GROUPS["In flight"]}
 _ALWAYS_HINTED = (key("?", "Help", "help"), key("q", "Quit", "quit"))
 _ORDER_HINTS = [key(key_names(c.keys.split()[0]), c.name.title(), c.name) for c in ORDERS]

@@ -60,6 +60,7 @@ def _help(shell: Shell) -> None:
 
 # fmt: off
 ORDERS = (
+    Action("abort", "f4 A", "Abort the launch, on the ground", partial(flying.order, what="abort")),
     Action("hold", "f5 h", "Hold where it is", partial(flying.order, what="hold")),
     Action("resume", "f6 G", "Resume the mission", partial(flying.order, what="resume")),
     Action("return", "f7 R", "Return to launch", partial(flying.order, what="return")),

@@ -53,7 +53,8 @@ class Script(Listener):
         flight = self.flight
         work = {
             "upload": lambda: f"{flight.upload().items} items: read back",
-            "launch": flight.launch,
+            "launch": lambda: self.heard.extend(flight.launch_advice()) or flight.launch(),
+            "abort": flight.abort,
             "hold": flight.hold,
             "resume": flight.resume,
             "return": flight.return_home,
@@ -131,7 +132,7 @@ class CommandLine(Listener):
             self._start({"launch": "fly"}.get(order, order), "--yes")
         else:
             keys = {"hold": "h", "resume": "c", "return": "r", "land": "l\ny", "replan": "p"}
-            self.type(keys[order])
+            self.type((keys | {"abort": "a"})[order])
 
     async def is_answered(self):
         """Keys are taken in turn, so the reply to a stray one follows that to the last order."""
@@ -160,7 +161,7 @@ class Console:
     async def gives(self, order):
         operator = self.operator
         keys = {"upload": "u", "launch": "g", "hold": "f5", "resume": "f6", "return": "f7"}
-        await operator.press((keys | {"land": "f8", "replan": "f9"})[order])
+        await operator.press((keys | {"land": "f8", "replan": "f9", "abort": "f4"})[order])
         question = {"land": "Land?", "launch": "Launch?", "upload": "The mission only"}.get(order)
         if question:
             await operator.until(lambda: operator.in_dialog or not self.station.under_way)

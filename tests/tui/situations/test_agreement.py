@@ -14,7 +14,7 @@ from groundstation.planning import make_plan
 from missions.request import Budget
 from missions.zones import CircleZone, Zones
 from tests.tui.console.driver import FRAME, field_plan, in_event_loop
-from tests.tui.situations.operators import OPERATORS, CommandLine, until
+from tests.tui.situations.operators import OPERATORS, CommandLine, Console, until
 
 NOT_ARMED = "the aircraft is not armed"
 NOT_IN_THE_AIR = "the aircraft is not in the air"
@@ -22,6 +22,7 @@ FLYING = "already armed and may be flying"
 FULL_BATTERY = "this plan starts on the ground with a full battery"
 NEEDS_CONSENT = "the aircraft is armed"
 A_ROUTE = "route from here"
+TOO_LATE = "too late to abort"
 
 # In each state, for each order: what the operator is told, and the aircraft's mode afterwards.
 # An empty text means that the order is obeyed.
@@ -33,6 +34,7 @@ ORDERS = {
         "return": (NOT_ARMED, "STABILIZE"),
         "land": (NOT_ARMED, "STABILIZE"),
         "replan": (NOT_IN_THE_AIR, "STABILIZE"),
+        "abort": ("", "STABILIZE"),
         "upload": ("back", "STABILIZE"),
         "launch": ("", "AUTO"),
     },
@@ -40,6 +42,7 @@ ORDERS = {
         "upload": (NEEDS_CONSENT, "GUIDED"),
         "resume": ("resuming would launch it", "GUIDED"),
         "replan": (NOT_IN_THE_AIR, "GUIDED"),
+        "abort": ("", "GUIDED"),
         "hold": ("", "BRAKE"),
         "return": ("", "RTL"),
         "land": ("", "LAND"),
@@ -48,6 +51,7 @@ ORDERS = {
     "starting": {
         "upload": ("Disarm it first", "AUTO"),
         "replan": (NOT_IN_THE_AIR, "AUTO"),
+        "abort": ("", "AUTO"),
         "resume": ("", "AUTO"),
         "hold": ("", "BRAKE"),
         "return": ("", "RTL"),
@@ -57,6 +61,7 @@ ORDERS = {
     "on mission": {
         "upload": ("Hold it first", "AUTO"),
         "launch": (FLYING, "AUTO"),
+        "abort": (TOO_LATE, "AUTO"),
         "resume": ("", "AUTO"),
         "hold": ("", "BRAKE"),
         "return": ("", "RTL"),
@@ -66,6 +71,7 @@ ORDERS = {
     "holding": {
         "upload": (FULL_BATTERY, "BRAKE"),
         "launch": (FLYING, "BRAKE"),
+        "abort": (TOO_LATE, "BRAKE"),
         "hold": ("", "BRAKE"),
         "replan": (A_ROUTE, "BRAKE"),
         "resume": ("", "AUTO"),
@@ -75,6 +81,7 @@ ORDERS = {
     "off mission": {
         "upload": (FULL_BATTERY, "LOITER"),
         "launch": (FLYING, "LOITER"),
+        "abort": (TOO_LATE, "LOITER"),
         "resume": ("the pilot or the autopilot chose LOITER", "LOITER"),
         "hold": ("", "BRAKE"),
         "replan": (A_ROUTE, "BRAKE"),
@@ -97,8 +104,21 @@ ALERTS = [
     ("ZONE", {"position": FRAME.place(-60, 0)}),
     ("ZONE AHEAD", {"position": FRAME.place(-120, 0), "mode": "RTL"}),
     ("ANOTHER MISSION", {"mode": "AUTO", "mission_total": 7}),
-    ("TOO FAST", {"mode": "AUTO", "current_item": 9, "groundspeed_mps": 9.0}),
+    ("THROTTLE STICK DOWN", {"rc_channels_us": (1500, 1500, 1000)}),
+    ("THROTTLE STICK HIGH", {"rc_channels_us": (1500, 1500, 1900)}),
+    ("STICK OFF CENTRE", {"rc_channels_us": (1600, 1500, 1500)}),
+    ("NO RADIO CONTROL", {"rc_ok": False}),
     ("WILL NOT FIT", {"ages_s": {"position": 900.0}}),
+]
+# These must last, by the aircraft's clock. It is in fact holding, so it is slow and stuck as well.
+LASTING_ALERTS = [
+    ("TOO FAST", {"groundspeed_mps": 9.0}),
+    ("TOO SLOW", {}),
+    ("NO PROGRESS", {}),
+    ("OFF HEIGHT", {"altitude_m": 30.0}),
+    ("OFF PATH", {"position": FRAME.place(300, 300)}),
+    ("NOT LANDING", {"mode": "RTL"}),
+    ("NO TAKE-OFF", {"current_item": 1, "altitude_m": 0.0}),
 ]
 
 each_operator = pytest.mark.parametrize("kind", OPERATORS)
@@ -171,6 +191,8 @@ async def test_each_order_in_each_state(state, kind, aircraft, monkeypatch):
             await operator.gives(order)
             await (operator.is_told(told) if told else operator.is_obeyed())
             await until(lambda mode=mode: aircraft.mode == mode, order.__str__)
+            if order == "abort":
+                await until(lambda: aircraft.armed == (state in IN_THE_AIR))
             await operator.moves_on()
 
 
@@ -187,6 +209,49 @@ async def test_each_alert(kind, aircraft, monkeypatch):
             reported = changes
             await operator.is_alerted(title)
         reported = {}
+
+
+@each_operator
+@in_event_loop
+async def test_each_alert_that_must_last(kind, aircraft, monkeypatch):
+    reported, snapshot = {}, mavlink_io.TelemetryState.snapshot
+    monkeypatch.setattr(
+        mavlink_io.TelemetryState, "snapshot", lambda *it: replace(snapshot(*it), **reported)
+    )
+    monkeypatch.setattr("tui.console.widgets.bars._MOST_ALERTS", 6)
+    async with situation("on mission", kind, aircraft, monkeypatch) as (scene, operator):
+        await until(lambda: operator.station.status().flight.along_m)
+        await scene.set("holding")
+        await operator.moves_on()
+        aircraft.steady, aircraft.speedup = True, 15
+        for title, changes in LASTING_ALERTS:
+            reported = {"mode": "AUTO"} | changes
+            await operator.is_alerted(title)
+        reported = {}
+
+
+@each_operator
+@in_event_loop
+async def test_an_aircraft_left_armed_is_an_alert_until_an_abort(kind, aircraft, monkeypatch):
+    async with situation("armed", kind, aircraft, monkeypatch) as (_, operator):
+        await operator.gives("hold")
+        await operator.is_alerted("STILL ARMED")
+        await operator.gives("abort")
+        await until(lambda: not (aircraft.armed or operator.station.status().alerts))
+
+
+@each_operator
+@in_event_loop
+async def test_a_launch_tells_the_pilot_of_the_throttle_stick(kind, aircraft, monkeypatch):
+    async with situation("disarmed", kind, aircraft, monkeypatch) as (_, operator):
+        await (operator.operator.press("g") if kind is Console else operator.gives("launch"))
+        await operator.is_told("raise the throttle stick to the middle")
+        if kind is Console:
+            await operator.gives("abort")
+            await until(lambda: not operator.operator.in_dialog)
+            assert not aircraft.armed
+        else:
+            await until(lambda: aircraft.mode == "AUTO")
 
 
 @each_operator

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from groundstation.folder import Sortie
-from groundstation.wording import clock, metres
+from groundstation.wording import after_order, clock, metres
 from missions.errors import InputError, Message, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Confirm, Menu, Notice
@@ -26,6 +26,10 @@ _SIMULATOR_BOOT_S = 90.0
 
 class _ConfirmLanding(Confirm):
     """The question before landing: Land lies next to Return, and there may be water below."""
+
+
+class _ConfirmLaunch(Confirm):
+    """The question before arming, which an abort answers."""
 
 
 def current_session(shell: Shell) -> Session:
@@ -130,6 +134,7 @@ async def launch(shell: Shell) -> None:
     flight = await _flight_for(shell, session, sortie, "launch")
     with _task(shell, flight, "launch", "Checking the aircraft") as (task, job):
         checklist = await in_thread(flight.check_launch, job.transferring, task)
+        advice = await in_thread(flight.launch_advice, task)
     if shell.in_dialog or shell.view is not shell.flight_view:
         shell.say("Not launched, as you had turned to something else.", "caution")
         return
@@ -145,10 +150,10 @@ async def launch(shell: Shell) -> None:
             f"{clock(plan.duration_s)}."
         ),
         *[styled(("Keep everyone clear of the propellers.", "strong"))] * (not session.simulated),
-        *cautions([*doubts, *plan.warnings]),
+        *cautions([*advice, *doubts, *plan.warnings]),
     ]
     grave = not session.simulated
-    if await shell.agreed("Launch?", stacked(lines), "Arm and launch", grave, late=True):
+    if await shell.ask(_ConfirmLaunch("Launch?", stacked(lines), "Arm and launch", grave, True)):
         _require_unchanged(shell, sortie)
         await _launch(shell, flight)
 
@@ -179,14 +184,16 @@ async def _launch(shell: Shell, flight: "Flight") -> None:
 
 
 async def order(shell: Shell, what: "Order") -> None:
-    """Hold, resume, return or land, which wait for no job of the console's."""
+    """Abort, hold, resume, return or land, which wait for no job of the console's."""
+    from groundstation.flight import Cancelled
+
     session, name = current_session(shell), what.title()
     station = session.station
     if what == "land" and station.under_way == "launch":
         station.call_off()  # It must not take off behind the question.
     if what == "land" and station.telemetry().armed and not await _agreed_to_land(shell, session):
         return
-    if isinstance(shell.screen, NewRoute):
+    if isinstance(shell.screen, _ConfirmLaunch if what == "abort" else NewRoute):
         shell.screen.action_cancel()
     shell.say(f"{name}: sent, waiting for the aircraft", "caution")
     shell.show_all()
@@ -200,10 +207,10 @@ async def order(shell: Shell, what: "Order") -> None:
             await in_thread(station.give, what)
     except OperationError as error:
         shell.hush()
-        if station.telemetry().armed:
+        if station.telemetry().armed and not isinstance(error, Cancelled):
             raise
         raise CalledOff(f"{sentence(error)}.") from error
-    shell.say(f"{name}: the aircraft obeyed, and is in {station.telemetry().mode}.")
+    shell.say(f"{name}: the aircraft obeyed, and is {after_order(station.telemetry())}.")
 
 
 async def _agreed_to_land(shell: Shell, session: Session) -> bool:

@@ -208,7 +208,7 @@ class FlightView(View):
         if not self.plan:
             return "Nothing is recorded or scored: open this flight's plan (o).", "caution"
         if telemetry.link_lost:
-            return "No order can reach the aircraft until the link is back.", "caution"
+            return "Orders are still sent, but nothing will show whether they arrive.", "caution"
         if telemetry.failsafe:
             overrules = "Any order from here overrules its failsafe."
             return f"The autopilot has taken over. {overrules}", "caution"
