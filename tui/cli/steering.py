@@ -57,8 +57,10 @@ def _acknowledge(station: "Station", values: options.Options) -> None:
     from groundstation.wording import after_order
 
     now = station.telemetry()
-    document = {"mode": now.mode, "armed": now.armed}
-    output.answer(values["as_json"], document, f"Acknowledged. The aircraft is {after_order(now)}.")
+    said = f"Acknowledged. The aircraft is {after_order(now)}."
+    if values["as_json"] and now.armed and now.landed:
+        output.warn(said)
+    output.answer(values["as_json"], {"mode": now.mode}, said)
 
 
 COMMANDS = (

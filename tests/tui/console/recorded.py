@@ -5,6 +5,8 @@ from pathlib import Path
 
 from groundstation.flight import Station
 from mavlink_io import TelemetryState, read_log
+from mavlink_io.sticks import StickSetup
+from mavlink_io.vehicles import FIRMWARES
 from tests.released.test_format_1 import STORED
 from tui.console.state import Session
 
@@ -23,6 +25,8 @@ class RecordedLink:
     """As much of a link as watching needs. Its clock moves only when the test moves it."""
 
     mission_in_doubt, verified_mission = False, ()
+
+    sticks = StickSetup(FIRMWARES["copter"].STICK_OPTIONS)
 
     def __init__(self, log):
         self._messages, self._state, self._listeners = read_log(log), TelemetryState(), []
