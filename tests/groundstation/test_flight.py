@@ -1,5 +1,6 @@
 from contextlib import contextmanager
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 
@@ -188,3 +189,19 @@ def test_a_flight_that_has_seen_nothing_never_counts_on_a_full_battery(plan, tmp
             joined.upload(allow_armed=True, cancel=lambda: True)
         with pytest.raises(OperationError, match="full battery"):
             joined.require("upload")
+
+
+def test_a_new_route_that_cannot_be_recorded_is_an_alert_until_another_is(plan, tmp_path):
+    with launched("built-in", plan, tmp_path, speedup=10) as flight:
+        wait_until(lambda: flight.status().along_m > 30)
+        route = flight.propose_replan()
+        with pytest.MonkeyPatch.context() as patch:
+            full = Mock(side_effect=OperationError("the disk is full"))
+            patch.setattr("groundstation.flight.flight.save_replan", full)
+            with pytest.raises(OperationError, match="disk is full"):
+                flight.fly_replan(route)
+        assert "upload" in flight.status().alerts
+        with pytest.raises(OperationError, match="an upload failed"):
+            flight.resume()
+        flight.fly_replan(flight.propose_replan())
+        assert "upload" not in flight.status().alerts
