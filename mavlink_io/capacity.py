@@ -76,7 +76,7 @@ class Gauge:
         self._echoes: list[_Echo] = []
         self._bytes_heard = 0
         self._downs: deque[float] = deque(maxlen=3)
-        self._queued = False
+        self._queued = self._came_together = False
 
     def backlog_s(self, now_s: float) -> float:
         """How long a packet sent now would wait behind those sent before."""
@@ -140,8 +140,12 @@ class Gauge:
         first, last = echoes[0], echoes[-1]
         # Leave out the longest gap, which may be a stall of this computer or a radio's turn.
         steady_s = sum(sorted(b.heard_s - a.heard_s for a, b in pairwise(echoes))[:-1])
-        if size * (len(echoes) - 2) >= _AMPLE_BYTES_PER_S * steady_s:
-            self._settle(Capacity())
+        came_together = size * (len(echoes) - 2) >= _AMPLE_BYTES_PER_S * steady_s
+        twice, self._came_together = self._came_together, came_together
+        if came_together:
+            # Late ones may have been bunched by a stall, so it takes a second train to be sure.
+            if twice or last.heard_s - self._train_s < _QUEUED_S:
+                self._settle(Capacity())
             return
         if self._queued:
             self._downs.clear()  # The downlink was full, so this is its rate and not a bound.

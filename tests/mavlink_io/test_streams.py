@@ -93,6 +93,15 @@ def test_a_long_delay_is_not_taken_for_a_narrow_link():
     assert radio.autopilot.intervals_s[POSITION] == 0.1
 
 
+def test_echoes_that_a_stall_has_bunched_do_not_pass_for_a_fast_link():
+    radio = fast(delay_s=0.5)
+    radio.wait(0.1)
+    radio.after(0.8, lambda: radio.rates.update(down=400, up=200))
+    for _ in range(50):
+        radio.wait(0.2)
+        assert radio.gauge.capacity.slow
+
+
 def test_the_texts_at_each_item_fit_beside_the_telemetry():
     radio = NarrowRadio()
     radio.wait(15)
