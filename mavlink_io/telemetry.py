@@ -133,5 +133,6 @@ class Telemetry:
     def stale(self, topic: Topic) -> bool:
         """Whether a topic's values are too old to trust, or have never come."""
         limit_s = POSITION_STALE_AFTER_S if topic == "position" else STALE_AFTER_S
-        limit_s = max(limit_s, 3 * self.intervals_s.get(topic, 0.0) + 1)  # Two lost, and a queue.
+        # Room for two lost, or for the 2 s that ArduPilot adds while the radio's queue is long.
+        limit_s = max(limit_s, 3 * self.intervals_s.get(topic, 0.0) + 2)
         return self.link_lost or self.ages_s.get(topic, math.inf) > limit_s

@@ -160,6 +160,6 @@ def test_a_stream_that_stops_still_goes_stale_on_a_slow_link():
     radio = NarrowRadio()
     radio.wait(15)
     del radio.autopilot.intervals_s[POSITION]
-    assert stale_during(radio, 4) == {"position"}
+    assert stale_during(radio, 5) == {"position"}
     radio.wait(10)
     assert stale_during(radio, 4) == set()
