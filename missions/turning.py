@@ -9,7 +9,7 @@ from missions.vehicles import for_vehicle
 
 Tuning = Callable[[str], float]
 
-# The rest of each limit is left for drag, gusts and corrections. docs/planning.md has the flights.
+# The rest of each limit is left for drag, gusts and corrections.
 _COPTER_SHARE_OF_LEAN = 0.5
 _PLANE_SHARE_OF_BANK = 0.6
 _PLANE_MOST_MPS2 = 6.0

@@ -33,7 +33,9 @@ def fly(flight):
     flight.launch()
     report = gs.fly_to_the_end(flight)
     assert report.finished and report.reward == len(RING)
-    assert report.duration_s == pytest.approx(flight.plan.duration_s, rel=0.06)
+    # The model leaves out 4.3's slower endings, which docs/versions.md gives.
+    slack = 0.09 if flight.link.telemetry().firmware.startswith("4.3.") else 0.06
+    assert report.duration_s == pytest.approx(flight.plan.duration_s, rel=slack)
     print(f"{report.flown_by}: missed by {report.worst_miss_m:.2f} m at worst")
     return report
 
@@ -80,7 +82,8 @@ def test_a_stored_cruise_speed_does_not_replace_the_plans(tmp_path):
             with pytest.raises(gs.OperationError, match="7 m/s, and not at 4 m/s"):
                 station.follow(stock, tmp_path).upload()
         plan = ring_plan(replace(COPTER, tuning=station.setup().tuning))
-        assert fly(station.follow(plan, tmp_path)).worst_miss_m < 0.5
+        report = fly(station.follow(plan, tmp_path))
+    assert report.worst_miss_m < 0.5 and report.time_ratio == pytest.approx(1, abs=0.05)
 
 
 def test_the_first_releases_camera_command_is_taken_or_refused_whole(tmp_path):

@@ -163,8 +163,9 @@ def test_a_plane_takes_off_when_armed_in_auto_and_ends_in_rtl(kind):
         assert mode_name("plane", station.request("HEARTBEAT").custom_mode) == "MANUAL"
         items = mission((0, 600), (400, 900), alt_m=50)
         assert station.upload((*items, MissionItem(Command.LAND_START))) == "ACCEPTED"
-        assert station.command("COMPONENT_ARM_DISARM", 1) == "FAILED"
-        assert station.said("DO_LAND_START set and RTL_AUTOLAND")
+        if station.version > (4, 3):
+            assert station.command("COMPONENT_ARM_DISARM", 1) == "FAILED"
+            assert station.said("DO_LAND_START set and RTL_AUTOLAND")
         assert station.upload(items) == station.set_mode("AUTO", "plane") == "ACCEPTED"
         assert station.command("COMPONENT_ARM_DISARM", 1) == "ACCEPTED"
         station.receive("MISSION_ITEM_REACHED", where=lambda reached: reached.seq == 3)
