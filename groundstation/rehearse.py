@@ -69,7 +69,10 @@ def simulator_for(
         options["speedup"] = speedup
     if ardupilot or program:
         # All of it, since what is stock differs between versions.
-        parameters = parameters_from_tuning(aircraft.vehicle, full_tuning(aircraft))
+        tuning = full_tuning(aircraft)
+        parameters = parameters_from_tuning(aircraft.vehicle, tuning)
+        if aircraft.kind.needs_runway:  # What Plane takes by itself from 4.5 on.
+            parameters["TECS_LAND_ARSPD"] = (tuning["cruise_speed"] + tuning["min_airspeed"]) / 2
         options |= {"program": program, "frame": frame, "parameters": parameters}
         options |= {"failsafes": True, "camera": request.mission.camera}
         return sitl.ArduPilotSitl(request.start, aircraft.vehicle, **options)

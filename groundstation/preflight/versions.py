@@ -28,6 +28,8 @@ class Release:
     """An upload stops at one of these, when the old mission is already overwritten."""
     loses_first_speed: bool = False
     """A copter's first leg after a boot takes a changed WPNAV_SPEED over the mission's speed."""
+    lands_at_cruise: bool = False
+    """Unless TECS_LAND_ARSPD is set, a plane does not slow down for its approach."""
     lacks_settings: tuple[str, ...] = ()
     """Keys of the tuning that it has no parameter for, and flies our missions well without."""
     floor_waits_for_height: bool = False
@@ -39,9 +41,10 @@ RELEASES: Mapping[tuple[int, int], Release] = {
         flown=True,
         refused_commands=(Command.IMAGE_START_CAPTURE,),
         loses_first_speed=True,
+        lands_at_cruise=True,
         lacks_settings=("corner_accel",),
     ),
-    (4, 4): Release(flown=False, loses_first_speed=True),
+    (4, 4): Release(flown=False, loses_first_speed=True, lands_at_cruise=True),
     (4, 5): Release(flown=False),
     (4, 6): Release(flown=True, floor_waits_for_height=True),
     (4, 7): Release(flown=True, floor_waits_for_height=True),
@@ -80,6 +83,10 @@ def firmware(version: str | None, parameters: Mapping[str, float], plan: Plan) -
     else:
         yield Finding("pass", f"ArduPilot {version} is supported, but has not been test flown.")
     yield from _faults(version, parameters, plan)
+    is_unset = plan.request.finish == "land" and parameters.get("TECS_LAND_ARSPD", 0) < 0
+    if is_unset and release_of(version).lands_at_cruise:
+        detail = "This version approaches at its cruise speed, so it may land far past the point."
+        yield Finding("warn", detail, "Set TECS_LAND_ARSPD to its approach speed, and leave room.")
 
 
 def firmware_faults(link: Link, plan: Plan, cancel: Cancel | None) -> list[Finding]:

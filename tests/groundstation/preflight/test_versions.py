@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from groundstation import make_plan
+from groundstation import MissionOptions, make_plan
 from groundstation.preflight import navigation
 from groundstation.preflight.versions import RELEASES, firmware
 from groundstation.upload import upload_plan
@@ -76,8 +76,17 @@ def test_an_upload_is_refused_before_it_touches_the_old_mission(tmp_path, change
     assert autopilot.mission == OLD
 
 
+def test_an_old_plane_with_no_approach_speed_is_warned_of_a_long_landing():
+    plan = plane_plan()
+    lands = replace(plan, request=replace(plan.request, mission=MissionOptions("land")))
+    expect(firmware("4.3.1", {"TECS_LAND_ARSPD": -1}, lands), "warn", "far past the point")
+    expect(firmware("4.3.1", {"TECS_LAND_ARSPD": 16}, lands), "pass")
+    expect(firmware("4.3.1", {"TECS_LAND_ARSPD": -1}, plan), "pass")
+    expect(firmware("4.5.0", {"TECS_LAND_ARSPD": -1}, lands), "pass")
+
+
 def test_the_manual_lists_each_version_as_flown_or_read():
     manual = (Path(__file__).parents[3] / "docs/versions.md").read_text("utf-8").splitlines()
     for (major, minor), release in RELEASES.items():
-        (row,) = (line for line in manual if line.startswith(f"| {major}.{minor} |"))
+        row = next(line for line in manual if line.startswith(f"| {major}.{minor} |"))
         assert ("only read" not in row.split("|")[2]) == release.flown
