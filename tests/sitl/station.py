@@ -70,7 +70,9 @@ class Station:
     @cached_property
     def version(self):
         """Major and minor. Where versions differ, the tests say what each does."""
-        return tuple(self.request("AUTOPILOT_VERSION").flight_sw_version.to_bytes(4)[:2])
+        number = self.request("AUTOPILOT_VERSION").flight_sw_version
+        self.command("USER_1")  # Passes over the request's ACK, which may follow its answer.
+        return tuple(number.to_bytes(4)[:2])
 
     @property
     def bad_argument(self):
