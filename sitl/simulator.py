@@ -44,10 +44,10 @@ class Simulator(ABC):
         home: LatLon,
         vehicle: Vehicle,
         heading_deg: float,
-        elevation_m: float,
         speedup: float,
         steady: bool,
         transport: Transport,
+        elevation_m: float = 0.0,
     ) -> None:
         self._kind = simulated_vehicle(vehicle)
         require_one_of("the transport", transport, get_args(Transport))

@@ -41,7 +41,7 @@ class SitlModel(NamedTuple):
     link_timeout: str
     """The parameter for the seconds of silence that count as a lost link."""
     rolls_downwind: bool = False
-    """It has no brakes, so the wind must wait until it is armed."""
+    """It has no brakes, so the wind must wait until it is armed, and drop as it touches down."""
 
 
 def calibration() -> dict[str, float]:

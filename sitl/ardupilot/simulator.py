@@ -58,7 +58,7 @@ class ArduPilotSitl(Simulator):
         failsafes: bool = False,
         camera: bool = False,
     ) -> None:
-        super().__init__(home, vehicle, heading_deg, elevation_m, speedup, steady, transport)
+        super().__init__(home, vehicle, heading_deg, speedup, steady, transport, elevation_m)
         require_one_of("the frame", frame, ("hexa", "quad"))
         self._model = self._kind.sitl_model(frame)
         self._parameters = defaults.default_parameters(self._model, wind)
@@ -192,7 +192,8 @@ class ArduPilotSitl(Simulator):
             self._stretch_link_timeout(self._link_timeout_s, pace)
         supervisor.maintain("SIM_SPEEDUP", pace)
         if self._wind_once_armed_mps:
-            supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * supervisor.state.armed)
+            blows = supervisor.state.armed and not supervisor.has_touched_down
+            supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * blows)
         self._console.flush()
         self._telemetry.flush()
         return 0.05

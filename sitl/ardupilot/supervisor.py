@@ -36,6 +36,7 @@ class Supervisor:
         self._maintained: dict[str, float] = {}
         self.booted_s = 0
         self.ready = False
+        self._has_flared = self.has_touched_down = False
         self.state = ModeState("", armed=False)
         self.version = ""
         self.parameter_names: set[str] = set()
@@ -52,6 +53,8 @@ class Supervisor:
             elif kind == "EKF_STATUS_REPORT":
                 self._reports_ekf = True
                 self._has_position = bool(message.flags & mavlink.EKF_POS_HORIZ_ABS)
+            elif kind == "STATUSTEXT":
+                self._on_text(message.text)
             elif kind == "PARAM_VALUE":
                 self.parameter_names.add(message.param_id)
                 self.pings_answered += message.param_index == 0
@@ -103,6 +106,13 @@ class Supervisor:
             for message_id, interval_s in _INTERVALS_S.items():
                 self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, interval_s * 1e6)
             self.command(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
+
+    def _on_text(self, text: str) -> None:
+        """Follow a plane's landing. A bounce on take-off hits the ground too, but with no flare."""
+        if text == "Throttle armed":
+            self._has_flared = self.has_touched_down = False
+        self._has_flared |= text.startswith("Flare")
+        self.has_touched_down |= self._has_flared and text.startswith("SIM Hit ground")
 
     def _on_status(self, status: Message) -> None:
         self.booted_s += 1

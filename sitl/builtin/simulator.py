@@ -55,7 +55,7 @@ class BuiltInSimulator(Simulator):
         endurance_s: float = 6 * 3600.0,
         transport: Transport = "tcp",
     ) -> None:
-        super().__init__(home, vehicle, heading_deg, elevation_m, speedup, steady, transport)
+        super().__init__(home, vehicle, heading_deg, speedup, steady, transport, elevation_m)
         require_one_of("the naming", naming, get_args(Naming))
         require_positive("the capacity", capacity)
         require_positive("the endurance", endurance_s, "s")
