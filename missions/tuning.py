@@ -74,6 +74,14 @@ def worth_storing(vehicle: Vehicle, tuning: Mapping[str, float]) -> dict[str, fl
     }
 
 
+def hand_set(vehicle: Vehicle, tuning: Mapping[str, float]) -> dict[str, float]:
+    """The part of `tuning` that no parameter of the aircraft can confirm or correct."""
+    kind = kind_named(vehicle)
+    inferred = kind.infer_airframe(dict.fromkeys(kind.telltales, 0.0))
+    keys = {setting.key for setting in kind.airframe} - inferred.keys()
+    return {key: value for key, value in tuning.items() if key in keys}
+
+
 def full_tuning(aircraft: Aircraft) -> dict[str, float]:
     tuning = dict(aircraft.tuning)
     models_drag = any(setting.key == "top_airspeed" for setting in aircraft.kind.airframe)

@@ -20,10 +20,10 @@ from missions.readers.zones import Role
 from missions.request import Budget, MissionOptions, PlanRequest, SearchOptions
 from missions.target import Target
 from missions.text import name_some
+from missions.tuning import hand_set
 from missions.turning import accel_source, with_tuned_accel
 from missions.units import parse_angle
 from missions.vehicles import DEFAULT_VEHICLE, KINDS
-from missions.vehicles.plane import fixed_speed_mps
 from missions.zones import Zones
 
 if TYPE_CHECKING:
@@ -71,7 +71,7 @@ def build_request(
             raise InputError(
                 setting("vehicle") + f" is {vehicle}, but the aircraft is a {setup.vehicle}"
             )
-        values |= setup_values(setup)
+        values |= setup_values(setup, values.get("tunings", {}))
     if "budget" in given and given["budget"].reserve:
         values["reserve"] = given["budget"].reserve
     request = assemble(_marked(targets, require, exclude), values | given)
@@ -140,14 +140,19 @@ def profile_values(profile: Profile, vehicle: str | None) -> Values:
     return values | limits | _tuning_values(aircraft)
 
 
-def setup_values(setup: "AircraftSetup") -> Values:
-    """What the connected aircraft says. One that needs a runway stands facing along it."""
+def setup_values(setup: "AircraftSetup", tunings: Mapping[str, Mapping[str, float]]) -> Values:
+    """What the connected aircraft says, with what only the earlier `tunings` know of its airframe.
+
+    One that needs a runway stands facing along it.
+    """
+    kind = KINDS[setup.vehicle]
+    tuning = hand_set(setup.vehicle, tunings.get(setup.vehicle, {})) | setup.tuning
     values: Values = {"vehicle": setup.vehicle, "start": setup.position}
-    if KINDS[setup.vehicle].needs_runway and setup.heading_deg is not None:
+    if kind.needs_runway and setup.heading_deg is not None:
         values["runway"] = setup.heading_deg
-    if speed_mps := fixed_speed_mps(setup.tuning):
+    if speed_mps := kind.fixed_speed_mps(tuning):
         values["speed"] = speed_mps
-    return values | {"tunings": {setup.vehicle: setup.tuning}}
+    return values | {"tunings": {setup.vehicle: tuning}}
 
 
 def add_zones(zones: Zones, found: ZoneList) -> Zones:

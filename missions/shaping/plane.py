@@ -21,7 +21,7 @@ from missions.shaping.runway import Circuit, plan_circuit
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors
 from missions.tracking.plane import LEAST_BANK_LIMIT_DEG
-from missions.vehicles.plane import SAME_SPEED, fixed_speed_mps
+from missions.vehicles.plane import SAME_SPEED
 
 _TAKEOFF_PITCH_DEG = 15.0
 _GAP_GROWTH = 0.4
@@ -38,7 +38,8 @@ class PlaneShaper(Shaper):
         )
 
     def require_flyable(self) -> None:
-        fixed_mps, speed = fixed_speed_mps(self.tuning), self.route.top_speed_mps
+        fixed_mps = self.request.aircraft.kind.fixed_speed_mps(self.tuning)
+        speed = self.route.top_speed_mps
         if fixed_mps and not math.isclose(speed, fixed_mps, rel_tol=SAME_SPEED):
             raise InputError(
                 f"this plane has no airspeed sensor in use, so it cannot be told to fly at "

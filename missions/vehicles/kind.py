@@ -48,3 +48,5 @@ class VehicleKind:
     """Parameters that between them give away some of those facts."""
     infer_airframe: Callable[[Mapping[str, float]], dict[str, float]] = lambda parameters: {}
     """The facts that they give."""
+    fixed_speed_mps: Callable[[Mapping[str, float]], float | None] = lambda tuning: None
+    """The one speed that an aircraft so tuned can fly. None if it flies what it is told."""

@@ -48,6 +48,10 @@ def _infer_airframe(parameters: Mapping[str, float]) -> dict[str, float]:
     return {"airspeed_control": float(is_synthetic or uses_airspeed_sensor(parameters))}
 
 
+def _fixed_speed_mps(tuning: Mapping[str, float]) -> float | None:
+    return None if tuning.get("airspeed_control", 1) else tuning["cruise_speed"]
+
+
 PLANE = VehicleKind(
     name="plane",
     mav_type=1,
@@ -73,6 +77,7 @@ PLANE = VehicleKind(
         *("ARSPD_PRIMARY", "TECS_SYNAIRSPEED"),
     ),
     infer_airframe=_infer_airframe,
+    fixed_speed_mps=_fixed_speed_mps,
 )
 
 
@@ -80,8 +85,3 @@ def circle_radius_m(tuning: Mapping[str, float], returning: bool) -> float:
     """Of its circle in a hold, or over home. Negative is anticlockwise."""
     radii = (tuning["return_radius"] * returning, tuning["loiter_radius"])
     return next((radius for radius in radii if abs(radius) > 1), _FALLBACK_RADIUS_M)
-
-
-def fixed_speed_mps(tuning: Mapping[str, float]) -> float | None:
-    """The one speed of a plane that has no airspeed to steer by. None for any other aircraft."""
-    return None if tuning.get("airspeed_control", 1) else tuning["cruise_speed"]

@@ -95,7 +95,7 @@ class Inputs:
 
     def with_setup(self, setup: "AircraftSetup") -> "Inputs":
         """The inputs with what the aircraft says, but for a runway that the operator typed."""
-        values = setup_values(setup)
+        values = setup_values(setup, self.tunings)
         if self.is_typed("runway"):
             values.pop("runway", None)
         return self.with_vehicle(setup.vehicle).with_values(**values)

@@ -10,6 +10,7 @@ from groundstation.preflight.forecast import forecast, retune
 from groundstation.preflight.parameters.table import judge
 from missions.errors import InputError
 from missions.frame import distance_m
+from missions.profiles import Profile
 from missions.tuning import complete_tuning, tuning_from_parameters
 from missions.zones import Zones
 from tests.fields import HOME, PLANE, circle
@@ -96,6 +97,14 @@ def test_a_plane_with_no_sensor_is_planned_at_its_one_speed_or_refused():
     assert plan.timing.route_s == pytest.approx(plan.length_m / 18, rel=0.03)
     with pytest.raises(InputError, match=r"no airspeed sensor.* 18 m/s"):
         make_plan(build_request(plane_plan().targets, speed=16, **given))
+
+
+def test_connecting_keeps_what_only_a_profile_knows_of_the_airframe():
+    tuning = {"turn_share": 0.9, "airspeed_control": 0, "return_radius": 200}
+    given = {"profile": Profile(replace(PLANE, tuning=tuning)), "budget": 3000}
+    setup = AircraftSetup("plane", HOME, 0.0, {"cruise_speed": 18})
+    request = build_request(plane_plan().targets, setup=setup, **given)
+    assert request.aircraft.tuning == {"turn_share": 0.9, "cruise_speed": 18}
 
 
 def test_the_return_circle_is_planned_and_checked_at_its_own_radius():

@@ -126,10 +126,11 @@ async def take_from_aircraft(shell: Shell) -> None:
     with shell.job("link", "Reading the aircraft's position and settings"):
         setup = await in_thread(session.station.setup)
     workspace.edit(workspace.inputs.with_setup(setup))
-    has_runway = "runway" in setup_values(setup) and not workspace.inputs.is_typed("runway")
+    values = setup_values(setup, {})
+    has_runway = "runway" in values and not workspace.inputs.is_typed("runway")
     taken = f"The start{', the runway heading' * has_runway} and the tuning"
     fixed = " So is the speed: with no airspeed sensor it flies at no other."
-    shell.say(f"{taken} are now the aircraft's own.{fixed * ('speed' in setup_values(setup))}")
+    shell.say(f"{taken} are now the aircraft's own.{fixed * ('speed' in values)}")
 
 
 async def rehearse(shell: Shell) -> None:
