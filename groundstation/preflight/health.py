@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.snapshot import FIX_3D, AircraftSnapshot
-from mavlink_io.vehicles import FIRMWARES
+from groundstation.preflight.snapshot import FIX_3D, AircraftSnapshot, launch_mends
 from missions.errors import setting
 from missions.plan import Plan
 from missions.vehicles import KINDS
@@ -121,11 +120,9 @@ def prearm(snapshot: AircraftSnapshot, replacing_fence: bool = False) -> Iterato
         yield Finding("pass", "It is armed, so the autopilot's checks are over.")
     else:
         yield Finding("pass", "The autopilot's own checks pass.")
-    telemetry = snapshot.telemetry
     for message in snapshot.prearm_messages:
         detail, words = f"{message.rstrip('.')}.", message.lower()
-        # The launch leaves such a mode before it arms.
-        if "mode not armable" in words and FIRMWARES[telemetry.vehicle].arming_mode(telemetry.mode):
+        if launch_mends(message, snapshot.telemetry):
             continue
         about_old_fence = replacing_fence and any(sign in words for sign in _ABOUT_THE_OLD_FENCE)
         if about_old_fence or any(sign in words for sign in _ABOUT_THE_OLD_MISSION):

@@ -1,5 +1,6 @@
 """Everything that the checks need to know, read from the aircraft in one go."""
 
+import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -7,6 +8,7 @@ from mavlink_io import Capacity, Link, NoAnswer, Refused, Telemetry
 from mavlink_io.channel import STATION
 from mavlink_io.exchange import Cancel
 from mavlink_io.telemetry import Topic
+from mavlink_io.vehicles import FIRMWARES
 from missions.errors import InputError
 from missions.items import MissionItem
 from missions.plan import Plan
@@ -16,6 +18,7 @@ from missions.tuning import complete_tuning, full_tuning, tuning_from_parameters
 FIX_3D = 3
 
 _FIRST_TELEMETRY_S = 8.0
+_ASK_AGAIN_S = 3.0
 _TOPICS: tuple[Topic, ...] = ("position", "battery", "gps", "ekf", "landed")
 
 
@@ -70,9 +73,20 @@ def settled_telemetry(link: Link, wait_s: float, cancel: Cancel | None) -> Telem
     """Wait for one report of everything, and then up to `wait_s` for a boot to finish."""
     with suppress(NoAnswer):
         link.wait_for(_has_reported, _FIRST_TELEMETRY_S, "telemetry", cancel)
-    with suppress(NoAnswer):
-        link.wait_for(_has_booted, wait_s, "the aircraft to be ready", cancel)
+    deadline_s = time.monotonic() + wait_s
+    while (left_s := deadline_s - time.monotonic()) > 0:
+        with suppress(NoAnswer):
+            return link.wait_for(
+                _has_booted, min(left_s, _ASK_AGAIN_S), "the aircraft to be ready", cancel
+            )
+        if _only_its_mode_is_wrong(link):
+            break
     return link.telemetry()
+
+
+def launch_mends(complaint: str, telemetry: Telemetry) -> bool:
+    """Whether a pre-arm message is about a mode that the launch leaves before it arms."""
+    return "mode not armable" in complaint.lower() and _launch_changes_mode(telemetry)
 
 
 def take_snapshot(
@@ -98,6 +112,22 @@ def _has_reported(telemetry: Telemetry) -> bool:
     return has_home and not any(map(telemetry.stale, _TOPICS))
 
 
+def _is_located(telemetry: Telemetry) -> bool:
+    return bool(known_position(telemetry) and telemetry.ekf_ok and telemetry.home)
+
+
 def _has_booted(telemetry: Telemetry) -> bool:
-    is_located = known_position(telemetry) and telemetry.ekf_ok and telemetry.home
-    return bool(is_located) and telemetry.prearm_ok is not False
+    return _is_located(telemetry) and telemetry.prearm_ok is not False
+
+
+def _launch_changes_mode(telemetry: Telemetry) -> bool:
+    firmware = FIRMWARES.get(telemetry.vehicle)
+    return bool(firmware and firmware.arming_mode(telemetry.mode))
+
+
+def _only_its_mode_is_wrong(link: Link) -> bool:
+    """No wait mends that, and only the autopilot's messages tell it from a boot's complaints."""
+    now = link.telemetry()
+    if not (_is_located(now) and _launch_changes_mode(now)):
+        return False
+    return all(launch_mends(complaint, now) for complaint in link.prearm_messages())

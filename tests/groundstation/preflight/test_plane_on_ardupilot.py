@@ -16,8 +16,8 @@ FLOOR = {"FENCE_TYPE": 8, "FENCE_ALT_MIN": 35}
 
 
 @contextmanager
-def standing(parameters):
-    plane = simulator("ardupilot", "plane", HOME, parameters=parameters, speedup=50)
+def standing(parameters, **options):
+    plane = simulator("ardupilot", "plane", HOME, parameters=parameters, speedup=50, **options)
     with gs.Station.simulate(plane) as station:
         yield station
 
@@ -76,11 +76,23 @@ def test_the_floor_is_breached_where_preflight_says_and_nowhere_else(parameters,
         assert ("on the approach" in check.detail) == (now.current_item > last)
 
 
+def test_a_landing_in_a_tailwind_is_warned_of_and_comes_to_rest(tmp_path):
+    wind = gs.Wind(3, 270)
+    with standing({}, wind=wind, heading_deg=90) as station:
+        plan = plan_for(station, speed=22, finish="land", wind=wind)
+        assert any("tailwind" in warning for warning in plan.warnings)
+        flight = station.follow(plan, tmp_path)
+        flight.upload()
+        flight.launch()
+        station.link.wait_for(lambda now: flight.status().ended, 300)
+        assert flight.report().duration_s == pytest.approx(plan.duration_s, rel=0.1)
+
+
 def test_a_plane_that_stands_in_rtl_passes_and_launches(tmp_path):
     with standing({"FLTMODE6": 11}) as station:
         flight = station.follow(plan_for(station, speed=22), tmp_path)
         flight.upload()
         assert station.link.telemetry().mode == "RTL"
-        assert flight.preflight().passed
+        assert flight.preflight(wait_s=86_400).passed  # No wait mends a mode, so there is none.
         flight.launch()
         station.link.wait_for(lambda now: now.altitude_m > 10, 60)
