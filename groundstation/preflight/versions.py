@@ -10,12 +10,16 @@ from groundstation.preflight.checklist import Finding
 from mavlink_io import Link, NoAnswer
 from mavlink_io.exchange import Cancel
 from missions.errors import setting
+from missions.frame import distance_m
 from missions.items import Command
 from missions.plan import Plan
-from missions.tuning import complete_tuning, tuning_from_parameters
+from missions.tuning import complete_tuning, full_tuning, tuning_from_parameters
 
 _REPORTED_WITHIN_S = 3.0
 _SPEED_PARAMETER = "WPNAV_SPEED"
+_NEAR_HOME_CLIMB_M, _NEAR_HOME_DELAY_S = 2.5, 6.0
+_NOTABLE_DELAY = 0.08
+"""A share of the flight. With the model's own error it would be a tenth."""
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,10 @@ class Release:
     """An upload stops at one of these, when the old mission is already overwritten."""
     loses_first_speed: bool = False
     """A copter's first leg after a boot takes a changed WPNAV_SPEED over the mission's speed."""
-    lands_at_cruise: bool = False
-    """Unless TECS_LAND_ARSPD is set, a plane does not slow down for its approach."""
+    lands_long: bool = False
+    """A plane stops far past its landing point, and further unless TECS_LAND_ARSPD is set."""
+    climbs_near_home: bool = False
+    """However near home a copter's return begins, it first climbs towards its return height."""
     lacks_settings: tuple[str, ...] = ()
     """Keys of the tuning that it has no parameter for, and flies our missions well without."""
     floor_waits_for_height: bool = False
@@ -41,10 +47,11 @@ RELEASES: Mapping[tuple[int, int], Release] = {
         flown=True,
         refused_commands=(Command.IMAGE_START_CAPTURE,),
         loses_first_speed=True,
-        lands_at_cruise=True,
+        lands_long=True,
+        climbs_near_home=True,
         lacks_settings=("corner_accel",),
     ),
-    (4, 4): Release(flown=False, loses_first_speed=True, lands_at_cruise=True),
+    (4, 4): Release(flown=False, loses_first_speed=True, lands_long=True, climbs_near_home=True),
     (4, 5): Release(flown=False),
     (4, 6): Release(flown=True, floor_waits_for_height=True),
     (4, 7): Release(flown=True, floor_waits_for_height=True),
@@ -83,10 +90,11 @@ def firmware(version: str | None, parameters: Mapping[str, float], plan: Plan) -
     else:
         yield Finding("pass", f"ArduPilot {version} is supported, but has not been test flown.")
     yield from _faults(version, parameters, plan)
-    is_unset = plan.request.finish == "land" and parameters.get("TECS_LAND_ARSPD", 0) < 0
-    if is_unset and release_of(version).lands_at_cruise:
-        detail = "This version approaches at its cruise speed, so it may land far past the point."
-        yield Finding("warn", detail, "Set TECS_LAND_ARSPD to its approach speed, and leave room.")
+    release, request = release_of(version), plan.request
+    if release.lands_long and request.aircraft.kind.needs_runway and request.finish == "land":
+        yield _long_landing(parameters)
+    if release.climbs_near_home and request.aircraft.kind.hovers and request.finish == "return":
+        yield from _climb_near_home(parameters, plan)
 
 
 def firmware_faults(link: Link, plan: Plan, cancel: Cancel | None) -> list[Finding]:
@@ -95,6 +103,33 @@ def firmware_faults(link: Link, plan: Plan, cancel: Cancel | None) -> list[Findi
     at_risk = _speed_at_risk(version, plan)
     parameters = link.read_parameters([_SPEED_PARAMETER], cancel) if at_risk else {}
     return list(_faults(version, parameters, plan))
+
+
+def _long_landing(parameters: Mapping[str, float]) -> Finding:
+    if parameters.get("TECS_LAND_ARSPD", 0) < 0:
+        detail = "This version approaches at its cruise speed, so it may land far past the point."
+        advice = "Set TECS_LAND_ARSPD to its approach speed, and leave 150 m beyond the point."
+        return Finding("warn", detail, advice)
+    detail = "This version lands long: a simulated plane stopped about 90 m past the point."
+    return Finding("warn", detail, "Leave 150 m beyond the point, or update the firmware.")
+
+
+def _climb_near_home(parameters: Mapping[str, float], plan: Plan) -> Iterator[Finding]:
+    """The model keeps a return under the cone over home, as newer versions do."""
+    request = plan.request
+    tuning = full_tuning(request.aircraft)
+    tuning |= tuning_from_parameters(request.aircraft.vehicle, parameters)
+    height_m = plan.course.height_at(plan.course.length_m)
+    cone_m = tuning["return_cone_slope"] * distance_m(plan.path[-1], request.home_point)
+    is_unmodelled = tuning["return_cone_slope"] > 0 and cone_m < height_m + _NEAR_HOME_CLIMB_M
+    is_notable = plan.duration_s * _NOTABLE_DELAY < _NEAR_HOME_DELAY_S
+    if is_unmodelled and is_notable and height_m < tuning["return_altitude"]:
+        detail = (
+            f"This version climbs up to {_NEAR_HOME_CLIMB_M:g} m before it lands, which adds about "
+            f"{_NEAR_HOME_DELAY_S:g} s to the planned {plan.duration_s:.0f} s."
+        )
+        advice = "Allow for that, or plan with " + setting("finish", "land") + "."
+        yield Finding("warn", detail, advice)
 
 
 def _faults(version: str | None, parameters: Mapping[str, float], plan: Plan) -> Iterator[Finding]:

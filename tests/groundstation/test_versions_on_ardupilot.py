@@ -50,7 +50,9 @@ def test_a_rehearsal_draws_no_warning_and_takes_every_picture(tmp_path, aircraft
 
     with gs.rehearsal(plan, tmp_path, ardupilot=True) as flight:
         flight.link.subscribe(note)
-        assert [check for check in flight.preflight().checks if check.status != "pass"] == []
+        told = [check.name for check in flight.preflight().checks if check.status != "pass"]
+        lands_long = aircraft is PLANE and release_of(flight.link.telemetry().firmware).lands_long
+        assert told == ["Firmware"] * lands_long
         assert fly(flight).worst_miss_m < miss_m
     assert len(pictures) == len(RING)
     for visit, place in zip(plan.route, pictures.values(), strict=True):

@@ -124,6 +124,8 @@ def test_a_threshold_in_mah_is_nothing_without_a_gauge():
         ({"CAM_TRIGG_TYPE": 0, "SERVO9_FUNCTION": 10}, "pass", "is set up"),
         ({"CAM1_TYPE": 2, "CAM1_INTRVAL_MIN": 2}, "pass", "is set up"),
         ({"CAM1_TYPE": 2, "CAM1_INTRVAL_MIN": 60}, "warn", "2 of 3 will be late"),
+        ({"CAM1_TYPE": 2, "CAM1_DURATION": 60}, "warn", "2 of 3 pictures will be lost"),
+        ({"CAM_TRIGG_TYPE": 1, "CAM_DURATION": 60}, "pass", "is set up"),
     ],
 )
 def test_a_camera_plan_needs_a_camera(parameters, status, words):

@@ -9,6 +9,7 @@ from groundstation.preflight.versions import RELEASES, firmware
 from groundstation.upload import upload_plan
 from mavlink_io import Refused
 from missions.items import Command, MissionItem
+from tests.fields import request_for, targets_at
 from tests.groundstation.preflight.snapshots import copter_plan, expect, plane_plan, snapshot
 from tests.mavlink_io.autopilot import Autopilot, mission
 from tests.mavlink_io.served import linked
@@ -76,13 +77,22 @@ def test_an_upload_is_refused_before_it_touches_the_old_mission(tmp_path, change
     assert autopilot.mission == OLD
 
 
-def test_an_old_plane_with_no_approach_speed_is_warned_of_a_long_landing():
+def test_an_old_plane_is_warned_of_a_long_landing():
     plan = plane_plan()
     lands = replace(plan, request=replace(plan.request, mission=MissionOptions("land")))
     expect(firmware("4.3.1", {"TECS_LAND_ARSPD": -1}, lands), "warn", "far past the point")
-    expect(firmware("4.3.1", {"TECS_LAND_ARSPD": 16}, lands), "pass")
+    expect(firmware("4.3.1", {"TECS_LAND_ARSPD": 16}, lands), "warn", "90 m past")
     expect(firmware("4.3.1", {"TECS_LAND_ARSPD": -1}, plan), "pass")
     expect(firmware("4.5.0", {"TECS_LAND_ARSPD": -1}, lands), "pass")
+
+
+def test_an_old_copters_climb_near_home_is_told_only_where_it_counts():
+    short = make_plan(request_for(targets_at([(20, 0, 1)]), budget=80))
+    assert short.duration_s < 75
+    expect(firmware("4.3.0", {}, short), "warn", "adds about 6 s")
+    expect(firmware("4.3.0", {"RTL_ALT": 500}, short), "pass")
+    expect(firmware("4.6.2", {}, short), "pass")
+    expect(firmware("4.3.0", {}, copter_plan()), "pass")
 
 
 def test_the_manual_lists_each_version_as_flown_or_read():
