@@ -142,18 +142,20 @@ class Gauge:
         steady_s = sum(sorted(b.heard_s - a.heard_s for a, b in pairwise(echoes))[:-1])
         came_together = size * (len(echoes) - 2) >= _AMPLE_BYTES_PER_S * steady_s
         twice, self._came_together = self._came_together, came_together
-        if came_together:
+        taken_s, spread_s = last.heard_s - self._train_s, last.arrived_s - first.arrived_s
+        up = size * (last.place - first.place) / spread_s if spread_s > 0 else math.inf
+        if came_together and (taken_s < _QUEUED_S or up >= _SLOW_BYTES_PER_S):
             # Late ones may have been bunched by a stall, so it takes a second train to be sure.
-            if twice or last.heard_s - self._train_s < _QUEUED_S:
+            if twice or taken_s < _QUEUED_S:
                 self._settle(Capacity())
             return
-        if self._queued:
+        if self._queued and not came_together:
             self._downs.clear()  # The downlink was full, so this is its rate and not a bound.
-        self._downs.append((last.bytes_heard - first.bytes_heard) / (last.heard_s - first.heard_s))
-        spread_s = last.arrived_s - first.arrived_s
-        up = size * (last.place - first.place) / spread_s if spread_s > 0 else math.inf
+        # Pings that arrived apart, with echoes that came together, were bunched on the way back.
+        down_s = taken_s if came_together else last.heard_s - first.heard_s
+        self._downs.append((last.bytes_heard - first.bytes_heard) / down_s)
         # A simulator's clock may run fast, but the pings did get there in this time.
-        up = max(up, size * (last.place + 1) / (last.heard_s - self._train_s))
+        up = max(up, size * (last.place + 1) / taken_s)
         self._settle(Capacity(max(self._downs), up if up < _AMPLE_BYTES_PER_S else math.inf))
 
     def _settle(self, capacity: Capacity) -> None:

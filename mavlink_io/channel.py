@@ -284,6 +284,8 @@ class Channel:
         self._send_packed(message)
 
     def _send_packed(self, message: Message) -> None:
+        if message.get_type() == "PARAM_SET":
+            self.parameters.doubt(message.param_id)
         with self._lock:
             self.port.write(bytes(message.get_msgbuf()))
             self.gauge.note_sent(message, self.now_s())

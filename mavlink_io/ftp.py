@@ -21,6 +21,7 @@ END_OF_FILE = 6
 _HEADER = struct.Struct("<HBBBBBxI")
 _REQUESTS_QUEUED = 4
 """ArduPilot has room for five."""
+_LONGEST_FILE = 2000 * BLOCK
 
 
 class FtpPacket(NamedTuple):
@@ -84,8 +85,9 @@ class FileChecksum(_FileExchange):
         return [self.request(CHECKSUM, data=self._path)]
 
     def hear(self, message: Message) -> None:
-        if (packet := self.answer_in(message)) and packet.answers == CHECKSUM:
-            if packet.opcode != ACK:
+        packet = self.answer_in(message)
+        if packet and (packet.answers, packet.seq) == (CHECKSUM, self._seq + 1):
+            if packet.opcode != ACK or len(packet.data) != 4:
                 raise Refused(f"{self.subject} was refused")
             self.checksum, self.done = int.from_bytes(packet.data, "little"), True
 
@@ -136,6 +138,8 @@ class ReadFile(_FileExchange):
             self._last = max(self._blocks, default=-1) + 1  # We asked for just that block.
             self.end_round()
         elif packet.answers in (READ, BURST_READ) and not at_end:
+            if packet.offset % BLOCK or packet.offset > _LONGEST_FILE:
+                raise Refused(f"{self.subject} gave a block that was not asked for")
             self._hear_block(packet.offset // BLOCK, packet.data)
 
     def _hear_block(self, number: int, block: bytes) -> None:

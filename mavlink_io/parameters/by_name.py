@@ -28,7 +28,8 @@ _DOUBT = 1e-6
 """The accepted chance of taking a parameter that exists for one that does not."""
 _FEWEST_SILENCES, _FEWEST_ON_A_SLOW_LINK = 5, 3
 _DOES_NOT_EXIST = 1
-_BY_NAME = 0xFFFF
+BY_NAME = 0xFFFF
+"""The index in an answer by name, and in the news of a change."""
 
 
 def require_parameter_name(name: str) -> None:
@@ -112,7 +113,7 @@ class ReadParameters(Exchange):
                 self._tally.lost += self._silences.pop(name)
                 if math.isfinite(message.param_value):
                     self.values[name] = as_typed(message.param_value)
-            self._hear_answer(name if message.param_index == _BY_NAME else message.param_index)
+            self._hear_answer(name if message.param_index == BY_NAME else message.param_index)
         elif kind == "PARAM_ERROR" and message.error == _DOES_NOT_EXIST and name in self._silences:
             del self._silences[name]
             self.absent.add(name)

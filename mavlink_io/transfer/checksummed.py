@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from mavlink_io import ftp
 from mavlink_io.dialect import Message, mavlink
-from mavlink_io.errors import NoAnswer, Refused
+from mavlink_io.errors import Cancelled, NoAnswer, Refused
 from mavlink_io.exchange import Cancel, Wire
 from mavlink_io.transfer.base import Kind, Progress, Transfer
 from mavlink_io.transfer.download import Download
@@ -65,9 +65,10 @@ class ItemReader:
         download.made_progress()  # Its time begins now.
         self._items, self._crc = download.run(cancel).items, None
         if before and (count := len(self._items)) >= _WORTHWHILE_ITEMS:
-            after = self._checksum(download.wire, None)  # A finished reading is not called off.
-            if after and after.without_home(count) == before.without_home(count):
-                self._crc = after.without_home(count)
+            with suppress(Cancelled):  # The reading stands, but an order may be waiting.
+                after = self._checksum(download.wire, cancel)
+                if after and after.without_home(count) == before.without_home(count):
+                    self._crc = after.without_home(count)
         return download
 
     def _checksum(self, wire: Wire, cancel: Cancel | None) -> _Checksum | None:

@@ -34,11 +34,15 @@ class FullAutopilot(Autopilot):
     has_ftp = True
     hidden = ()
     slowdown_s = 0.0
+    news_due_s = 5.0
 
     def tick(self, now_s):
         asked, factor = self.intervals_s, 4 if self.upload else 1
         self.intervals_s = {k: (s + self.slowdown_s) * factor if k else s for k, s in asked.items()}
         replies, self.intervals_s = super().tick(now_s + 1e-6 * now_s), asked
+        if now_s >= self.news_due_s:
+            self.news_due_s += 30
+            replies += self.set_parameter("STAT_RUNTIME", round(now_s))
         return replies
 
     def set_parameter(self, name, value):

@@ -1,12 +1,17 @@
-import pytest
+import math
+from contextlib import suppress
 
-from mavlink_io import NoAnswer, Refused
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from mavlink_io import NoAnswer, Refused, ftp
 from mavlink_io.parameters.by_name import ReadParameters
 from mavlink_io.parameters.packed import unpack
 from mavlink_io.parameters.reading import read_parameters
 from missions.errors import InputError
 from tests.mavlink_io.autopilot import Autopilot
-from tests.mavlink_io.narrow import NarrowRadio, packed_parameters
+from tests.mavlink_io.narrow import FullAutopilot, NarrowRadio, packed_parameters
 from tests.mavlink_io.radio import Radio
 
 PRESENT = {f"HERE_{n}": n + 0.1 for n in range(15)} | {"SIXTEEN_LETTERS_": 2**24}
@@ -92,3 +97,43 @@ def test_a_file_that_is_cut_short_anywhere_is_refused():
     for length in range(len(data)):
         with pytest.raises(Refused, match="parameter file"):
             unpack(data[:length])
+
+
+@given(st.integers(0, 200), st.binary(max_size=40))
+def test_a_damaged_file_is_refused_or_gives_numbers(at, garbage):
+    data = packed_parameters(PRESENT)
+    with suppress(Refused):
+        values = unpack(data[:at] + garbage + data[at + len(garbage) :])
+        assert all(map(math.isfinite, values.values()))
+
+
+BYTE = st.integers(0, 255)
+DAMAGE = st.fixed_dictionaries(
+    {},
+    optional={
+        "opcode": st.sampled_from([ftp.ACK, ftp.NAK]) | BYTE,
+        "answers": st.sampled_from([ftp.OPEN, ftp.READ, ftp.BURST_READ]) | BYTE,
+        "size": BYTE,
+        "offset": st.integers(0, 2**32 - 1) | st.integers(0, 9).map(lambda n: n * ftp.BLOCK),
+        "data": st.binary(max_size=ftp.BLOCK),
+    },
+)
+
+
+@given(st.dictionaries(st.integers(0, 8), DAMAGE, max_size=3))
+@example({1: {"offset": 2**32 - 1}})
+def test_garbage_in_ftp_answers_ends_soon_in_a_file_or_a_plain_error(damage):
+    radio, sent = Radio(FullAutopilot()), []
+    radio.autopilot.arrived_s = 0.0
+    radio.autopilot.parameters |= dict(list(MANY.items())[:100])
+    answer = radio.autopilot._on_file_transfer_protocol
+
+    def damaged(message):
+        for whole in answer(message):
+            sent.append(ftp.FtpPacket.of(whole)._replace(**damage.get(len(sent), {})))
+            yield sent[-1].message(*radio.wire.station)
+
+    radio.autopilot._on_file_transfer_protocol = damaged
+    with suppress(NoAnswer, Refused):
+        unpack(ftp.ReadFile(radio.wire, "@PARAM/param.pck").run().data)
+    assert radio.now_s < 15

@@ -1,16 +1,17 @@
 """Transfers, orders and parameters on 400 B/s down and 200 B/s up, in fake time."""
 
+import math
 from dataclasses import replace
 
 import pytest
 
-from mavlink_io import NoAnswer, OtherStation, differences
+from mavlink_io import NoAnswer, OtherStation, differences, ftp
 from mavlink_io.dialect import mavlink
 from mavlink_io.parameters.reading import read_parameters
 from mavlink_io.transfer.checksummed import ItemReader
 from mavlink_io.transfer.verified import upload_verified
 from tests.mavlink_io.autopilot import FENCE, HOME, fence, mission
-from tests.mavlink_io.narrow import NarrowRadio
+from tests.mavlink_io.narrow import FullAutopilot, NarrowRadio
 from tests.mavlink_io.radio import once
 
 PRESENT = {f"GROUP_NAME_{n}": n + 0.5 for n in range(115)}
@@ -69,12 +70,12 @@ def test_parameters_are_read_once_and_then_vouched_for():
 
 
 @pytest.mark.parametrize(
-    "how", ["announced", "news lost", "in flight", "script", "knob", "new name"]
+    "how", ["announced", "news lost", "in flight", "SCR_ENABLE", "TUNE", "TUNE2", "new name"]
 )
 def test_a_change_is_never_missed(how):
     radio = settled()
     autopilot = radio.autopilot
-    autopilot.parameters |= {"SCR_ENABLE": int(how == "script"), "TUNE": int(how == "knob")}
+    autopilot.parameters |= {name: int(how == name) for name in ("SCR_ENABLE", "TUNE", "TUNE2")}
     read(radio)
     name = "GROUP_GONE_3" if how == "new name" else "GROUP_NAME_7"
     news = autopilot.set_parameter(name, 99.0)
@@ -86,6 +87,23 @@ def test_a_change_is_never_missed(how):
         autopilot.fly()
         radio.wait(2)
     assert read(radio)[0] == PRESENT | {name: 99.0}
+
+
+def test_nothing_is_vouched_for_on_a_port_that_gets_no_news():
+    autopilot = FullAutopilot()
+    autopilot.news_due_s = math.inf
+    radio = settled(autopilot=autopilot)
+    read(radio)
+    autopilot.parameters["GROUP_NAME_7"] = 99.0
+    assert read(radio)[0] == PRESENT | {"GROUP_NAME_7": 99.0}
+
+
+def test_an_old_answer_that_follows_the_news_does_not_undo_it():
+    radio = settled()
+    read(radio)
+    old = radio.autopilot.set_parameter("GROUP_NAME_7", 7.5)
+    radio.to_station(radio.autopilot.set_parameter("GROUP_NAME_7", 99.0) + old)
+    assert read(radio)[0] == PRESENT | {"GROUP_NAME_7": 99.0}
 
 
 def test_a_late_answer_to_one_reading_does_not_mislead_the_next():
@@ -155,10 +173,61 @@ def test_any_other_mission_is_read_in_full(count, has_ftp, when):
     assert list(reader.read(radio.wire)) == other
 
 
-def test_a_mission_is_not_proved_while_another_station_uploads():
+def proved():
     radio, reader = settled(), ItemReader("mission")
     radio.autopilot.mission[:] = mission(10)
     reader.read(radio.wire)
+    return radio, reader
+
+
+def raise_one(radio, seq=5):
+    held = radio.autopilot.mission
+    held[seq] = replace(held[seq], alt_m=held[seq].alt_m + 1)
+    return held
+
+
+@pytest.mark.parametrize("seq", [1, 5, 9])
+def test_one_altitude_is_noticed_though_home_moves_too(seq):
+    radio, reader = proved()
+    raise_one(radio, 0)
+    held = raise_one(radio, seq)
+    assert list(reader.read(radio.wire)) == held
+
+
+@pytest.mark.parametrize("fault", ["an earlier request's", "empty"])
+def test_an_answer_that_is_not_this_checksum_proves_nothing(fault):
+    radio, reader = settled(), ItemReader("mission")
+    radio.autopilot.mission[:] = mission(10)
+    answer, first = radio.autopilot._on_file_transfer_protocol, []
+
+    def faulty(message):
+        packet = ftp.FtpPacket.of(answer(message)[0])
+        first.append(packet)
+        stale = first[0]._replace(session=packet.session, seq=packet.seq + 1)
+        wrong = packet._replace(size=0) if fault == "empty" else stale
+        return [wrong.message(*radio.wire.station)]
+
+    radio.autopilot._on_file_transfer_protocol = faulty
+    reader.read(radio.wire)
+    held = raise_one(radio)
+    assert list(reader.read(radio.wire)) == held
+
+
+def test_an_order_does_not_wait_for_the_checksum_that_follows_a_reading():
+    radio, reader = proved()
+    held, ordered_s = raise_one(radio), []
+
+    def order():
+        radio.autopilot.has_ftp = False
+        ordered_s.append(radio.now_s)
+
+    radio.drops = once("MISSION_ACK", order)
+    assert list(reader.read(radio.wire, cancel=lambda: bool(ordered_s))) == held
+    assert radio.now_s - ordered_s[0] < 0.2
+
+
+def test_a_mission_is_not_proved_while_another_station_uploads():
+    radio, reader = proved()
     for delay_s in range(0, 40, 4):
         count = mavlink.MAVLink_mission_count_message(1, 1, 10, 0)
         radio.after(delay_s, lambda count=count: radio.from_other_station(count))

@@ -102,6 +102,16 @@ def test_echoes_that_a_stall_has_bunched_do_not_pass_for_a_fast_link():
         assert radio.gauge.capacity.slow
 
 
+def test_a_slow_link_that_hands_over_its_packets_in_batches_is_still_slow():
+    radio = NarrowRadio()
+    arrive = radio._arrive
+    radio._arrive = lambda message: radio.after(-radio.now_s % 2, lambda: arrive(message))
+    for _ in range(90):
+        radio.wait(1)
+        assert radio.gauge.capacity.slow
+    assert radio.autopilot.intervals_s[POSITION] == 0.8
+
+
 def test_the_texts_at_each_item_fit_beside_the_telemetry():
     radio = NarrowRadio()
     radio.wait(15)
