@@ -4,7 +4,14 @@ import math
 from collections.abc import Iterator
 
 from groundstation.preflight.checklist import Finding
-from groundstation.preflight.parameters.rows import Checked, Harmless, Row, is_set, must_be_zero
+from groundstation.preflight.parameters.rows import (
+    Checked,
+    Harmless,
+    Row,
+    is_set,
+    must_be_zero,
+    numbered,
+)
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.errors import setting
 from missions.plan import Plan
@@ -14,6 +21,12 @@ _OFF_SPEED = 0.05
 _FACTORY_CRUISE_MPS = 12.0
 _USUAL_RATIOS = (1.7, 2.4)
 """Beyond these, a sensor that should have the usual 2 misreads the speed by 8% or more."""
+
+_THROTTLES = (70, 73, 74)
+"""Of an output's function: the throttle, and a twin's left and right."""
+_LAST_OUTPUT = 8
+_LEAST_SPAN_US = 650
+"""An output comes with 800, and a speed controller that is not calibrated expects about 1000."""
 
 CLIMB_OVER_CRUISE_THROTTLE = 1.4
 """With less than this over its cruise throttle, a plane may not make the climb that is planned."""
@@ -89,6 +102,20 @@ def _throttle(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         yield Finding("warn", detail, "Lower THR_MIN.")
 
 
+def _pulses(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
+    for output in numbered("SERVO#", 1, _LAST_OUTPUT).split():
+        low, high = snapshot.parameter(f"{output}_MIN"), snapshot.parameter(f"{output}_MAX")
+        is_throttle = snapshot.parameter(f"{output}_FUNCTION") in _THROTTLES
+        if is_throttle and 0 < high - low < _LEAST_SPAN_US:
+            detail = f"Its throttle spans only {low:g} to {high:g} µs, so it may lack power."
+            advice = f"Check that {output}_MIN and {output}_MAX span the motor's whole range."
+            yield Finding("warn", detail, advice)
+
+
+def _throttle_is_elsewhere(snapshot: AircraftSnapshot, plan: Plan) -> bool:
+    return snapshot.parameters.get("SERVO3_FUNCTION", _THROTTLES[0]) != _THROTTLES[0]
+
+
 ROWS: tuple[Row, ...] = (
     Checked(
         "ARSPD_TYPE ARSPD_USE ARSPD_PRIMARY TECS_SYNAIRSPEED",
@@ -111,6 +138,16 @@ ROWS: tuple[Row, ...] = (
     ),
     Checked(
         "TRIM_THROTTLE THR_MIN THR_MAX", "Airspeed", "Too little power, or too much", _throttle
+    ),
+    Checked("SERVO3_FUNCTION SERVO3_MIN SERVO3_MAX", "Airspeed", "A capped throttle", _pulses),
+    *(
+        Checked(
+            numbered(f"SERVO#_{field}", 1, _LAST_OUTPUT),
+            "Airspeed",
+            "The same, where the throttle is on another output",
+            when=_throttle_is_elsewhere,
+        )
+        for field in ("FUNCTION", "MIN", "MAX")
     ),
     must_be_zero("BATT_WATT_MAX", "Airspeed", "warn", "it may lack the power for the plan"),
     must_be_zero("FWD_BAT_THR_CUT", "Airspeed", "warn", "a sagging battery stops its motor"),
