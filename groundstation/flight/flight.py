@@ -4,7 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -34,6 +34,8 @@ if TYPE_CHECKING:
     from sitl import Simulator
 
 UploadProgress = Callable[[str, int, int], None] | None
+
+_ITEM_S = 3.0
 
 
 class Flight:
@@ -217,7 +219,7 @@ class Flight:
         self._require_of_plan("replan")
         with self.machine.task("replan", cancel) as task:
             hover.come_to_hover(self.link, task)
-            if budget is None and not self._scorecard.flight.use_is_known:
+            if budget is None and not self._learn_what_is_used(task):
                 raise OperationError(
                     "no new route: this flight's start was not seen and its mission is not this "
                     "plan's, so what is left of the budget is unknown. Resume, return or land."
@@ -265,6 +267,12 @@ class Flight:
                 raise OperationError(f"{aboard}, which is still in {mode}")
             self.link.resume(task)
             return result
+
+    def _learn_what_is_used(self, task: Task) -> bool:
+        """Whether it is known. On a flight that was only just joined, the item is yet to come."""
+        with suppress(NoAnswer):
+            self.link.wait_for(lambda _: self._scorecard.flight.use_is_known, _ITEM_S, cancel=task)
+        return self._scorecard.flight.use_is_known
 
     def _require_of_plan(self, order: Order) -> None:
         aloft = in_the_air(self.link.telemetry())

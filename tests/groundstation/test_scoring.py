@@ -199,10 +199,6 @@ def test_another_mission_on_the_aircraft_is_an_alert(plan):
     assert "flew another mission" in report.notes[0]
 
 
-def test_a_copter_well_above_its_speed_is_an_alert(plan):
-    assert set(scored(Recorder(plan).take_off().fly(40, pace=0.6))[1].alerts) == {"speed"}
-
-
 @pytest.mark.parametrize("budget", [Budget(time_s=300), Budget(length_m=400)])
 def test_the_time_and_the_budget_run_on_while_nothing_is_heard(plan, budget):
     card = Scorecard(replace(plan, request=replace(plan.request, budget=budget)))

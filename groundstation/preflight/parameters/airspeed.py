@@ -120,7 +120,7 @@ ROWS: tuple[Row, ...] = (
     Checked(
         "ARSPD_TYPE ARSPD_USE ARSPD_PRIMARY TECS_SYNAIRSPEED",
         "Airspeed",
-        "With no sensor it flies at one speed. `plan --connect` plans for that",
+        "With no sensor it flies at one speed. A plan made from the aircraft is for that",
         _source,
     ),
     Checked(

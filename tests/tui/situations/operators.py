@@ -118,6 +118,10 @@ class CommandLine(Listener):
             monkeypatch.setattr(sys, "stdin", stdin)
             yield
             os.close(self._keys)
+            # The readers must see the end of the input before it is closed under them.
+            for thread in threading.enumerate():
+                if "_read_keys" in thread.name:
+                    thread.join(5)
 
     def type(self, line):
         os.write(self._keys, f"{line}\n".encode())
