@@ -15,6 +15,10 @@ from missions.vehicles.plane import circle_radius_m
 CIRCLE_OVER_HOME = "the plane's circle over home"
 
 _CIRCLE_POINTS = 73
+_WIDE_CIRCLE_M = 100.0
+"""In a smaller circle, a plane's usual clearance takes up the swing."""
+_SWING_BEARINGS = np.radians(np.arange(-30, 31, 5))
+_SWING_PAST_M = 50.0
 
 
 def flown_lines(plan: Plan, home: LatLon, tuning: Mapping[str, float]) -> dict[str, Floats]:
@@ -28,7 +32,25 @@ def flown_lines(plan: Plan, home: LatLon, tuning: Mapping[str, float]) -> dict[s
         radius_m = abs(circle_radius_m(tuning, returning=True))
         angles = np.linspace(0, 2 * np.pi, _CIRCLE_POINTS)
         lines[CIRCLE_OVER_HOME] = to_xy(frame.point_of(home) + radius_m * np.exp(1j * angles))
+        lines |= _swing_to_circle(plan, home, radius_m)
     return lines | lines_to_home(plan, home)
+
+
+def _swing_to_circle(plan: Plan, home: LatLon, radius_m: float) -> dict[str, Floats]:
+    """Spokes over the sector by which a plane may leave the inside of a wide circle.
+
+    Near the centre, a metre to one side decides which way its guidance swings, so the predicted
+    track is only one of the ways out. On SITL it was 45 m from that in a circle of 200 m.
+    """
+    frame = plan.course.frame
+    points = frame.to_points([item for item in plan.items[1:] if item.is_flown_to][-2:])
+    inside_m = radius_m - abs(points[-1] - frame.point_of(home))
+    if radius_m <= _WIDE_CIRCLE_M or inside_m < radius_m / 2:
+        return {}
+    bearings = np.angle(points[-1] - points[0]) + _SWING_BEARINGS
+    tips = frame.point_of(home) + (radius_m + _SWING_PAST_M) * np.exp(1j * bearings)
+    spokes = np.column_stack([tips, np.full_like(tips, points[-1])]).ravel()
+    return {"the plane's swing out to its circle": to_xy(spokes)}
 
 
 def steering_points(plan: Plan) -> dict[str, Floats]:

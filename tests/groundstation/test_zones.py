@@ -10,9 +10,11 @@ from groundstation.planning import NoTargetFits, make_plan
 from groundstation.planning.clearance import clear_of_zones
 from groundstation.rehearse import fly_to_the_end
 from missions.errors import InputError, OperationError
+from missions.footprint import flown_lines
 from missions.frame import LocalFrame
 from missions.request import MissionOptions
 from missions.shaping.layout import RETURN_ITEM
+from missions.tuning import full_tuning
 from missions.zones import CircleZone, Zones
 from tests.fields import (
     HOME,
@@ -214,3 +216,15 @@ def test_the_straight_return_from_the_last_point_is_checked_though_the_track_mis
     plan = replace(plan, request=replace(request, mission=MissionOptions(finish="return")))
     with pytest.raises(InputError, match="the return home goes inside the no-fly zone 'mast'"):
         clear_of_zones(plan.request, lambda *_: plan)
+
+
+def test_a_plane_may_leave_the_middle_of_a_wide_circle_to_either_side():
+    request = request_for(targets_at([(-500, 0, 1)]), 3000, aircraft=PLANE, end_heading_deg=90)
+    plan, tuning = make_plan(request), full_tuning(PLANE)
+    stock, wide = (
+        flown_lines(plan, request.start, tuning | {"return_radius": radius_m})
+        for radius_m in (0, 200)
+    )
+    (added,) = wide.keys() - stock.keys()
+    for north_m in (62, -62):  # SITL swung as far as this.
+        assert shapely.LineString(wide[added]).distance(shapely.Point(175, north_m)) < 10
