@@ -31,8 +31,8 @@ class KnownState:
     wiped: bool = False
     """A failed upload was cleared away, and no mission has taken its place."""
     sticks: StickSetup | None = None
-    throttle_cut: bool = False
-    """An abort has told a plane to cut its throttle, and has not yet seen how that ended."""
+    cut_from: str | None = None
+    """The mode in which an abort cut a plane's throttle, until it has seen how that ended."""
 
     def verified_mission(self, now: Telemetry, now_s: float) -> tuple[MissionItem, ...]:
         """The mission, unless it is in doubt or the aircraft has since reported another length."""
@@ -69,7 +69,7 @@ class Control:
         if first.armed:
             self.known.mode = first.mode
             return
-        self.known.throttle_cut = False
+        self.known.cut_from = None
         if mode := self._firmware().arming_mode(first.mode):
             self.set_mode(mode)
         else:

@@ -251,6 +251,9 @@ class Link:
 
     def resume(self, cancel: Cancel | None = None) -> None:
         """Go on at the mission's speed. Raises PilotInControl if someone else chose the mode."""
+        if self._known.cut_from and self._control_lock.locked():
+            # Cancelled, it would leave the plane with no throttle, and nobody watching.
+            raise Refused("not yet: an abort is under way")
         self._control(Control.resume, cancel)
 
     def return_home(self) -> None:

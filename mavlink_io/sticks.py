@@ -9,6 +9,10 @@ from mavlink_io.vehicles import FIRMWARES
 
 Stick = Literal["roll", "pitch", "throttle"]
 
+# An abort has no time to read these, so a plane's are read with its sticks.
+THROW_PARAMETERS = ("TKOFF_THR_MINACC", "TKOFF_THR_MINSPD")
+LEAST_SPEED_PARAMETERS = ("AIRSPEED_MIN", "ARSPD_FBW_MIN")
+
 _STOCK_CHANNELS: dict[Stick, int] = {"roll": 1, "pitch": 2, "throttle": 3}
 _STOCK_CALIBRATION = {"MIN": 1100, "MAX": 1900, "TRIM": 1500, "DZ": 30, "REVERSED": 0}
 _CALIBRATION_USED = {
@@ -29,8 +33,12 @@ class StickSetup:
 
     @classmethod
     def read(cls, read: Callable[[Iterable[str]], Mapping[str, float]], now: Telemetry) -> Self:
-        options = FIRMWARES[now.vehicle].STICK_OPTIONS if now.vehicle in FIRMWARES else {}
-        mapped = cls(read([*(f"RCMAP_{stick.upper()}" for stick in _STOCK_CHANNELS), *options]))
+        firmware = FIRMWARES.get(now.vehicle)
+        options = firmware.STICK_OPTIONS if firmware else {}
+        names = [*(f"RCMAP_{stick.upper()}" for stick in _STOCK_CHANNELS), *options]
+        if firmware and firmware.THROTTLE_CUT_MODE:
+            names += [*THROW_PARAMETERS, *LEAST_SPEED_PARAMETERS]
+        mapped = cls(read(names))
         calibration = read(
             f"RC{mapped.channel(stick)}_{part}"
             for stick in _STOCK_CHANNELS

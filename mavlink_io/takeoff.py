@@ -6,6 +6,7 @@ therefore cut first, by a mode that hands it to the pilot's closed stick and kee
 Each command is sent once for each fresh look at the aircraft, and never again on a timer.
 """
 
+import math
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,8 @@ from mavlink_io.dialect import Message, mavlink
 from mavlink_io.errors import Airborne, Cancelled, NoAnswer, PilotInControl, Refused
 from mavlink_io.exchange import Exchange, Wire
 from mavlink_io.heartbeat import mode_number
-from mavlink_io.telemetry import Telemetry
+from mavlink_io.sticks import LEAST_SPEED_PARAMETERS, THROW_PARAMETERS, StickSetup
+from mavlink_io.telemetry import POSITION_STALE_AFTER_S, Telemetry
 from mavlink_io.vehicles import FIRMWARES
 from missions.items import Command
 
@@ -29,9 +31,10 @@ _SLOWEST_LOOK_S = 1.5
 """A look that took longer says too little of where the plane will be when a command arrives."""
 _PAUSE_S = 0.1
 _LONGEST_STOP_S = 60.0
-_LONGEST_CLIMB_S = 30.0
-_UNSEEN_CLIMB_S = 15.0
-"""Out of sight for so long, a plane that was taking off has climbed, or never will."""
+_LATE_S = 3.0
+"""A cut that was sent may still arrive for so long, on a link that reorders or repeats."""
+_LONGEST_CLIMB_S = 15.0
+"""By then a plane that was taking off has climbed, or never will."""
 
 
 def require_near_ground(now: Telemetry) -> None:
@@ -39,108 +42,120 @@ def require_near_ground(now: Telemetry) -> None:
         raise _too_late(now)
 
 
-def abort(control: "Control") -> None:
+def abort(control: "Control", *, at_any_speed: bool = True) -> None:
     """Return once the aircraft is seen disarmed. Raises Airborne if it has left the ground."""
+    known = control.known
     try:
-        _stop(control)
+        _stop(control, at_any_speed)
     except NoAnswer as error:
-        cut = ". Its throttle may be cut, even in the air" * control.known.throttle_cut
+        cut = ". Its throttle may be cut, even in the air" * bool(known.cut_from)
         raise NoAnswer(
             error.message + f". The aircraft may still be ARMED{cut}: TAKE CONTROL"
         ) from error
+    except Refused:
+        known.cut_from = None
+        raise
+    known.cut_from = None
 
 
 def clear_to_turn(control: "Control") -> bool:
     """Wait until a plane's take-off is high enough for a turn. False if it was aborted instead."""
-    firmware = FIRMWARES[control.telemetry().vehicle]
+    wire, known = control.wire, control.known
+    lowest_m = FIRMWARES[control.telemetry().vehicle].LOWEST_TURN_M
 
     def is_low(now: Telemetry) -> bool:
-        return (now.altitude_m or 0.0) < firmware.LOWEST_TURN_M
+        return (now.altitude_m or 0.0) < lowest_m
 
     if not is_low(now := control.telemetry()):
+        known.cut_from = None
         return True
     if not now.link_lost and (now.stale("position") or now.stale("mission")):
         with suppress(NoAnswer):
             now = _look(control)  # As on a link that has only just been opened.
-    # Close to the ground, a turn is no better for a plane that its pilot is taking off.
-    launching = _taking_off(control, now) or _in_first_item(control, now)
-    on_runway = _near_ground(now) and (launching or now.landed)
-    if control.known.throttle_cut or (on_runway and not now.link_lost):
-        try:
-            abort(control)
-            return False
-        except Airborne:
-            pass
-    deadline_s = control.wire.clock() + _LONGEST_CLIMB_S
-    mode = control.telemetry().mode
-    while is_low(now := control.telemetry()) and _taking_off(control, now):
-        if now.ages_s.get("position", _UNSEEN_CLIMB_S) >= _UNSEEN_CLIMB_S:
+    deadline_s, mode, tried = wire.clock() + _LONGEST_CLIMB_S, now.mode, False
+    while is_low(now := control.telemetry()) and (now.mode == mode or known.cut_from):
+        on_runway = _near_ground(now) and not now.stale("position")
+        # Close to the ground, a turn is no better for a plane that its pilot is taking off.
+        launching = _taking_off(control, now) or _in_first_item(control, now) or now.landed
+        if not (tried or now.link_lost) and (known.cut_from or (on_runway and launching)):
+            with suppress(Airborne):
+                # Nobody asked for a cut, and height above home is no proof of wheels on the ground.
+                abort(control, at_any_speed=False)
+                return False
+            tried, mode = True, control.telemetry().mode
+            continue
+        if on_runway and _landing(control, now):
+            raise Refused(
+                "the plane is touching down, and would open its throttle and turn at this height. "
+                "Let it land, or let the pilot go round"
+            )
+        if not (known.cut_from or _taking_off(control, now)):
             break
-        if control.wire.clock() > deadline_s:
-            raise Refused(f"the plane is still taking off, at {now.altitude_m:.0f} m: TAKE CONTROL")
+        if wire.clock() > deadline_s and on_runway and _on_wheels(now) and _slow(control, now):
+            raise Refused("the plane is still on its take-off run: TAKE CONTROL")
+        if wire.clock() > deadline_s or now.ages_s.get("position", math.inf) > _LONGEST_CLIMB_S:
+            break
         _pause(control)
-    if now.mode != mode:
+    if now.mode != mode and not known.cut_from:
         raise PilotInControl(f"the pilot or a failsafe chose {now.mode} during the climb")
+    known.cut_from = None
     return True
 
 
-def _stop(control: "Control") -> None:
+def _stop(control: "Control", at_any_speed: bool) -> None:
     wire, known = control.wire, control.known
-    firmware = FIRMWARES[control.telemetry().vehicle]
+    cut_mode = FIRMWARES[control.telemetry().vehicle].THROTTLE_CUT_MODE
     deadline_s = wire.clock() + _LONGEST_STOP_S
-    sticks = control.read_sticks() if firmware.THROTTLE_CUT_MODE else None
-    # A look may hold a heartbeat from before our last command, so it takes two to be sure.
-    was_disarmed = was_aloft = False
+    setup = control.read_sticks() if cut_mode else StickSetup()
+    cut_s, was_disarmed = wire.clock(), False
     while wire.clock() < deadline_s:
         asked_s = wire.clock()
         try:
             now = _look(control)
         except NoAnswer:
             # If it has lifted off with its throttle cut, only we can give that back.
-            if known.throttle_cut or not control.telemetry().link_lost:
+            if known.cut_from or not control.telemetry().link_lost:
                 continue
             raise
-        stick_open = bool(sticks and (sticks.throttle(now) or 0.0) > _CLOSED_THROTTLE)
-        is_cut = known.throttle_cut and now.mode == firmware.THROTTLE_CUT_MODE
-        aloft = now.armed and not _near_ground(now)
+        took_s = wire.clock() - asked_s
+        stick_open = (setup.throttle(now) or 0.0) > _CLOSED_THROTTLE
+        is_cut = bool(known.cut_from) and now.mode == cut_mode
         if not now.armed:
-            if was_disarmed:
-                known.throttle_cut = False
+            if was_disarmed:  # One look may hold a heartbeat from before the order to arm.
                 return
         elif is_cut and stick_open:
-            known.throttle_cut = False
             raise PilotInControl(f"the pilot has opened the throttle, and has it in {now.mode}")
-        elif aloft and is_cut:
-            control.set_mode("AUTO")
-            known.throttle_cut = False
-            raise _too_late(control.telemetry())
-        elif aloft:
-            if was_aloft or not known.throttle_cut:
-                known.throttle_cut = False
+        elif not _near_ground(now):
+            if is_cut:
+                control.set_mode(str(known.cut_from))
+            elif not known.cut_from or asked_s > cut_s + _LATE_S:
                 raise _too_late(now)
+        elif now.ages_s.get("position", math.inf) > took_s + POSITION_STALE_AFTER_S:
+            # Restarted in the air, with no fix yet, a plane believes that it has landed.
+            raise Refused(
+                f"the aircraft has no position, and may be in the air, so it was left in "
+                f"{now.mode}. It is ARMED: on the ground, disarm it from the transmitter"
+            )
         elif now.landed or is_cut or _taking_off(control, now):
             if now.landed:
                 _send(wire, mavlink.MAV_CMD_COMPONENT_ARM_DISARM, 0)
-            rolling = firmware.THROTTLE_CUT_MODE and _taking_off(control, now) and _on_wheels(now)
-            if rolling and stick_open and not now.landed:
-                raise Airborne(
-                    "not aborted: the throttle stick is open, so the throttle cannot be cut from "
-                    "here. The take-off goes on, unless the pilot closes it in "
-                    f"{firmware.THROTTLE_CUT_MODE}"
-                )
-            if rolling and not stick_open and wire.clock() - asked_s < _SLOWEST_LOOK_S:
-                known.throttle_cut = True
-                number = mode_number(now.vehicle, str(firmware.THROTTLE_CUT_MODE))
-                flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
-                _send(wire, mavlink.MAV_CMD_DO_SET_MODE, flags, number)
-            elif not (now.landed or firmware.THROTTLE_CUT_MODE):
+            elif not cut_mode:
                 raise _too_late(now)
+            if cut_mode and _taking_off(control, now) and _on_wheels(now):
+                obstacle = _obstacle_to_cut(setup, now, at_any_speed or _slow(control, now))
+                if obstacle and not (now.landed or known.cut_from):
+                    raise Airborne(f"not aborted, and the take-off goes on: {obstacle}")
+                if not obstacle and took_s < _SLOWEST_LOOK_S:
+                    known.cut_from, cut_s = now.mode, wire.clock()
+                    flags = mavlink.MAV_MODE_FLAG_CUSTOM_MODE_ENABLED
+                    number = mode_number(now.vehicle, cut_mode)
+                    _send(wire, mavlink.MAV_CMD_DO_SET_MODE, flags, number)
         else:
             raise Refused(
                 f"the aircraft is moving in {now.mode}, and may be in the air, so it was left as "
                 "it is. It is ARMED"
             )
-        was_disarmed, was_aloft = not now.armed, aloft
+        was_disarmed = not now.armed
         _pause(control)
     if (now := control.telemetry()).link_lost:
         raise NoAnswer("the link was lost during the abort")
@@ -148,6 +163,15 @@ def _stop(control: "Control") -> None:
         f"the aircraft has not come to rest in {now.mode}, so it will not disarm. It is ARMED: "
         "abort again once it is still"
     )
+
+
+def _obstacle_to_cut(setup: StickSetup, now: Telemetry, slow_enough: bool) -> str | None:
+    # A thrown plane has no roll, and back in AUTO it would wait for another throw.
+    if any(setup.parameters.get(name) for name in THROW_PARAMETERS):
+        return "this plane is launched by a throw, so once it moves it is in the air"
+    if (setup.throttle(now) or 0.0) > _CLOSED_THROTTLE:
+        return "the throttle stick is open, so only the pilot can cut the throttle, by taking over"
+    return None if slow_enough else "the plane is at flying speed"
 
 
 def _too_late(now: Telemetry) -> Airborne:
@@ -172,6 +196,19 @@ def _on_wheels(now: Telemetry) -> bool:
     return abs(now.altitude_m or 0.0) < _ROLLING_M and (now.climb_mps or 0.0) < _ROLLING_CLIMB_MPS
 
 
+def _slow(control: "Control", now: Telemetry) -> bool:
+    """Whether it is below the least speed at which it flies, over the ground and in the air."""
+    parameters = control.read_sticks().parameters
+    least_mps = min(parameters.get(name, math.inf) for name in LEAST_SPEED_PARAMETERS)
+    return max(now.groundspeed_mps or 0.0, now.airspeed_mps or 0.0) < least_mps
+
+
+def _landing(control: "Control", now: Telemetry) -> bool:
+    """An older plane does not say so, and only its mission tells."""
+    item = control.known.mission[now.current_item or 0 :][:1]
+    return now.landing or (now.on_mission and any(each.command == Command.LAND for each in item))
+
+
 def _taking_off(control: "Control", now: Telemetry) -> bool:
     return now.mode == "TAKEOFF" or (now.mode == "AUTO" and _in_first_item(control, now))
 
@@ -180,7 +217,7 @@ def _in_first_item(control: "Control", now: Telemetry) -> bool:
     """Whether the mission has yet to get past its take-off."""
     commands = [item.command for item in control.known.mission]
     takeoff = commands.index(Command.TAKEOFF) if Command.TAKEOFF in commands else 1
-    return now.current_item is not None and now.current_item <= takeoff
+    return now.current_item in (0, takeoff)
 
 
 def _send(wire: Wire, command: int, *params: float) -> None:

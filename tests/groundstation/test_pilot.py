@@ -164,7 +164,7 @@ def test_a_plane_is_stopped_in_its_roll(kind, order, tmp_path):
     with ready(kind, "plane", tmp_path, speedup=1) as (flight, craft):
         states = seen(flight)
         flight.launch()
-        flight.link.wait_for(lambda now: now.groundspeed_mps > 4, 60)
+        flight.link.wait_for(lambda now: now.groundspeed_mps > (4 if order == "abort" else 2), 60)
         getattr(flight, order)()
         assert not flight.link.refresh().armed
         wait_until(lambda: flight.status().ended)

@@ -1,6 +1,7 @@
 """Aborting, and turning, while a plane takes off: at every moment, and over bad links."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 
@@ -8,6 +9,7 @@ from mavlink_io import NoAnswer, PilotInControl, Refused
 from mavlink_io.control import Control, KnownState
 from mavlink_io.dialect import mavlink
 from mavlink_io.errors import Airborne
+from mavlink_io.heartbeat import mode_number
 from mavlink_io.sticks import StickSetup
 from missions.errors import OperationError
 from missions.items import Command, MissionItem
@@ -27,6 +29,7 @@ class Plane(Autopilot):
         self.intervals_s |= {33: 0.2, 42: 0.5, 245: 1.0, 65: 1.0, 1: 1.0}
         self.speed = self.height = self.climb = 0.0
         self.throttle_us, self.heights_at = 1000, {}
+        self.has_fix = True
 
     def tick(self, now_s):
         step_s, powered = now_s - self.now_s, self.armed and self.mode != FBWA
@@ -51,6 +54,9 @@ class Plane(Autopilot):
         for report in reports:
             if report.get_type() == "GLOBAL_POSITION_INT":
                 report.relative_alt, report.vz = round(self.height * 1000), round(-self.climb * 100)
+                report.vx, report.vy = round(self.speed * 100), 0
+                if not self.has_fix:
+                    report.lat = report.lon = 0
             elif report.get_type() == "SYS_STATUS":
                 report.onboard_control_sensors_enabled |= RECEIVER
                 report.onboard_control_sensors_health |= RECEIVER
@@ -64,6 +70,10 @@ def rolling(after_s, seed=0, **conditions):
     radio.wait(after_s)
     vars(radio).update(conditions)
     return plane, radio, Control(radio.wire, radio.telemetry, lambda: plane.mission, KnownState())
+
+
+def set_up(control, **parameters):
+    return replace(control, read_sticks=lambda: StickSetup(parameters))
 
 
 def is_cut(message):
@@ -140,8 +150,7 @@ def test_a_reversed_stick_is_read_by_its_calibration():
     plane, radio, control = rolling(0.0)
     plane.throttle_us = 1900
     radio.wait(1.2)
-    setup = StickSetup({"RC3_REVERSED": 1})
-    Control(radio.wire, radio.telemetry, list, control.known, None, lambda: setup).abort()
+    set_up(control, RC3_REVERSED=1).abort()
     assert not plane.armed
 
 
@@ -178,3 +187,102 @@ def test_an_aircraft_that_wrongly_believes_it_has_landed_is_not_disarmed():
     with pytest.raises(OperationError, match="reports that it has landed"):
         control.abort()
     assert plane.armed
+
+
+def steady(**state):
+    """A plane that stays as it is, whatever its mode, and a station that has only seen it so."""
+    radio = Radio(plane := Plane())
+    vars(plane).update({"landed": False, **state})
+    plane.tick = lambda now_s: Autopilot.tick(plane, now_s)
+    radio.wait(1.2)
+    control = Control(radio.wire, radio.telemetry, lambda: plane.mission, KnownState())
+    return plane, radio, set_up(control, AIRSPEED_MIN=10)
+
+
+def commands_sent(radio):
+    sent = {message.command for message in radio.sent if message.get_type() == "COMMAND_LONG"}
+    return sent - {mavlink.MAV_CMD_REQUEST_MESSAGE}
+
+
+def test_a_plane_that_restarted_in_the_air_with_no_fix_is_not_disarmed():
+    plane, _, control = steady(has_fix=False, landed=True, speed=20, current=0)
+    with pytest.raises(Refused, match="no position"):
+        control.abort()
+    control.return_home()
+    assert (plane.armed, plane.mode) == (True, "RTL")
+
+
+@pytest.mark.parametrize("throw", [{"TKOFF_THR_MINACC": 11}, {"TKOFF_THR_MINSPD": 4}])
+def test_a_thrown_plane_is_disarmed_in_the_hand_and_keeps_its_throttle_once_thrown(throw):
+    plane, radio, control = steady(landed=True)
+    set_up(control, **throw).abort()
+    assert (plane.armed, plane.mode) == (False, "AUTO")
+    plane, radio, control = steady(speed=7, height=-0.5)
+    with pytest.raises(Airborne, match="throw"):
+        set_up(control, **throw).abort()
+    assert not commands_sent(radio)
+
+
+@pytest.mark.parametrize("height", [0, 9, -40])
+def test_a_take_off_that_flies_on_without_climbing_is_returned_under_power(height):
+    plane, radio, control = steady(speed=20, height=height)
+    control.return_home()
+    assert [m.param2 for m in radio.sent if is_cut(m)] == [mode_number("plane", "RTL")]
+    assert plane.mode == "RTL"
+    assert radio.now_s < 18
+
+
+def test_a_run_that_never_gets_up_to_speed_is_not_turned():
+    plane, _, control = steady(speed=6, throttle_us=1500)
+    with pytest.raises(Refused, match="take-off run"):
+        control.return_home()
+    assert plane.mode == "AUTO"
+
+
+@pytest.mark.parametrize("mode", ["AUTO", "TAKEOFF"])
+@pytest.mark.parametrize("late_s", [0.8, 2.0])
+def test_a_cut_that_arrives_late_and_twice_is_undone(mode, late_s):
+    plane, radio, control = steady(speed=8, mode=mode)
+
+    def drops(message):
+        if is_cut(message) and not plane.height:
+            plane.height = 4
+            for delay_s in (late_s, late_s + 0.7):
+                radio.after(delay_s, lambda: radio.to_station(plane.answer(message)))
+            return True
+        return False
+
+    radio.drops = drops
+    with pytest.raises(Airborne):
+        control.abort()
+    radio.wait(5)
+    assert plane.mode == mode
+
+
+def test_a_return_is_sent_unseen_after_an_abort_that_lost_its_link():
+    plane, radio, control = rolling(1.0)
+    radio.drops = lambda message: plane.mode == FBWA and message.get_srcSystem() == 1
+    with pytest.raises(NoAnswer):
+        control.abort()
+    control.return_home()
+    assert plane.mode == "RTL"
+
+
+@pytest.mark.parametrize("order", [Control.return_home, Control.land])
+def test_a_plane_in_its_landing_roll_is_not_sent_off_again(order):
+    plane, radio, control = steady(speed=12, current=10)
+    control.known.mission = (*plane.mission, MissionItem(Command.LAND))
+    with pytest.raises(Refused, match="touching down"):
+        order(control)
+    assert not commands_sent(radio)
+    plane.height = 8
+    radio.wait(1)
+    control.return_home()
+    assert plane.mode == "RTL"
+
+
+def test_a_take_off_late_in_a_mission_does_not_make_a_roll_of_all_before_it():
+    plane, _, control = steady(speed=8, current=5)
+    control.known.mission = (*plane.mission, MissionItem(Command.TAKEOFF))
+    control.return_home()
+    assert plane.mode == "RTL"
