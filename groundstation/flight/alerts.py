@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from groundstation.results import Alert, FlightStatus, Severity
 from groundstation.scoring.airtime import holds_mission
+from groundstation.scoring.steps import has_fix
 from groundstation.wording import clock
 from mavlink_io import Telemetry
 from missions.frame import LocalFrame
@@ -12,7 +13,6 @@ from missions.plan import Plan
 
 LEFT_ARMED = Alert("armed", "caution", "STILL ARMED", "It is on the ground. Abort disarms it.")
 
-_NO_3D_FIX = (0, 1, 2)
 _WARNING_SEVERITY = 4
 
 
@@ -44,7 +44,7 @@ def aircraft_alerts(now: Telemetry, *, upload_failed: bool, rebooted: bool) -> I
         yield Alert("reboot", if_armed, "AUTOPILOT REBOOTED", "Run the preflight checks again.")
     if not now.armed or now.link_lost:
         return
-    if now.ekf_ok is False or now.gps_fix in _NO_3D_FIX:
+    if now.ekf_ok is False or not has_fix(now):
         yield Alert("ekf", "warning", "POSITION UNRELIABLE", "The GPS or the EKF has lost it.")
     if now.stale("position"):
         detail = "The aircraft is heard, but targets passed now are unconfirmed."

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +13,7 @@ from groundstation import replan
 from groundstation.flight import hover
 from groundstation.flight.alerts import PlanAlerts, most_urgent_first
 from groundstation.flight.deviation import DeviationMonitor
-from groundstation.flight.machine import Cancel, StateMachine, Task
+from groundstation.flight.machine import StateMachine, Task
 from groundstation.flight.pilot import launch_advice
 from groundstation.flight.rejoin import flight_under_way
 from groundstation.flight.resume import require_clear_way, route_aboard
@@ -22,10 +22,12 @@ from groundstation.flight.upload import UploadResult, mission_differences, uploa
 from groundstation.flight_record import save_replan
 from groundstation.folder import new_log_path
 from groundstation.preflight import Checklist, run_preflight
+from groundstation.replan import Cancel
 from groundstation.results import FlightStatus, Report, TrackPoint
 from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
 from mavlink_io import Cancelled, Link, NoAnswer, Refused, dialect, differences
+from mavlink_io.transfer.base import Progress
 from missions.errors import GroundStationError, Message, OperationError
 from missions.plan import Plan
 from missions.request import Budget
@@ -33,7 +35,7 @@ from missions.request import Budget
 if TYPE_CHECKING:
     from sitl import Simulator
 
-UploadProgress = Callable[[str, int, int], None] | None
+UploadProgress = Progress | None
 
 _ITEM_S = 3.0
 

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from groundstation.flight.alerts import LEFT_ARMED, aircraft_alerts
 from groundstation.flight.pilot import stick_alerts
 from groundstation.flight.states import Order, State, in_the_air, require_state, state_of
+from groundstation.replan import Cancel
 from groundstation.results import Alert
 from mavlink_io import Cancelled, Link, NoAnswer, Refused, Telemetry
 from missions.errors import OperationError
-
-Cancel = Callable[[], bool] | None
 
 _TASK_NAMES: dict[Order, str] = {
     "upload": "the upload",

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, Self
 import mavlink_io
 from groundstation.flight.alerts import most_urgent_first
 from groundstation.flight.flight import Flight
-from groundstation.flight.machine import Cancel, StateMachine
+from groundstation.flight.machine import StateMachine
 from groundstation.flight.rejoin import flight_under_way
 from groundstation.flight.states import Order, State, state_of
 from groundstation.flight.upload import download_mission, mission_differences
 from groundstation.preflight import AircraftSetup, aircraft_setup
+from groundstation.replan import Cancel
 from groundstation.results import Alert, FlightStatus
 from mavlink_io import Link, Telemetry
 from mavlink_io.transfer.base import Progress
