@@ -16,7 +16,7 @@ class Aircraft:
     accel_mps2: float
     """Sideways, in a turn."""
     altitude_m: float
-    """Above home."""
+    """Above the ground where the flight follows it, and otherwise above home."""
     vehicle: Vehicle = DEFAULT_VEHICLE
     tuning: dict[str, float] = field(default_factory=dict)
     """Autopilot settings, by the keys of `missions.tuning` and in SI. Those left out are stock."""
@@ -24,6 +24,8 @@ class Aircraft:
     """The most that it can hold against the wind. None estimates it from the tuning."""
     accel_from_tuning: bool = False
     """No acceleration was given, so the next request takes it from its own tuning again."""
+    max_speed_mps: float | None = None
+    """Lets the planner choose the speed, up to this. A plan's `speed_mps` is then its fastest."""
 
     def __post_init__(self) -> None:
         require_positive("the speed", self.speed_mps, "m/s")
@@ -31,6 +33,8 @@ class Aircraft:
         require_positive("the altitude", self.altitude_m, "m")
         if self.max_airspeed_mps is not None:
             require_positive("the top airspeed", self.max_airspeed_mps, "m/s")
+        if self.max_speed_mps is not None:
+            require_positive("the top speed", self.max_speed_mps, "m/s")
         kind_named(self.vehicle)
 
     @property

@@ -137,6 +137,9 @@ def course_of(plan: Plan) -> Course:
     frame = LocalFrame(request.start)
     path = Polyline(frame.to_points(plan.path), plan.length_m)
     route = Course.level(frame, path, request.aircraft)
+    route = replace(
+        route, heights=plan.heights or route.heights, speeds=plan.speeds or route.speeds
+    )
     home = MissionItem(Command.WAYPOINT, request.home_point.lat, request.home_point.lon)
 
     before = [item for item in plan.items[1:first] if item.is_flown_to]

@@ -61,6 +61,11 @@ class LocalFrame:
         lons, lats = self._projection(east.tolist(), north.tolist(), inverse=True)
         return tuple(map(_on_earth, lats, lons))
 
+    def degrees(self, points: Points) -> tuple[Floats, Floats]:
+        """The latitudes and the longitudes."""
+        lons, lats = self._projection(points.real, points.imag, inverse=True)
+        return np.asarray(lats), np.asarray(lons)
+
     def compass_deg(self, heading_rad: float, east_m: float = 0.0, north_m: float = 0.0) -> float:
         """The true bearing of a solver heading. Away from the origin, north is not quite up."""
         here = self.place(east_m, north_m)

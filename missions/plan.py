@@ -10,6 +10,7 @@ from missions.target import LatLon, Target
 
 if TYPE_CHECKING:
     from missions.course import Course
+    from missions.terrain.local import LocalGround
 
 
 @dataclass(frozen=True)
@@ -64,12 +65,26 @@ class Plan:
     """From take-off to the finish."""
     predicted_cross_track_m: float
     warnings: tuple[str, ...] = ()
+    heights: tuple[tuple[float, float], ...] = ()
+    """Distances along the path, each with the height above home. Empty for a level route."""
+    speeds: tuple[tuple[float, float], ...] = ()
+    """Distances along the path, each with the speed expected. Empty for a constant speed."""
+    predicted_heights_m: tuple[float, ...] = ()
+    """Above home, at each point of the predicted track. Empty in a plan that never stored them."""
 
     @cached_property
     def course(self) -> "Course":
         from missions.course import course_of  # It brings numpy.
 
         return course_of(self)
+
+    @cached_property
+    def ground(self) -> "LocalGround | None":
+        """The ground in the frame of the course, if the plan has any."""
+        from missions.terrain.local import LocalGround
+
+        ground = self.request.ground
+        return LocalGround(ground, self.course.frame, self.request.home_point) if ground else None
 
     @property
     def reward(self) -> float:

@@ -10,7 +10,7 @@ from missions.errors import InputError, Message, Setting
 from missions.plan import Plan, Visit
 from missions.target import LatLon
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Document = dict[str, Any]
 
@@ -22,7 +22,7 @@ def to_document(plan: Plan) -> Document:
     inputs = asdict(plan.request)
     targets = inputs.pop("targets")
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": _least_version(plan),
         "reward": plan.reward,
         "length_m": plan.length_m,
         "rho_m": plan.rho_m,
@@ -40,14 +40,28 @@ def to_document(plan: Plan) -> Document:
         "items": [asdict(item) for item in plan.items],
         "path": _pairs(plan.path),
         "predicted_track": _pairs(plan.predicted_track),
+        "predicted_heights_m": plan.predicted_heights_m,
+        "heights": plan.heights,
+        "speeds": plan.speeds,
     }
+
+
+def _least_version(plan: Plan) -> int:
+    """Version 1, which earlier releases open, unless they would misread or misplan it."""
+    request = plan.request
+    needs_two = (
+        *(plan.heights, plan.speeds, request.ground, request.ceiling_m),
+        *(request.aircraft.max_speed_mps, request.target_speed_mps),
+        *(target.height_m or target.max_speed_mps for target in request.targets),
+    )
+    return 2 if any(needs_two) else 1
 
 
 def to_text(document: Document) -> str:
     """JSON with each row of a list on a line of its own, so that plans can be read and compared."""
 
     def entry(key: str, value: Any) -> str:
-        if value and isinstance(value, list | tuple) and not isinstance(value[0], int):
+        if value and isinstance(value, list | tuple) and not isinstance(value[0], int | float):
             rows = ",\n".join(f"    {json.dumps(row, allow_nan=False)}" for row in value)
             return f'  "{key}": [\n{rows}\n  ]'
         return f'  "{key}": {json.dumps(value, allow_nan=False)}'

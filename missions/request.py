@@ -1,11 +1,13 @@
 """Everything that a plan is made from."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Literal
 
 from missions.aircraft import CALM, Aircraft, Wind
 from missions.errors import InputError, require_finite, require_not_negative, require_positive
 from missions.target import LatLon, Target
+from missions.terrain.ground import Ground
 from missions.zones import Zones
 
 Finish = Literal["return", "land"]
@@ -97,13 +99,28 @@ class PlanRequest:
     zones: Zones = field(default_factory=Zones)
     mission: MissionOptions = field(default_factory=MissionOptions)
     search: SearchOptions = field(default_factory=SearchOptions)
+    ground: Ground | None = None
+    """None takes the world to be flat, and as high as home."""
+    level: bool = False
+    """Heights are above home, and the ground is only checked."""
+    ceiling_m: float | None = None
+    """The most that the flight may be above the ground."""
+    constant_speed: bool = False
+    """Where the planner chooses the speed, it chooses one for the whole route."""
+    target_speed_mps: float | None = None
+    """The fastest to pass a target."""
 
     def __post_init__(self) -> None:
         require_not_negative("the sensing radius", self.sensing_radius_m, "m")
         require_finite("the start heading", self.start_heading_deg)
         require_finite("the end heading", self.end_heading_deg)
-        if self.capture_radius_m is not None:
-            require_positive("the capture radius", self.capture_radius_m, "m")
+        for name, value, unit in (
+            ("the capture radius", self.capture_radius_m, "m"),
+            ("the ceiling", self.ceiling_m, "m"),
+            ("the speed over a target", self.target_speed_mps, "m/s"),
+        ):
+            if value is not None:
+                require_positive(name, value, unit)
 
     @property
     def end_point(self) -> LatLon:
@@ -138,6 +155,21 @@ class PlanRequest:
         drift_mps = self.wind.speed_mps if self.aircraft.kind.holds_airspeed else 0.0
         fastest_mps = self.aircraft.speed_mps + drift_mps
         return fastest_mps * fastest_mps / self.aircraft.accel_mps2
+
+    @property
+    def follows_ground(self) -> bool:
+        return self.ground is not None and not self.level
+
+    @property
+    def speed_varies(self) -> bool:
+        aircraft = self.aircraft
+        return bool(aircraft.max_speed_mps) and aircraft.kind.hovers and not self.constant_speed
+
+    def height_m(self, target: Target) -> float:
+        return target.height_m or self.aircraft.altitude_m
+
+    def speed_limit_mps(self, target: Target) -> float:
+        return target.max_speed_mps or self.target_speed_mps or math.inf
 
     def sensing_m(self, target: Target) -> float:
         return self.sensing_radius_m if target.radius_m is None else target.radius_m
