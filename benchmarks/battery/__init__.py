@@ -1,0 +1,1 @@
+"""What one battery is worth, flown on real ArduPilot SITL beside two rivals."""
