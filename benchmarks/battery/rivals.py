@@ -1,0 +1,107 @@
+"""The missions to beat: PyVRP with plain waypoints, and an earlier release at its best speed."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pyvrp
+
+from benchmarks.battery.fields import BATTERY, FRAME, HEXAROTOR, HOME
+from groundstation.folder import load_plan
+from groundstation.planning.budget import TIME_MARGIN
+from missions.aircraft import CALM
+from missions.frame import Floats
+from missions.items import Command, Frame, MissionItem
+from missions.shaping.layout import RETURN_ITEM, placed
+from missions.tracking.model import dynamics_for
+
+Items = tuple[MissionItem, ...]
+
+_SPEEDS_MPS = range(4, 11)
+_ITERATIONS, _ROUNDS = 40_000, 4
+_TICKS_PER_S = 100
+_PRIZE_S = 3
+"""What a unit of reward is worth. Of 2 to 40 s, 2 and 3 gave PyVRP the most."""
+
+
+def earlier_release(checkout: Path, xy: Floats, rewards: Floats) -> tuple[Items, float]:
+    """Its mission at the speed that it plans the most reward for, and that speed."""
+    with tempfile.TemporaryDirectory() as folder:
+        targets, planned = Path(folder, "targets.csv"), {}
+        rows = [
+            f"{at.lat},{at.lon},{r}" for at, r in zip(FRAME.to_places(xy), rewards, strict=True)
+        ]
+        targets.write_text("\n".join(["lat,lon,reward", *rows]))
+        for speed in _SPEEDS_MPS:
+            command = (
+                f"-m tui plan {targets} --start {HOME.lat},{HOME.lon} --speed {speed} --accel "
+                f"{HEXAROTOR.accel_mps2} --altitude {HEXAROTOR.altitude_m} --budget "
+                f"{BATTERY.total}s --iterations 60000 --threads 2 --out {folder}/{speed} --json"
+            )
+            done = subprocess.run(
+                [sys.executable, *command.split()],
+                cwd=checkout,
+                env=os.environ | {"PYTHONPATH": str(checkout)},
+                capture_output=True,
+                check=False,
+            )
+            if not done.returncode:  # It refuses a route that needs too many items.
+                planned[speed] = json.loads(done.stdout)["reward"]
+        best = max(planned, key=planned.__getitem__)
+        return load_plan(Path(folder, str(best))).items, best
+
+
+def plain_waypoints(xy: Floats, rewards: Floats) -> Items:
+    """PyVRP's route over stop-to-stop times, its budget corrected in rounds on the flight model."""
+    places = np.vstack([(0, 0), xy])
+    lengths_m = np.geomspace(0.1, 4000, 60)
+    idle_s = _modelled_s(np.empty((0, 2)))
+    legs_s = [(_modelled_s(np.array([(length, 0)])) - idle_s) / 2 for length in lengths_m]
+    apart_m = np.linalg.norm(places[:, None] - places, axis=2)
+    ticks = np.round(np.interp(apart_m, [0, *lengths_m], [0, *legs_s]) * _TICKS_PER_S).astype(int)
+
+    allowed_s = BATTERY.total * (1 - TIME_MARGIN)
+    budget_s, fitting = allowed_s - idle_s, []
+    for done in range(3 * _ROUNDS):
+        order = _route(places, rewards, ticks, budget_s)
+        flown_s = _modelled_s(xy[order])
+        fitting += [order] * (flown_s <= allowed_s)
+        if fitting and done + 1 >= _ROUNDS:
+            break
+        budget_s *= (allowed_s - 2 - idle_s) / (flown_s - idle_s)
+    return _mission(xy[max(fitting, key=lambda order: rewards[order].sum())])
+
+
+def _route(places: Floats, rewards: Floats, ticks: Floats, budget_s: float) -> list[int]:
+    clients = [
+        pyvrp.Client(row, prize=int(reward * _PRIZE_S * _TICKS_PER_S), required=False)
+        for row, reward in enumerate(rewards, 1)
+    ]
+    copter = pyvrp.VehicleType(max_distance=int(budget_s * _TICKS_PER_S))
+    locations = [pyvrp.Location(x, y) for x, y in places]
+    data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [copter], [ticks], [ticks])
+    best = pyvrp.solve(data, pyvrp.stop.MaxIterations(_ITERATIONS), collect_stats=False).best
+    return [visit.idx for visit in best.routes()[0] if visit.is_client()]
+
+
+def _mission(xy: Floats) -> Items:
+    point = MissionItem(Command.WAYPOINT, alt_m=HEXAROTOR.altitude_m)
+    points = [placed(point, place) for place in FRAME.to_places(xy)]
+    return (
+        MissionItem(Command.WAYPOINT, HOME.lat, HOME.lon, frame=Frame.GLOBAL),
+        MissionItem(Command.TAKEOFF, alt_m=HEXAROTOR.altitude_m),
+        *points,
+        RETURN_ITEM,
+    )
+
+
+def _modelled_s(xy: Floats) -> float:
+    """From take-off to touchdown. The stock copter cruises at the top speed of the benchmark."""
+    dynamics = dynamics_for("copter", {}, CALM)
+    legs = dynamics.mission_legs(_mission(xy), FRAME)
+    track = dynamics.fly(dynamics.at_rest(0j, 1j), legs, 10 * BATTERY.total)
+    return float(track["time"][track["altitude"] > 0][-1])
