@@ -130,7 +130,7 @@ def flight_kernel(step: Callable[[Any, Records, Any], None]) -> Callable[..., in
                 if craft.leg >= until_leg:
                     break
             row = track[rows]
-            row.time, row.position = craft.time, craft.position
+            row.time, row.position, row.velocity = craft.time, craft.position, craft.velocity
             row.altitude, row.leg = craft.altitude, craft.leg
             rows += 1
         return rows

@@ -35,7 +35,9 @@ class Leg(NamedTuple):
 
 LEG = np.dtype(list(zip(Leg._fields, ("i8", "c16", "f8", "f8", "f8", "f8", "i8"), strict=True)))
 
-SAMPLE = np.dtype([("time", "f8"), ("position", "c16"), ("altitude", "f8"), ("leg", "i8")])
+SAMPLE = np.dtype(
+    [("time", "f8"), ("position", "c16"), ("velocity", "c16"), ("altitude", "f8"), ("leg", "i8")]
+)
 """One row of a predicted track."""
 
 
