@@ -71,6 +71,8 @@ class Plan:
     """Distances along the path, each with the speed expected. Empty for a constant speed."""
     predicted_heights_m: tuple[float, ...] = ()
     """Above home, at each point of the predicted track. Empty in a plan that never stored them."""
+    advice: tuple[str, ...] = ()
+    """What another setting would be worth. Unlike a warning, it is nothing against this plan."""
 
     @cached_property
     def course(self) -> "Course":

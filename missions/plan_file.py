@@ -8,6 +8,7 @@ from typing import Any
 
 from missions.errors import InputError, Message, Setting
 from missions.plan import Plan, Visit
+from missions.request import NO_TIME_LIMIT
 from missions.target import LatLon
 
 FORMAT_VERSION = 2
@@ -21,6 +22,7 @@ _STORED_SETTING = re.compile(r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"[^"]*"|--([a-z]+(?
 def to_document(plan: Plan) -> Document:
     inputs = asdict(plan.request)
     targets = inputs.pop("targets")
+    inputs["search"]["is_timed"] = plan.request.search.is_timed
     return {
         "format_version": _least_version(plan),
         "reward": plan.reward,
@@ -32,6 +34,7 @@ def to_document(plan: Plan) -> Document:
         "exit_m": plan.exit_m,
         "predicted_cross_track_m": plan.predicted_cross_track_m,
         "warnings": [_stored_warning(warning) for warning in plan.warnings],
+        "advice": [_stored_warning(advice) for advice in plan.advice],
         "seed": plan.request.search.seed,
         "inputs": inputs,
         "targets": targets,
@@ -102,7 +105,16 @@ def from_document(document: Document, source: str) -> Plan:
         raise InputError(f"{source} is damaged: {error}") from error
     if inconsistency := _inconsistency(plan):
         raise InputError(f"{source} is damaged: {inconsistency}")
-    return replace(plan, warnings=tuple(map(_read_warning, plan.warnings)))
+    search = plan.request.search
+    was_given = document["inputs"].get("search", {}).get("is_timed")
+    if search.time_limit_s == NO_TIME_LIMIT and not was_given:
+        search = replace(search, time_limit_s=NO_TIME_LIMIT)
+    return replace(
+        plan,
+        request=replace(plan.request, search=search),
+        warnings=tuple(map(_read_warning, plan.warnings)),
+        advice=tuple(map(_read_warning, plan.advice)),
+    )
 
 
 @cache

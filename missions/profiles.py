@@ -26,12 +26,13 @@ from missions.vehicles import DEFAULT_VEHICLE
 
 __all__ = ["KEYS", "Profile", "list_profiles", "load_profile", "profile_path", "save_profile"]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FOLDER_VARIABLE = "GROUNDSTATION_PROFILES"
 
 _NAME = re.compile(r"\w[\w .()+-]{0,79}")
 _QUANTITIES: dict[str, Callable[[str | float], Any]] = {
     "speed": units.parse_speed,
+    "max_speed": units.parse_speed,
     "accel": units.parse_acceleration,
     "bank": units.parse_angle,
     "altitude": units.parse_length,
@@ -105,9 +106,10 @@ def save_profile(name_or_path: str | Path, profile: Profile) -> Path:
         return None if value is None else f"{repr(float(value)).removesuffix('.0')} {unit}"
 
     document = {
-        "format_version": FORMAT_VERSION,
+        "format_version": 2 if aircraft.max_speed_mps else 1,  # The oldest that reads it.
         "vehicle": aircraft.vehicle,
-        "speed": quantity(aircraft.speed_mps, "m/s"),
+        "speed": None if aircraft.max_speed_mps else quantity(aircraft.speed_mps, "m/s"),
+        "max_speed": quantity(aircraft.max_speed_mps, "m/s"),
         "accel": None if accel_source(aircraft) else quantity(aircraft.accel_mps2, "m/s2"),
         "altitude": quantity(aircraft.altitude_m, "m"),
         "max_airspeed": quantity(aircraft.max_airspeed_mps, "m/s"),
@@ -137,12 +139,13 @@ def _profile(document: dict[str, Any]) -> Profile:
                 values[key] = parse(str(document[key]))
     accel_mps2 = accel_from_bank(values["bank"]) if "bank" in values else values.get("accel")
     aircraft = Aircraft(
-        speed_mps=values["speed"],
+        speed_mps=values["speed" if "speed" in values else "max_speed"],
         accel_mps2=1.0 if accel_mps2 is None else accel_mps2,
         altitude_m=values["altitude"],
         vehicle=document.get("vehicle", DEFAULT_VEHICLE),
         tuning=_tuning(document.get("tuning", {})),
         max_airspeed_mps=values.get("max_airspeed"),
+        max_speed_mps=values.get("max_speed"),
     )
     full_tuning(aircraft)
     if accel_mps2 is None:
@@ -172,10 +175,12 @@ def _check_keys(document: dict[str, Any]) -> None:
             close = get_close_matches(key.lower()[:40], KEYS, n=1)
             hint = f"did you mean {close[0]!r}?" if close else f"the keys are {some(KEYS, 20)}"
             raise InputError(f"{quoted(key)} is not a key of a profile; {hint}")
-    if missing := [key for key in ("speed", "altitude") if key not in document]:
+    given = document.keys() | ({"speed"} if "max_speed" in document else set())
+    if missing := [key for key in ("speed", "altitude") if key not in given]:
         raise InputError(f"it gives no {' or '.join(missing)}")
-    if "accel" in document and "bank" in document:
-        raise InputError("it must give only one of accel and bank")
+    for one, other in (("speed", "max_speed"), ("accel", "bank")):
+        if one in document and other in document:
+            raise InputError(f"it must give only one of {one} and {other}")
     if "reserve" in document and "budget" not in document:
         raise InputError("it gives a reserve but no budget")
 

@@ -61,9 +61,18 @@ class MissionOptions:
         require_finite("the runway heading", self.runway_deg)
 
 
+class _Unstated(float):
+    """A limit that nobody gave. It still reads as a number, for programs that expect one."""
+
+
+NO_TIME_LIMIT = _Unstated(1.0)
+
+
 @dataclass(frozen=True)
 class SearchOptions:
-    time_limit_s: float = 1.0
+    """With neither limit, the search does a set amount of work, however long that takes."""
+
+    time_limit_s: float = NO_TIME_LIMIT
     iterations: int | None = None
     """Replaces the time limit, so that a seed always gives the same route."""
     seed: int = 0
@@ -77,6 +86,10 @@ class SearchOptions:
         for name, count in (("the iteration limit", self.iterations), ("threads", self.threads)):
             if count is not None:
                 require_positive(name, count)
+
+    @property
+    def is_timed(self) -> bool:
+        return self.iterations is None and not isinstance(self.time_limit_s, _Unstated)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from groundstation.planning.settings import NEEDED, SETTINGS, parse_setting
+from groundstation.planning.settings import RIVALS, SETTINGS, missing_settings, parse_setting
 from missions.aircraft import Aircraft, accel_from_bank
 from missions.errors import InputError, Message, setting
 from missions.profiles import Profile
@@ -63,6 +63,10 @@ def build_request(
             either = setting("accel") + " or " + setting("bank")
             raise InputError("give " + either + ", not both: each sets the turning radius")
         given["accel"] = accel_from_bank(parse_angle(bank))
+    if given.keys() >= RIVALS.keys():
+        either = setting("speed") + " or " + setting("max_speed")
+        raise InputError("give " + either + ", not both: one fixes the speed, and one limits it")
+    given |= {RIVALS[name]: None for name in given.keys() & RIVALS.keys()}
     values = request_values(earlier) if earlier else {}
     if profile:
         values |= profile_values(profile, values.get("vehicle"))
@@ -89,8 +93,10 @@ def build_request(
 
 def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanRequest:
     """The request with these values, and defaults for those that are missing or None."""
-    if missing := [name for name in NEEDED if values.get(name) is None]:
-        raise InputError("a plan needs " + Message(", ").join(map(setting, missing)))
+    if missing := missing_settings([name for name in values if values[name] is not None]):
+        either = setting("speed") + " or " + setting("max_speed")
+        names = (either if name == "speed" else setting(name) for name in missing)
+        raise InputError("a plan needs " + Message(", ").join(names))
     parts: dict[str, Values] = defaultdict(dict)
     for name, slot in SETTINGS.items():
         if values.get(name) is not None:
@@ -98,6 +104,7 @@ def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanReques
             parts[part][field] = values[name]
     tuning = values.get("tunings", {}).get(values.get("vehicle") or DEFAULT_VEHICLE, {})
     zones = values.get("zones", Zones())
+    parts["aircraft"].setdefault("speed_mps", values.get("max_speed"))
     parts["aircraft"].setdefault("accel_mps2", 1.0)  # Until the tuning has given it.
     aircraft = Aircraft(tuning=dict(tuning), **parts["aircraft"])
     return PlanRequest(
@@ -119,7 +126,7 @@ def request_values(request: PlanRequest) -> Values:
             "start": request.home,
             "end": None if request.end == request.home else request.end,
         }
-    return values | {"zones": request.zones} | _tuning_values(request.aircraft)
+    return values | {"zones": request.zones} | _aircraft_values(request.aircraft)
 
 
 def profile_values(profile: Profile, vehicle: str | None) -> Values:
@@ -137,7 +144,7 @@ def profile_values(profile: Profile, vehicle: str | None) -> Values:
     }
     if vehicle == aircraft.vehicle:
         limits = {name: value for name, value in limits.items() if value is not None}
-    return values | limits | _tuning_values(aircraft)
+    return values | limits | _aircraft_values(aircraft)
 
 
 def setup_values(setup: "AircraftSetup", tunings: Mapping[str, Mapping[str, float]]) -> Values:
@@ -151,7 +158,7 @@ def setup_values(setup: "AircraftSetup", tunings: Mapping[str, Mapping[str, floa
     if kind.needs_runway and setup.heading_deg is not None:
         values["runway"] = setup.heading_deg
     if speed_mps := kind.fixed_speed_mps(tuning):
-        values["speed"] = speed_mps
+        values |= {"speed": speed_mps, "max_speed": None}
     return values | {"tunings": {setup.vehicle: tuning}}
 
 
@@ -164,10 +171,13 @@ def add_zones(zones: Zones, found: ZoneList) -> Zones:
     )
 
 
-def _tuning_values(aircraft: Aircraft) -> Values:
-    """Its tuning, and no acceleration if that came from the tuning, which may yet change."""
-    accel = None if accel_source(aircraft) else aircraft.accel_mps2
-    return {"tunings": {aircraft.vehicle: aircraft.tuning}, "accel": accel}
+def _aircraft_values(aircraft: Aircraft) -> Values:
+    """Its tuning, and neither an acceleration nor a speed that will be worked out afresh."""
+    return {
+        "tunings": {aircraft.vehicle: aircraft.tuning},
+        "accel": None if accel_source(aircraft) else aircraft.accel_mps2,
+        "speed": None if aircraft.max_speed_mps else aircraft.speed_mps,
+    }
 
 
 def _value(name: str, value: Any, targets: Sequence[Target], crs: str | None) -> Any:

@@ -1,6 +1,6 @@
 """The settings of a plan: the name of each, its place in a request, and how it is typed."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
 from missions import units
@@ -37,6 +37,9 @@ SETTINGS: Mapping[str, Slot] = {
     "start": Slot("start", parse_place),
     "end": Slot("end", parse_place),
     "speed": Slot("aircraft.speed_mps", units.parse_speed, " m/s"),
+    "max_speed": Slot("aircraft.max_speed_mps", units.parse_speed, " m/s"),
+    "constant_speed": Slot("constant_speed", _yes),
+    "target_speed": Slot("target_speed_mps", units.parse_speed, " m/s"),
     "accel": Slot("aircraft.accel_mps2", units.parse_turn, " m/s²"),
     "budget": Slot("budget", units.parse_budget),
     "reserve": Slot("budget.reserve", units.parse_fraction, "%"),
@@ -61,6 +64,12 @@ SETTINGS: Mapping[str, Slot] = {
 }
 """Each name is also that of an option of the command line, and of a field of the console."""
 NEEDED = ("start", "speed", "budget", "altitude")
+RIVALS = {"speed": "max_speed", "max_speed": "speed"}
+"""Settings that stand in each other's place, so that giving one takes back the other."""
+
+
+def missing_settings(given: Collection[str]) -> list[str]:
+    return [name for name in NEEDED if name not in given and RIVALS.get(name) not in given]
 
 
 def parse_setting(name: str, text: str, targets: Sequence[Target], crs: str | None) -> Any:

@@ -33,7 +33,7 @@ class VehicleKind:
     clearance_m: float
     """This and the capture radius are the defaults of a request."""
     typical_speed_mps: float
-    typical_budget_m: float
+    typical_budget_s: float
     typical_altitude_m: float
     """The typical values are where a new plan starts from."""
     home_limits_m: tuple[float, float]

@@ -59,7 +59,7 @@ def test_units_are_as_on_options(load, encoding):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("format_version = 2\nrotors = 6", "format version 2, newer than"),
+        ("format_version = 3\nrotors = 6", "format version 3, newer than"),
         ("speed = 15 km/h", "not valid TOML.*line 1"),
         (MINIMAL + "buget = 100", "'buget' is not a key of a profile; did you mean 'budget'"),
         ("accel = 2", "no speed or altitude"),

@@ -47,6 +47,7 @@ EVERYTHING = {
     "finish": "land",
     "max_items": "303",
     "seed": "7",
+    "target_speed": "20",
 }
 # Figures that a field would round.
 HEXA = Profile(gs.Aircraft(15 / 3.6, 2 / 3, 30, tuning={"jerk": 2}), gs.Budget(500, None, 0.1), 303)
@@ -103,8 +104,8 @@ def from_console(texts, earlier=None, profile=None, setup=None):
 
 
 def but_for_its_effort(request):
-    """The console searches for longer, and leaves a core for the screen."""
-    return replace(request, search=replace(request.search, time_limit_s=1.0, threads=None))
+    """The console leaves a core for the screen."""
+    return replace(request, search=replace(request.search, threads=None))
 
 
 @pytest.fixture
@@ -123,7 +124,7 @@ def test_every_field_means_what_its_option_does(agreed):
     assert (request.budget, request.wind) == (gs.Budget(None, 720, 0.2), gs.Wind(6, 315))
     assert request.mission == gs.MissionOptions("land", 303, runway_deg=200.4)
     assert LABELS.keys() - EVERYTHING.keys() == {
-        *("camera", "correction", "time_limit", "sorties", "folder")
+        *("camera", "correction", "time_limit", "sorties", "folder", "max_speed", "constant_speed")
     }
 
 
@@ -131,6 +132,18 @@ def test_a_bank_angle_and_the_switches(from_command):
     texts = BASICS | {"accel": "30deg", "camera": "yes", "correction": "no"}
     basics = {name: text for name, text in BASICS.items() if name != "accel"}
     assert from_console(texts) == from_command(basics, "--bank=30", "--camera", "--no-correction")
+
+
+def test_a_top_speed_and_a_fixed_one_take_each_others_place(agreed):
+    chosen = agreed({"max_speed": "9"}, earlier=EARLIER)
+    assert (chosen.aircraft.speed_mps, chosen.aircraft.max_speed_mps) == (9, 9)
+    slowed = replace(chosen, aircraft=replace(chosen.aircraft, speed_mps=6))
+    assert agreed({}, earlier=slowed) == chosen
+    assert agreed({"speed": "5"}, earlier=chosen) == EARLIER
+    assert agreed({}, earlier=chosen, profile=HEXA).aircraft == HEXA.aircraft
+    assert agreed({}, earlier=EARLIER, profile=Profile(chosen.aircraft)) == chosen
+    with pytest.raises(gs.InputError, match="`speed` or `max_speed`, not both"):
+        gs.build_request(field_targets(), earlier=EARLIER, speed=4, max_speed=9)
 
 
 def test_an_acceleration_that_is_left_out_comes_from_the_tuning(agreed):

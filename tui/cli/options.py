@@ -88,7 +88,7 @@ reading = together(
 start = option("--start", metavar="LAT,LON", help="Where it takes off, or the name of a row.")
 
 searching = together(
-    option("--time-limit", type=DURATION, help="How long to search. [1 s]"),
+    option("--time-limit", type=DURATION, help="Search this long. [by work done; solve: 1 s]"),
     option("--iterations", type=int, help="Search this long instead, so that a seed repeats."),
     option("--seed", type=click.IntRange(min=0), help="The search's random seed. [0]"),
     option("--threads", type=click.IntRange(1, 256), help="[every core]"),
@@ -102,7 +102,14 @@ searching = together(
 planning = together(
     start,
     option("--end", metavar="LAT,LON", help="Where the route ends. [the start]"),
-    option("--speed", type=SPEED, help="m/s, or with a unit: 15km/h."),
+    option("--max-speed", type=SPEED, help="Choose the speed, up to this: m/s, or 35km/h."),
+    option("--speed", type=SPEED, help="One fixed speed, in place of --max-speed."),
+    option(
+        "--constant-speed/--varying-speed",
+        default=None,
+        help="With --max-speed, choose one speed for the whole route, as for a plane. [varying]",
+    ),
+    option("--target-speed", type=SPEED, help="The fastest to pass a target, for sharp pictures."),
     option(
         "--accel", type=Quantity("acceleration"), help="Sideways in turns, m/s². [from the tuning]"
     ),

@@ -33,12 +33,12 @@ _sorties = click.option(
 def plan(targets: Path, out: Path, **values: Any) -> None:
     """Choose a route, and write its mission and map.
 
-    It needs --start, --speed, --budget and --altitude. A --profile can give all but the first.
-    --connect takes the start and the navigation parameters from the aircraft.
+    It needs --start, --max-speed or --speed, --budget and --altitude. A --profile can give all but
+    the first. --connect takes the start and the navigation parameters from the aircraft.
 
     \b
-    groundstation plan targets.csv --start 50.08,14.42 --speed 4 \\
-        --budget 150 --altitude 10 --out field
+    groundstation plan targets.csv --start 50.08,14.42 --max-speed 10 \\
+        --budget 15min --reserve 20% --altitude 30 --out field
     """
     from groundstation.folder import check_writable
     from tui.cli.request import new_request

@@ -13,7 +13,13 @@ from groundstation.planning.request import (
     request_values,
     setup_values,
 )
-from groundstation.planning.settings import NEEDED, SETTINGS, parse_setting
+from groundstation.planning.settings import (
+    NEEDED,
+    RIVALS,
+    SETTINGS,
+    missing_settings,
+    parse_setting,
+)
 from missions.aircraft import Wind
 from missions.errors import InputError, require_positive
 from missions.profiles import Profile
@@ -30,7 +36,7 @@ if TYPE_CHECKING:
 Texts = Mapping[str, str]
 
 # The search is the console's own, whatever made an opened plan. It leaves one core for the screen.
-_SEARCH = {"time_limit": 3.0, "threads": max((os.cpu_count() or 1) - 1, 1)}
+_SEARCH = {"time_limit": None, "threads": max((os.cpu_count() or 1) - 1, 1)}
 # With stand-ins for what is missing, the radius and the clearance can still be shown.
 _STAND_INS = dict.fromkeys(NEEDED, 1.0) | {"start": LatLon(0, 0), "budget": Budget(1)}
 _BLANK_AT_ZERO = ("reserve", "sensing_radius", "seed")
@@ -39,8 +45,8 @@ _BLANK_AT_ZERO = ("reserve", "sensing_radius", "seed")
 def _starting_point(vehicle: str) -> Texts:
     kind = KINDS[vehicle]
     return {
-        "speed": quantity(kind.typical_speed_mps, " m/s"),
-        "budget": quantity(kind.typical_budget_m / 1000, " km"),
+        "max_speed": quantity(kind.typical_speed_mps, " m/s"),
+        "budget": quantity(kind.typical_budget_s / 60, " min"),
         "altitude": quantity(kind.typical_altitude_m, " m"),
     }
 
@@ -70,7 +76,8 @@ class Inputs:
 
     def with_texts(self, **texts: str) -> "Inputs":
         defaults = {entry.key: entry.choices[0] for entry in FIELDS if entry.choices}
-        merged = {**self.texts, **texts}
+        outdone = {RIVALS[key]: "" for key in texts.keys() & RIVALS.keys() if texts[key].strip()}
+        merged = {**self.texts, **outdone, **texts}
         kept = {key: text for key, text in merged.items() if text != defaults.get(key, "")}
         return replace(self, texts=kept)
 
@@ -105,7 +112,9 @@ class Reading:
     """As much of the inputs as makes sense, and what is wrong with the rest."""
 
     def __init__(self, inputs: Inputs) -> None:
-        self.errors = {key: "" for key in NEEDED if not inputs.text(key).strip()}
+        self.errors = dict.fromkeys(
+            missing_settings([k for k in LABELS if inputs.text(k).strip()]), ""
+        )
         self.sorties = 1
         known = _SEARCH | _STAND_INS | {"zones": inputs.zones, "tunings": inputs.tunings}
         values: Values = {}
@@ -115,6 +124,7 @@ class Reading:
                     self.sorties = _sorties(inputs.text(key).strip())
                 elif key in SETTINGS and inputs.text(key).strip():
                     tried = values | {key: _value(inputs, key)}
+                    tried |= {RIVALS[key]: None} if key in RIVALS else {}
                     assemble((), known | tried)
                     values = tried
             except InputError as error:

@@ -26,7 +26,8 @@ class Field:
 _PLACE = "LAT,LON in any spelling, or a target's name"
 FIELDS = (
     Field("vehicle", "Vehicle", "A multirotor, or a fixed wing", choices=tuple(KINDS)),
-    Field("speed", "Speed", "A copter's ground speed or a plane's airspeed: 5, 18km/h, 10kt"),
+    Field("max_speed", "Max speed", "The planner chooses the speed, up to this: 10, 35km/h", "–"),
+    Field("speed", "Speed", "One fixed ground speed, or a plane's airspeed: 5, 10kt", "chosen"),
     Field(
         "accel",
         "Accel",
@@ -44,6 +45,8 @@ FIELDS = (
     Field("zones", "Zones", derived=True),
     Field("clearance", "Clearance", "The least distance from a zone or the boundary", "default"),
     Field("sensing_radius", "Sensing", "How far from a target the path may pass: 5, 15ft", "0 m"),
+    Field("target_speed", "At target", "The fastest to pass a target: 3, 10km/h", "any speed"),
+    Field("constant_speed", "Constant", "Choose one speed for the whole route", choices=YES_NO),
     Field("start_heading", "Start hdg", "The compass heading at the start: 90, NE", "any"),
     Field("end_heading", "End hdg", "The compass heading at the end: 90, NE", "any"),
     Field("runway", "Runway", "The way a plane faces to take off and to land: 270, W", "any"),
@@ -53,12 +56,10 @@ FIELDS = (
     Field(
         "capture_radius", "Capture", "How near the track must pass to collect a target", "default"
     ),
-    Field(
-        "max_airspeed", "Top speed", "The most airspeed that it can hold against wind", "default"
-    ),
+    Field("max_airspeed", "Airspeed", "The most airspeed that it can hold against wind", "default"),
     Field("tuning", "Tuning", derived=True),
     Field("max_items", "Max items", "Mission items that the autopilot holds: 303, 650", "650"),
-    Field("time_limit", "Search", "How long to look for a better route: 3s, 1min", "3 s"),
+    Field("time_limit", "Search", "How long to look for a better route: 3s, 1min", "automatic"),
     Field("seed", "Seed", "Another number tries other routes", "0"),
     Field("folder", "Save in", "The plan's folder. One that is in use gets a number", "automatic"),
 )

@@ -60,7 +60,7 @@ def test_zero_is_refused(key):
 
 def test_a_plane_starts_from_its_own_figures_but_keeps_what_was_typed():
     inputs = Inputs().with_texts(altitude="120").with_vehicle("plane")
-    assert (inputs.text("speed"), inputs.text("altitude")) == ("22 m/s", "120")
+    assert (inputs.text("max_speed"), inputs.text("altitude")) == ("22 m/s", "120")
     assert inputs.with_vehicle("copter") == Inputs().with_texts(altitude="120")
 
 

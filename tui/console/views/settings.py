@@ -5,6 +5,7 @@ from typing import ClassVar
 from textual.binding import Binding, BindingType
 from textual.content import Content
 
+from groundstation.planning.settings import RIVALS
 from groundstation.wording import metres
 from tui.console.labels import FIELDS, LABELS
 from tui.console.widgets.fields import Fields
@@ -36,9 +37,9 @@ class SettingsPanel(Fields):
         zones = [f"{len(inputs.zones.no_fly)} no-fly"] * bool(inputs.zones.no_fly)
         zones += ["boundary" if bounds == 1 else f"{bounds} boundaries"] * bool(bounds)
         tuning = inputs.tunings.get(inputs.vehicle)
-        rho_m = None if reading.errors.keys() & {"speed", "accel"} else reading.so_far.rho_m
+        rho_m = None if reading.errors.keys() & {*RIVALS, "accel"} else reading.so_far.rho_m
         derived = {
-            "rho": f"= {metres(rho_m)}",
+            "rho": f"{'≤' if inputs.text('max_speed') else '='} {metres(rho_m)}",
             "zones": ", ".join(zones) or "none",
             "tuning": count(len(tuning), "setting") if tuning else "stock",
         }
