@@ -11,6 +11,8 @@ USUAL_CEILING_M = 120.0
 
 def cautions(request: PlanRequest) -> Iterator[str]:
     budget, altitude_m = request.budget, request.aircraft.altitude_m
+    if request.ground:
+        yield from request.ground.warnings
     # A route from a hover is given what the first plan's reserve leaves.
     if budget.time_s is not None and not budget.reserve and not request.mission.airborne:
         yield (

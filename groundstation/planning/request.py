@@ -11,6 +11,7 @@ from operator import attrgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from groundstation.planning.reach import with_terrain
 from groundstation.planning.settings import RIVALS, SETTINGS, missing_settings, parse_setting
 from missions.aircraft import Aircraft, accel_from_bank
 from missions.errors import InputError, Message, setting
@@ -51,7 +52,8 @@ def build_request(
 
     A setting is a value in SI, text as an operator types it, or None for no preference. The files
     `no_fly` and `boundary` add to the earlier zones, and `notify` is given the notes on them.
-    Where no source gives `accel`, it comes from the tuning.
+    Where no source gives `accel`, it comes from the tuning. `terrain` is a file, a folder, "cache"
+    for the fetched tiles, or "none" to drop the earlier ground.
     """
     given = {
         name: _value(name, value, targets, crs)
@@ -78,7 +80,9 @@ def build_request(
         values |= setup_values(setup, values.get("tunings", {}))
     if "budget" in given and given["budget"].reserve:
         values["reserve"] = given["budget"].reserve
-    request = assemble(_marked(targets, require, exclude), values | given)
+    values |= given
+    terrain = values.pop("terrain", None)
+    request = assemble(_marked(targets, require, exclude), values)
     # Before the zones, which a wrong start would make look wrong.
     check_field(request.targets, request.start)
     files: dict[Role, Iterable[Path | str]] = {"no-fly": no_fly, "boundary": boundary}
@@ -88,7 +92,7 @@ def build_request(
             request = replace(request, zones=add_zones(request.zones, found))
             for note in found.notes:
                 notify(note)
-    return request
+    return with_terrain(request, terrain)
 
 
 def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanRequest:

@@ -47,6 +47,7 @@ EVERYTHING = {
     "finish": "land",
     "max_items": "303",
     "seed": "7",
+    "ceiling": "400ft",
     "target_speed": "20",
 }
 # Figures that a field would round.
@@ -124,7 +125,8 @@ def test_every_field_means_what_its_option_does(agreed):
     assert (request.budget, request.wind) == (gs.Budget(None, 720, 0.2), gs.Wind(6, 315))
     assert request.mission == gs.MissionOptions("land", 303, runway_deg=200.4)
     assert LABELS.keys() - EVERYTHING.keys() == {
-        *("camera", "correction", "time_limit", "sorties", "folder", "max_speed", "constant_speed")
+        "level",
+        *("camera", "correction", "time_limit", "sorties", "folder", "max_speed", "constant_speed"),
     }
 
 

@@ -114,7 +114,18 @@ planning = together(
         "--accel", type=Quantity("acceleration"), help="Sideways in turns, m/s². [from the tuning]"
     ),
     option("--bank", type=ANGLE, help="Bank angle in turns, in place of --accel."),
-    option("--altitude", type=LENGTH, help="Above home: metres, or 100ft."),
+    option("--altitude", type=LENGTH, help="Above home, or with --terrain the ground: 30, 100ft."),
+    option(
+        "--terrain",
+        metavar="PATH",
+        help="SRTM or GeoTIFF heights to follow: a file, a folder, cache (as fetched) or none.",
+    ),
+    option(
+        "--level/--follow",
+        default=None,
+        help="Fly level above home, and only check the --terrain. [follow]",
+    ),
+    option("--ceiling", type=LENGTH, help="The most above the ground. [none; warns over 120 m]"),
     option("--budget", metavar="AMOUNT", help="Metres of path (150, 2km), or flight time (12min)."),
     option("--reserve", type=Quantity("fraction"), help="The share to leave unplanned: 20%."),
     option("--vehicle", type=click.Choice(list(KINDS)), help=f"[{DEFAULT_VEHICLE}]"),

@@ -40,13 +40,13 @@ def sweep(targets: Path, budgets: str | None, speeds: str | None, **values: Any)
         if len(kinds) > 1:
             raise InputError("--budgets mixes lengths and times; give each its unit")
         steps = _steps(budgets, lambda word: units.parse_budget(word).total)
-        request = new_request(targets, values | {"budget": f"{steps[0]}{kinds.pop()}"})
+        request = new_request(targets, values | {"budget": f"{steps[-1]}{kinds.pop()}"})
         field = "length_m" if request.budget.time_s is None else "time_s"
         reserve = request.budget.reserve
         found = sweep_budgets(request, [Budget(reserve=reserve, **{field: s}) for s in steps])
     elif speeds and not budgets:
         steps = _steps(speeds, units.parse_speed)
-        request = new_request(targets, values | {"speed": steps[0]})
+        request = new_request(targets, values | {"speed": steps[-1]})
         found = sweep_speeds(request, steps)
     else:
         raise InputError("give either --budgets or --speeds")

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from groundstation.planning import MOST_SORTIES
@@ -25,6 +26,7 @@ from missions.errors import InputError, require_positive
 from missions.profiles import Profile
 from missions.request import Budget, PlanRequest
 from missions.target import LatLon, Target
+from missions.terrain.ground import Ground
 from missions.units import parse_whole_number
 from missions.vehicles import DEFAULT_VEHICLE, KINDS
 from missions.zones import Zones
@@ -61,6 +63,8 @@ class Inputs:
     tunings: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     """By vehicle, from a profile or from the aircraft."""
     crs: str | None = None
+    terrain: Ground | Path | None = None
+    """A file or folder, which is read for each plan; or the ground that an opened plan kept."""
     taken: Mapping[str, Any] = field(default_factory=dict, compare=False)
     """The exact values that were not typed, and that their fields may round."""
 
@@ -83,7 +87,7 @@ class Inputs:
 
     def with_values(self, **values: Any) -> "Inputs":
         """The inputs with each of the library's values in its field, if it has one."""
-        parts = {key: values.pop(key) for key in ("zones", "tunings") if key in values}
+        parts = {key: values.pop(key) for key in ("zones", "tunings", "terrain") if key in values}
         shown = {key: values[key] for key in values.keys() & LABELS.keys() - _SEARCH.keys()}
         texts = {key: _text(key, value) for key, value in shown.items()}
         return replace(self, taken={**self.taken, **shown}, **parts).with_texts(**texts)
@@ -168,6 +172,12 @@ def _text(key: str, value: Any) -> str:
 
 def quantity(value: float | None, unit: str = "") -> str:
     return "" if value is None else f"{value:.10g}{unit}"
+
+
+def terrain_name(terrain: Ground | Path | None) -> str:
+    if isinstance(terrain, Ground):
+        return f"kept: {terrain.source}"
+    return terrain.name if terrain else "none"
 
 
 def place_text(place: LatLon | Target | None) -> str:

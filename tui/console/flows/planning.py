@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from groundstation.folder import MAP_FILE, Sortie, check_writable, save_flight_map
 from groundstation.map import open_map
+from groundstation.planning.reach import with_terrain
 from missions.errors import InputError
 from missions.request import PlanRequest
 from tui.console.background import in_thread
@@ -46,6 +47,7 @@ async def search(shell: Shell) -> None:
         from groundstation.replan import plan_and_save
 
         check_writable(folder)
+        request = with_terrain(request, inputs.terrain)
         split = wanted if wanted > 1 else None
         return plan_and_save(
             request, folder, split, progress=improved, cancel=job.stop.is_set, notify=job.say

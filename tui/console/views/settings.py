@@ -7,6 +7,7 @@ from textual.content import Content
 
 from groundstation.planning.settings import RIVALS
 from groundstation.wording import metres
+from tui.console.form import terrain_name
 from tui.console.labels import FIELDS, LABELS
 from tui.console.widgets.fields import Fields
 from tui.console.widgets.tones import count, styled
@@ -41,6 +42,7 @@ class SettingsPanel(Fields):
         derived = {
             "rho": f"{'≤' if inputs.text('max_speed') else '='} {metres(rho_m)}",
             "zones": ", ".join(zones) or "none",
+            "terrain": terrain_name(inputs.terrain),
             "tuning": count(len(tuning), "setting") if tuning else "stock",
         }
         wrong = [key for key in reading.errors if inputs.targets or inputs.text(key)]
