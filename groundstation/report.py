@@ -76,7 +76,7 @@ def report_document(report: Report) -> dict[str, Any]:
 def export_csv(report: Report, path: Path | str) -> None:
     """A row for each target. The byte-order mark tells Excel that it is UTF-8."""
     text = io.StringIO()
-    writer = csv.DictWriter(text, [*_COLUMNS, "flown_by"])
+    writer = csv.DictWriter(text, [*_COLUMNS, "flown_by", *_HEIGHT_COLUMNS])
     writer.writeheader()
     for result in report.targets:
         row = _row(result) | {"flown_by": report.flown_by}
@@ -86,11 +86,12 @@ def export_csv(report: Report, path: Path | str) -> None:
 
 _TARGET_COLUMNS = ("name", "lat", "lon", "reward")
 _MEASURED_COLUMNS = ("miss_m", "predicted_miss_m", "time_s")
+_HEIGHT_COLUMNS = ("above_home_m", "above_ground_m")
 _COLUMNS = (*_TARGET_COLUMNS, "outcome", "planned", *_MEASURED_COLUMNS)
 
 
 def _row(result: TargetResult) -> dict[str, Any]:
-    measured = {column: getattr(result, column) for column in _MEASURED_COLUMNS}
+    measured = {column: getattr(result, column) for column in _MEASURED_COLUMNS + _HEIGHT_COLUMNS}
     return {
         **{column: getattr(result.target, column) for column in _TARGET_COLUMNS},
         "outcome": result.outcome,

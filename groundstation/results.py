@@ -36,6 +36,24 @@ class TrackPoint:
     speed_mps: float
     after_gap: bool = False
     """Telemetry was lost before this point, so nothing is known of the way to it."""
+    flown_m: float = 0.0
+    """Over the ground, since the track began."""
+    ground_m: float | None = None
+    """Under it, and above home as `altitude_m` is. None where unknown."""
+    along_m: float | None = None
+    """How far along its path, if it was following one."""
+    part: int = 0
+    """Which path that is: 0 for the plan's own, then one more for each new route in the air."""
+
+
+@dataclass(frozen=True)
+class LowestPoint:
+    """Where a flight came nearest to the ground."""
+
+    above_ground_m: float
+    lat: float
+    lon: float
+    time_s: float
 
 
 @dataclass(frozen=True)
@@ -55,6 +73,9 @@ class TargetResult:
     """When it did, from take-off."""
     dropped: bool = False
     """It was on a route that was replaced in the air, and the new one left it out."""
+    above_home_m: float | None = None
+    above_ground_m: float | None = None
+    """The aircraft's heights where it came closest."""
 
     @property
     def left_out(self) -> bool:
@@ -85,11 +106,13 @@ class Report:
     """From the first target to the last, as are the two figures below."""
     mean_cross_track_m: float | None
     time_ratio: float | None
-    """Time taken, over length / speed."""
+    """Time taken, over length / speed, or over the time predicted if the height or speed varies."""
     track: tuple[TrackPoint, ...]
     notes: tuple[str, ...] = ()
     replans: tuple[Plan, ...] = ()
     """The routes that it was given in the air, in order."""
+    least_clearance: LowestPoint | None = None
+    """Leaving out take-off and landing. None where the ground is unknown."""
 
     @property
     def planned_targets(self) -> tuple[TargetResult, ...]:
@@ -135,6 +158,8 @@ class FlightStatus:
     """It has flown, and is now disarmed, or is a plane circling home after its mission."""
     active_alerts: tuple[Alert, ...] = ()
     """Everything that needs the operator now, the most urgent first."""
+    above_ground_m: float | None = None
+    """None if the plan has no ground, or none here."""
 
     @property
     def alerts(self) -> Mapping[str, str]:

@@ -93,7 +93,7 @@ def timing_rows(plan: Plan) -> Rows:
 def flight_rows(report: Report) -> Rows:
     planned = report.planned_targets
     collected = sum(result.outcome == "collected" for result in planned)
-    return [
+    rows = [
         ("Reward", f"{report.reward:g} of {report.planned_reward:g} planned"),
         ("Collected", f"{collected} of {len(planned)} targets"),
         ("Length", f"{metres(report.length_m)}, planned {metres(report.planned_length_m)}"),
@@ -101,6 +101,10 @@ def flight_rows(report: Report) -> Rows:
         ("Worst miss", metres(report.worst_miss_m)),
         ("Cross-track", f"{metres(report.worst_cross_track_m)} at worst"),
     ]
+    if lowest := report.least_clearance:
+        where = f"at {clock(lowest.time_s)} ({lowest.lat:.5f}, {lowest.lon:.5f})"
+        rows.append(("Lowest", f"{metres(lowest.above_ground_m)} above ground, {where}"))
+    return rows
 
 
 def flown_by(telemetry: "Telemetry") -> str:

@@ -16,6 +16,8 @@ from mavlink_io.vehicles import FIRMWARES, VehicleFirmware
 from missions.errors import InputError, OperationError
 from missions.items import Command, MissionItem
 
+_MOST_SPEED_ROUNDS = 4
+
 
 @dataclass
 class KnownState:
@@ -33,6 +35,8 @@ class KnownState:
     sticks: StickSetup | None = None
     cut_from: str | None = None
     """The mode in which an abort cut a plane's throttle, until it has seen how that ended."""
+    hold_clearance_m: Callable[[Telemetry], float | None] | None = None
+    """How far above the ground a hold would be, from a station that knows the ground."""
 
     def verified_mission(self, now: Telemetry, now_s: float) -> tuple[MissionItem, ...]:
         """The mission, unless it is in doubt or the aircraft has since reported another length."""
@@ -118,11 +122,7 @@ class Control:
         if not self._clear_to("hold"):
             return
         now = self.telemetry()
-        if now.altitude_m is not None and now.altitude_m < self._firmware().LOWEST_TURN_M:
-            raise Refused(
-                f"a {now.vehicle} would circle at its present height, {now.altitude_m:.0f} m, "
-                "which is too low to hold. Wait until it has climbed, or let the pilot take over"
-            )
+        takeoff.require_room_to_circle(self, now)
         first, *fallback = self._firmware().HOLD_MODES
         try:
             self.set_mode(first)
@@ -144,13 +144,8 @@ class Control:
         seq = self._current_item()
         now = self._resumable()  # Reading took time.
         self._change(now, "resume", mavlink.MAV_CMD_MISSION_START, (), mode="AUTO")
-        # Leaving AUTO forgets the speed that the mission set, and ArduPilot does not set it again.
-        speeds = [item for item in mission[:seq] if item.command == Command.CHANGE_SPEED]
         try:
-            if speeds:
-                self._command("take the mission's speed", speeds[-1].command, *speeds[-1].params)
-            if self._current_item() < seq:  # MIS_RESTART sends it back to the start.
-                self.set_current(seq)
+            self._restore_leg(mission, seq)
         except (NoAnswer, Refused) as error:
             raise type(error)(
                 "the mission has resumed, but perhaps not at its speed or its place: "
@@ -179,6 +174,29 @@ class Control:
                 error.message + f". A {now.vehicle} lands itself only by a landing sequence in its "
                 "mission. Use return, and land it by hand"
             ) from error
+
+    def _restore_leg(self, mission: Sequence[MissionItem], seq: int) -> None:
+        """Leaving AUTO forgets the speeds that the mission set, and ArduPilot sets none again.
+
+        The aircraft flies on meanwhile, so a speed may arrive after its leg is over, and undo the
+        next one's. The item is therefore read after each.
+        """
+        sent: dict[float, MissionItem] = {}
+        for _ in range(_MOST_SPEED_ROUNDS):
+            # The first parameter tells the speed along from those of climb and descent.
+            wanted = {i.params[0]: i for i in mission[:seq] if i.command == Command.CHANGE_SPEED}
+            changes = [item for kind, item in wanted.items() if sent.get(kind) != item]
+            if sent and not changes:
+                return
+            for item in changes:
+                self._command("take the mission's speed", item.command, *item.params)
+            sent, reached = wanted, self._current_item()
+            if reached < seq:  # MIS_RESTART sends it back to the start, and to the first speed.
+                self.set_current(seq)
+                sent = {}
+            elif not changes:
+                return
+            seq = max(seq, reached)
 
     def _clear_to(self, purpose: str) -> bool:
         """Whether to go on with an order that would turn a plane. In its roll, it is aborted."""

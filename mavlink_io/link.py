@@ -104,6 +104,10 @@ class Link:
         known = self._known.sticks
         return known if known and known.reboots == self.telemetry().reboots else None
 
+    def know_ground(self, hold_clearance_m: Callable[[Telemetry], float | None] | None) -> None:
+        """Judge a plane's hold by its height above the ground, where this gives one."""
+        self._known.hold_clearance_m = hold_clearance_m
+
     def telemetry(self) -> Telemetry:
         return self._channel.telemetry()
 

@@ -18,7 +18,7 @@ from mavlink_io.heartbeat import mode_number
 from mavlink_io.sticks import LEAST_SPEED_PARAMETERS, THROW_PARAMETERS, StickSetup
 from mavlink_io.telemetry import POSITION_STALE_AFTER_S, Telemetry
 from mavlink_io.vehicles import FIRMWARES
-from missions.items import Command
+from missions.items import Command, MissionItem
 
 if TYPE_CHECKING:
     from mavlink_io.control import Control
@@ -38,8 +38,26 @@ _LONGEST_CLIMB_S = 15.0
 
 
 def require_near_ground(now: Telemetry) -> None:
-    if now.armed and not _near_ground(now):
+    # Over lower ground, it may hold at the very height of home.
+    if now.armed and (not _near_ground(now) or (now.holding and now.landed is False)):
         raise _too_late(now)
+
+
+def require_room_to_circle(control: "Control", now: Telemetry) -> None:
+    """Refuse a hold that would be too near the ground, which is home's unless it is known."""
+    ground = control.known.hold_clearance_m
+    height_m, above = ground(now) if ground else None, " above the ground on that circle"
+    if height_m is None:
+        height_m, above = now.altitude_m, ""
+        # Well below home, home says nothing of the ground.
+        on_its_way = not (_taking_off(control, now) or _landing(control, now))
+        if height_m is None or (height_m < -_GROUND_M and on_its_way):
+            return
+    if height_m < FIRMWARES[now.vehicle].LOWEST_TURN_M:
+        raise Refused(
+            f"a {now.vehicle} would circle at its present height, {height_m:z.0f} m{above}, "
+            "which is too low to hold. Wait until it has climbed, or let the pilot take over"
+        )
 
 
 def abort(control: "Control", *, at_any_speed: bool = True) -> None:
@@ -64,7 +82,7 @@ def clear_to_turn(control: "Control") -> bool:
     lowest_m = FIRMWARES[control.telemetry().vehicle].LOWEST_TURN_M
 
     def is_low(now: Telemetry) -> bool:
-        return (now.altitude_m or 0.0) < lowest_m
+        return _above_runway_m(control, now) < lowest_m
 
     if not is_low(now := control.telemetry()):
         known.cut_from = None
@@ -74,7 +92,7 @@ def clear_to_turn(control: "Control") -> bool:
             now = _look(control)  # As on a link that has only just been opened.
     deadline_s, mode, tried = wire.clock() + _LONGEST_CLIMB_S, now.mode, False
     while is_low(now := control.telemetry()) and (now.mode == mode or known.cut_from):
-        on_runway = _near_ground(now) and not now.stale("position")
+        on_runway = abs(_above_runway_m(control, now)) < _GROUND_M and not now.stale("position")
         # Close to the ground, a turn is no better for a plane that its pilot is taking off.
         launching = _taking_off(control, now) or _in_first_item(control, now) or now.landed
         if not (tried or now.link_lost) and (known.cut_from or (on_runway and launching)):
@@ -190,6 +208,12 @@ def _near_ground(now: Telemetry) -> bool:
     return abs(now.altitude_m or 0.0) < _GROUND_M
 
 
+def _above_runway_m(control: "Control", now: Telemetry) -> float:
+    """Above home, or above the landing that it is making, which may lie higher or lower."""
+    landing = _landing_item(control, now)
+    return (now.altitude_m or 0.0) - (landing.alt_m if landing else 0.0)
+
+
 def _on_wheels(now: Telemetry) -> bool:
     if now.stale("position"):
         return False
@@ -205,8 +229,12 @@ def _slow(control: "Control", now: Telemetry) -> bool:
 
 def _landing(control: "Control", now: Telemetry) -> bool:
     """An older plane does not say so, and only its mission tells."""
+    return now.landing or bool(_landing_item(control, now))
+
+
+def _landing_item(control: "Control", now: Telemetry) -> MissionItem | None:
     item = control.known.mission[now.current_item or 0 :][:1]
-    return now.landing or (now.on_mission and any(each.command == Command.LAND for each in item))
+    return item[0] if now.on_mission and item and item[0].command == Command.LAND else None
 
 
 def _taking_off(control: "Control", now: Telemetry) -> bool:

@@ -24,6 +24,8 @@ _CLEAR_AFTER_S, _CLEAR_SHARE = 3.0, 0.8
 _SPEED_SHARE, _GUST_MPS = 0.15, 0.5
 _HEIGHT_SHARE = 0.05
 _CLOSING_MPS = 0.5
+_LAG_S = 2.0
+"""The aircraft may change its height or its speed so much earlier or later than the plan."""
 _REJOIN_S = 10.0
 """To get back on the route after a hold. A plane has one circle's time more."""
 _LIFT_OFF_S, _LIFTED_M = 20.0, 1.0
@@ -32,7 +34,7 @@ _HEADWAY_M = 1.0
 
 
 @dataclass
-class _Excess:
+class Excess:
     """One limit with hysteresis: it must be broken for a while, and then well kept for a while."""
 
     raise_after_s: float
@@ -46,9 +48,10 @@ class _Excess:
             self.alert = alert
         if not turning:
             self._since_s = None
-        elif self._since_s is None:
+            return
+        if self._since_s is None:
             self._since_s = time_s
-        elif time_s - self._since_s >= (_CLEAR_AFTER_S if self.alert else self.raise_after_s):
+        if time_s - self._since_s >= (_CLEAR_AFTER_S if self.alert else self.raise_after_s):
             self.alert, self._since_s = None if self.alert else alert, None
 
 
@@ -71,16 +74,14 @@ class DeviationMonitor:
         self._kind = kind = aircraft.kind
         self._path_m = kind.capture_radius_m + plan.predicted_cross_track_m
         self._height_m = kind.capture_radius_m
-        # Where the plan itself has to slow down, as at plain waypoints, that is no fault.
-        planned_s = plan.length_m / aircraft.speed_mps
-        self._pace = min(1.0, planned_s / plan.timing.route_s) if plan.timing.route_s else 1.0
+        self._off_height_m = max(self._height_m, _HEIGHT_SHARE * aircraft.altitude_m)
         self._circle_s = 0.0 if kind.hovers else math.tau * plan.rho_m / aircraft.speed_mps
         tuning = full_tuning(aircraft)
         self._return_pause_s = tuning.get("return_pause", 0.0)
         # A copter starts the route from rest, and ends it so.
         ramp_s = aircraft.speed_mps / tuning.get("accel", math.inf)
         self._raise_after_s = _RAISE_AFTER_S | {"slow": _RAISE_AFTER_S["slow"] + ramp_s}
-        self._limits: dict[str, _Excess] = {}
+        self._limits: dict[str, Excess] = {}
         self._left_auto_s = -math.inf
         self._headway: _Headway | None = None
         self._stall: Alert | None = None
@@ -104,7 +105,7 @@ class DeviationMonitor:
             return
         rejoining = 0 <= time_s - self._left_auto_s < _REJOIN_S + self._circle_s
         for share, alert in self._errors(now, route):
-            limit = self._limits.setdefault(alert.kind, _Excess(self._raise_after_s[alert.kind]))
+            limit = self._limits.setdefault(alert.kind, Excess(self._raise_after_s[alert.kind]))
             # A forgotten speed is the one fault that going back to AUTO brings with it.
             limit.update(time_s, 0.0 if rejoining and alert.kind != "speed" else share, alert)
 
@@ -114,26 +115,29 @@ class DeviationMonitor:
         detail = f"It is {aside_m:.0f} m from the route, and may miss targets."
         yield aside_m / self._path_m, Alert("path", "caution", "OFF PATH", detail)
 
-        planned_m = route.planned_height_m
-        above_m = (now.altitude_m or 0.0) - planned_m
-        closing = (now.climb_mps or 0.0) * -math.copysign(1, above_m) > _CLOSING_MPS
-        share = 0.0 if closing else abs(above_m) / max(self._height_m, _HEIGHT_SHARE * planned_m)
-        detail = f"It is at {now.altitude_m:z.0f} m, and the plan at {planned_m:.0f} m."
+        schedule, along_m, altitude_m = route.schedule, route.along_m, now.altitude_m or 0.0
+        lowest_m, highest_m = schedule.heights_m(along_m, _LAG_S)
+        above_m = altitude_m - min(max(altitude_m, lowest_m), highest_m)
+        rise_mps = (now.climb_mps or 0.0) - schedule.slope(along_m) * (now.groundspeed_mps or 0.0)
+        closing = rise_mps * -math.copysign(1, above_m) > _CLOSING_MPS
+        share = 0.0 if closing else abs(above_m) / self._off_height_m
+        detail = f"It is at {altitude_m:z.0f} m, and the plan at {route.planned_height_m:z.0f} m."
         yield share, Alert("height", "warning" if above_m < 0 else "caution", "OFF HEIGHT", detail)
 
         by_air = self._kind.holds_airspeed
         speed_mps = now.airspeed_mps if by_air else now.groundspeed_mps
         if speed_mps is None:
             return
-        planned_mps = route.planned_speed_mps
-        limit_mps = _SPEED_SHARE * planned_mps + _GUST_MPS * (not by_air)
-        figures = f"{'Airspeed ' * by_air}{speed_mps:.1f} m/s, for {planned_mps:.3g}."
+        slowest_mps, fastest_mps = schedule.speeds_mps(along_m, _LAG_S)
+        gust_mps = _GUST_MPS * (not by_air)
+        figures = f"{'Airspeed ' * by_air}{speed_mps:.1f} m/s, for {route.planned_speed_mps:.3g}."
         # ArduPilot forgets the mission's speed when a pilot switches out of AUTO and back.
         detail = f"{figures} Hold and resume restores it."
-        yield (speed_mps - planned_mps) / limit_mps, Alert("speed", "caution", "TOO FAST", detail)
-        short_mps = planned_mps * (1.0 if by_air else self._pace) - speed_mps
-        detail = f"{figures} The flight will run late."
-        yield short_mps / limit_mps, Alert("slow", "caution", "TOO SLOW", detail)
+        share = (speed_mps - fastest_mps) / (_SPEED_SHARE * fastest_mps + gust_mps)
+        yield share, Alert("speed", "caution", "TOO FAST", detail)
+        short_mps = slowest_mps * (1.0 if by_air else schedule.pace) - speed_mps
+        share = short_mps / (_SPEED_SHARE * slowest_mps + gust_mps)
+        yield share, Alert("slow", "caution", "TOO SLOW", f"{figures} The flight will run late.")
 
     def _stalled(self, now: Telemetry, time_s: float) -> Alert | None:
         """A flight gets on while its item changes, it nears its goal, or it climbs or descends."""

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -13,10 +14,11 @@ from groundstation import replan
 from groundstation.flight import hover
 from groundstation.flight.alerts import PlanAlerts, most_urgent_first
 from groundstation.flight.deviation import DeviationMonitor
+from groundstation.flight.ground import GroundMonitor, hold_clearance_m
 from groundstation.flight.machine import StateMachine, Task
 from groundstation.flight.pilot import launch_advice
 from groundstation.flight.rejoin import flight_under_way
-from groundstation.flight.resume import require_clear_way, route_aboard
+from groundstation.flight.resume import require_clear_ground, require_clear_way, route_aboard
 from groundstation.flight.states import Order, in_the_air
 from groundstation.flight.upload import UploadResult, mission_differences, upload_plan
 from groundstation.flight_record import save_replan
@@ -69,7 +71,7 @@ class Flight:
         self.joined = True
         """This station has neither uploaded nor launched, so its plan may be the wrong one."""
         self._scorecard, self._alerts = Scorecard(plan), PlanAlerts(plan)
-        self._deviation = DeviationMonitor(plan)
+        self._deviation, self._ground = DeviationMonitor(plan), GroundMonitor()
         self._lock = threading.Lock()
         self._launched = False
         self._proposal_lapses_s = math.inf
@@ -79,6 +81,9 @@ class Flight:
         if earlier := flight_under_way(self.plan, self.folder, self.link.telemetry()):
             self.log_path, self._scorecard = earlier
             self.plan = self._scorecard.route.plan
+        if terrain := self._scorecard.terrain:
+            self.link.know_ground(partial(hold_clearance_m, terrain, self.plan))
+            self._cleanup.callback(self.link.know_ground, None)
         self._cleanup.callback(self.link.record(self.log_path))
         self._cleanup.callback(self.link.subscribe(self._score))
         return self
@@ -105,7 +110,9 @@ class Flight:
         telemetry = self.link.telemetry()
         with self._lock:
             status = self._scorecard.status(telemetry)
-            deviations = [] if telemetry.stale("position") else self._deviation.alerts
+            deviations = [*self._ground.alerts, *self._deviation.alerts]
+        if telemetry.stale("position"):
+            deviations = []
         alerts = (*self.machine.alerts(telemetry), *self._alerts.now(status), *deviations)
         never_lifted = self._launched and not (telemetry.armed or status.airborne)
         ended = status.ended or never_lifted
@@ -241,6 +248,7 @@ class Flight:
         with self.machine.task("reroute", cancel) as task:
             status = self.status()
             hover.require_hover_at_start(status.telemetry, plan)
+            require_clear_ground(status.telemetry, plan, 1, "nothing was uploaded")
             if status.used_s > self._proposal_lapses_s:
                 raise OperationError(
                     "nothing was uploaded: the aircraft has hovered so long that the new route no "
@@ -350,4 +358,7 @@ class Flight:
                 route = self._scorecard.route
                 if route.plan is not self._deviation.plan:
                     self._deviation = DeviationMonitor(route.plan)
-                self._deviation.take(self._scorecard.state.snapshot(time_s), route)
+                now = self._scorecard.state.snapshot(time_s)
+                self._deviation.take(now, route)
+                if terrain := self._scorecard.terrain:
+                    self._ground.take(now, terrain, route)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+from groundstation.flight.ground import obstacle_ahead
 from groundstation.flight_record import read_replans
 from groundstation.folder import flight_logs
+from groundstation.scoring.terrain import FlightTerrain
 from mavlink_io import Link, Telemetry, differences
 from mavlink_io.exchange import Cancel
 from missions.errors import InputError, OperationError
@@ -31,7 +33,10 @@ def route_aboard(link: Link, plan: Plan, folder: Path, cancel: Cancel) -> Plan:
 
 def require_clear_way(telemetry: Telemetry, plan: Plan) -> None:
     """The aircraft makes straight for its current item, from wherever it was taken meanwhile."""
-    if plan.request.zones and telemetry.position and telemetry.mode != "AUTO":
+    if telemetry.mode == "AUTO":
+        return
+    require_clear_ground(telemetry, plan, telemetry.current_item or 1, "not resumed")
+    if plan.request.zones and telemetry.position:
         from missions.airspace import LocalZones
 
         ahead = (item for item in plan.items[telemetry.current_item or 1 :] if item.has_position)
@@ -44,6 +49,15 @@ def require_clear_way(telemetry: Telemetry, plan: Plan) -> None:
                 f"not resumed: the way back to the route goes {wrong_side}. Replan from here, or "
                 "take control."
             )
+
+
+def require_clear_ground(telemetry: Telemetry, plan: Plan, seq: int, outcome: str) -> None:
+    terrain = FlightTerrain.of(plan)
+    if terrain and (obstacle := obstacle_ahead(terrain, telemetry, plan, seq)):
+        raise OperationError(
+            f"{outcome}: the straight way to the route {obstacle.text}. Have the pilot climb, "
+            "and then hold and try again."
+        )
 
 
 def _routes(plan: Plan, folder: Path) -> Iterator[Plan]:

@@ -21,6 +21,7 @@ def final_report(card: Scorecard, telemetry: Telemetry, vehicle: str | None = No
     integral_m_s = sum(route.cross_track_integral_m_s for route in routes)
     timed_m = sum(route.timed_m for route in routes)
     timed_s = sum(route.timed_s for route in routes)
+    par_s = sum(route.par_s for route in routes)
     return Report(
         flown_by=vehicle or flown_by(telemetry),
         simulated=telemetry.simulated is not None,
@@ -36,10 +37,11 @@ def final_report(card: Scorecard, telemetry: Telemetry, vehicle: str | None = No
         worst_miss_m=max(misses, default=None),
         worst_cross_track_m=max(r.worst_cross_track_m for r in routes) if watched_s else None,
         mean_cross_track_m=integral_m_s / watched_s if watched_s else None,
-        time_ratio=timed_s * plan.request.aircraft.speed_mps / timed_m if timed_m > 1 else None,
+        time_ratio=timed_s / par_s if timed_m > 1 and par_s > 0 else None,
         track=card.track.points(),
         notes=tuple(_notes(card)),
         replans=tuple(route.plan for route in routes[1:]),
+        least_clearance=card.terrain.lowest if card.terrain else None,
     )
 
 
@@ -74,6 +76,8 @@ def _notes(card: Scorecard) -> Iterator[str]:
     if card.gaps:
         times = "once" if card.gaps == 1 else f"{card.gaps} times"
         yield f"Positions were lost {times}, for {card.gaps_s:.0f} s in all."
+    if card.terrain and round(card.terrain.unknown_s):
+        yield f"The ground under the aircraft is unknown for {card.terrain.unknown_s:.0f} s."
     for number, route in enumerate(flight.routes[1:], 2):
         yield (
             f"Replanned in flight: part {number} planned {route.plan.reward:g} more reward from "

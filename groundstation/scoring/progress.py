@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from groundstation.results import Outcome
+from groundstation.scoring.schedule import Schedule
 from groundstation.scoring.steps import Step, nearest_on_segments
 from missions.course import Polyline
 from missions.frame import Floats, LocalFrame, to_xy
@@ -16,7 +17,7 @@ from missions.plan import Plan
 _LOOK_S = 1.0
 _ITEM_LAG_S = 4.0
 _FASTEST = 1.5
-_AT_HEIGHT = 0.8
+_SHORT_OF_HEIGHT = 0.2
 _NEAR_START_CAPTURES = 3
 
 
@@ -35,8 +36,9 @@ class RouteProgress:
         self.watched_s = 0.0
         self.timed_s = 0.0
         self.timed_m = 0.0
+        self.par_s = 0.0
 
-        request, self._course = plan.request, plan.course
+        request, self.schedule = plan.request, Schedule(plan)
         # The flight's frame is that of its first route, which need not be this plan's.
         path = Polyline(frame.to_points(plan.path), plan.length_m)
         self._starts, self._spans = to_xy(path.points[:-1]), to_xy(np.diff(path.points))
@@ -51,11 +53,16 @@ class RouteProgress:
 
     @property
     def planned_height_m(self) -> float:
-        return self._course.height_at(self._course.route_start_m + self.along_m)
+        return self.schedule.height_m(self.along_m)
 
     @property
     def planned_speed_mps(self) -> float:
-        return self._course.speed_at(self._course.route_start_m + self.along_m)
+        return self.schedule.speed_mps(self.along_m)
+
+    @property
+    def following(self) -> bool:
+        """The aircraft is on the route, and not on its way to it, off it or done with it."""
+        return self.cross_track_m is not None and not self.complete
 
     def advance(self, step: Step, item_age_s: float) -> None:
         """Take a step made in the air. `item_age_s` is how old the current item's report is."""
@@ -98,16 +105,14 @@ class RouteProgress:
 
     def predicted_s(self) -> float:
         """When the plan has the aircraft here, from the start of the path."""
-        timing = self.plan.timing
-        before_s = timing.takeoff_s + timing.entry_s
-        times = [0.0, *(v.predicted_time_s - before_s for v in self.plan.route), timing.route_s]
-        return float(np.interp(self.along_m, self._brackets_m, times))
+        return self.schedule.predicted_s(self.along_m)
 
     def _joins_route(self, step: Step) -> bool:
         telemetry = step.telemetry
         if telemetry.current_item is not None:
             return telemetry.current_item >= self.plan.route_items[0]
-        at_height = (telemetry.altitude_m or 0) >= _AT_HEIGHT * self.planned_height_m
+        below_m = self.planned_height_m - (telemetry.altitude_m or 0)
+        at_height = below_m <= _SHORT_OF_HEIGHT * self.plan.request.aircraft.altitude_m
         near_m = _NEAR_START_CAPTURES * self._reach_m
         return at_height and math.dist(step.end, self._starts[0]) < near_m
 
@@ -127,7 +132,10 @@ class RouteProgress:
 
     def _window(self, step: Step, item_age_s: float) -> tuple[float, float, bool]:
         """The stretch of path to look in, and whether it is a break with where we were."""
-        look_m = self._top_speed_mps * _LOOK_S
+        # By the speed hereabouts: a second at the top speed may span a whole slow loop.
+        speed_mps = max(self.planned_speed_mps, step.telemetry.groundspeed_mps or 0.0, 1.0)
+        speed_mps = _FASTEST * (speed_mps + self.plan.request.wind.speed_mps)
+        look_m = min(speed_mps, self._top_speed_mps) * _LOOK_S
         ahead_m = self._top_speed_mps * (step.duration_s or math.inf) if step.gap else step.length_m
         low_m, high_m = self.along_m - look_m, self.along_m + ahead_m + look_m
         item = step.telemetry.current_item
@@ -162,7 +170,7 @@ class RouteProgress:
             return (
                 is_sure and not step.gap and left_m < (self._reach_m / 4 if item is None else 1e-6)
             )
-        stopped = (step.telemetry.groundspeed_mps or 0) < 0.1 * self.planned_speed_mps
+        stopped = (step.telemetry.groundspeed_mps or 0) < 0.1 * max(self.planned_speed_mps, 3.0)
         has_left = left_m < self._reach_m / 4 or (self.cross_track_m or 0) > self._reach_m
         return stopped or (has_left and not step.gap)
 
@@ -170,9 +178,11 @@ class RouteProgress:
         first_m, last_m = self._visits_m[0], self._visits_m[-1]
         if step.duration_s and not jumped:
             gained_m = self.along_m - before_m
-            inside_m = min(max(self.along_m, first_m), last_m) - min(max(before_m, first_m), last_m)
+            from_m, to_m = (min(max(at_m, first_m), last_m) for at_m in (before_m, self.along_m))
+            inside_m = to_m - from_m
             between = first_m < self.along_m < last_m
             self.timed_m += inside_m
+            self.par_s += self.schedule.par_s(to_m) - self.schedule.par_s(from_m)
             self.timed_s += step.duration_s * (inside_m / gained_m if gained_m else between)
         in_span = before_m <= last_m and self.along_m >= first_m
         if in_span and not (step.gap or jumped) and self.cross_track_m is not None:

@@ -11,12 +11,15 @@ from groundstation.scoring.endurance import shortfall
 from groundstation.scoring.passes import Passes
 from groundstation.scoring.progress import RouteProgress
 from groundstation.scoring.steps import GAP_S, Step, Stepper, has_fix, is_airborne
+from groundstation.scoring.terrain import FlightTerrain
 from groundstation.scoring.track_log import TrackLog
 from mavlink_io import Telemetry, TelemetryState
 from mavlink_io.dialect import Message
 from mavlink_io.heartbeat import is_armed, is_autopilot
-from missions.frame import LocalFrame
+from missions.frame import LocalFrame, distance_m
 from missions.plan import Plan, Visit
+
+_CLEARLY_ALOFT_M = 5.0
 
 
 class Scorecard:
@@ -28,6 +31,7 @@ class Scorecard:
         self.state = TelemetryState()
         self.track = TrackLog()
         self.passes = Passes(plan, self._frame)
+        self.terrain = FlightTerrain.of(plan)
         self.flights = [Airtime(plan, self._frame)]
         """A log may hold several. Targets count from all, and figures come from the last."""
         self.has_flown = False
@@ -39,6 +43,7 @@ class Scorecard:
         self._armed = False
         self._put_away = False
         self._clock_s = 0.0
+        self._flown_m = 0.0
         self._last_step_boot_s = 0.0
 
     @property
@@ -73,7 +78,10 @@ class Scorecard:
 
     def _advance(self, step: Step) -> None:
         telemetry = step.telemetry
-        was_airborne, self.airborne = self.airborne, is_airborne(telemetry)
+        height_m = self._above_ground_m(telemetry) if telemetry.armed else None
+        # With no landed flag, only the ground tells that it flies as it passes home's height.
+        aloft = telemetry.landed is None and (height_m or 0.0) > _CLEARLY_ALOFT_M
+        was_airborne, self.airborne = self.airborne, aloft or is_airborne(telemetry)
         was_armed, self._armed = self._armed, telemetry.armed
         self._here, self._last_step_boot_s = step.end, telemetry.boot_time_s or 0.0
         if not (self.airborne or was_airborne):
@@ -92,23 +100,45 @@ class Scorecard:
         if not self._put_away:
             self.flight.advance(step)
         self._clock_s += step.duration_s
-        self.passes.add(step, self._clock_s)
-        assert telemetry.position
-        self.track.add(
-            TrackPoint(
-                self._clock_s,
-                telemetry.position.lat,
-                telemetry.position.lon,
-                telemetry.altitude_m or 0.0,
-                telemetry.groundspeed_mps or 0.0,
-                after_gap=step.gap and was_airborne,
-            )
+        self._flown_m += step.length_m
+        self._record(step, height_m, after_gap=step.gap and was_airborne)
+
+    def _record(self, step: Step, above_ground_m: float | None, *, after_gap: bool) -> None:
+        now, route = step.telemetry, self.route
+        assert now.position
+        altitude_m = now.altitude_m or 0.0
+        point = TrackPoint(
+            self._clock_s,
+            now.position.lat,
+            now.position.lon,
+            altitude_m,
+            now.groundspeed_mps or 0.0,
+            after_gap,
+            flown_m=self._flown_m,
+            ground_m=None if above_ground_m is None else altitude_m - above_ground_m,
+            along_m=route.along_m if route.following else None,
+            part=len(self.flight.routes) - 1,
         )
+        self.passes.add(step, point)
+        self.track.add(point)
+        if not (self.terrain and self.airborne):
+            return
+        if above_ground_m is None:
+            self.terrain.unknown_s += step.duration_s
+        else:
+            self.terrain.note(now, above_ground_m, self._clock_s, on_route=route.following)
+
+    def _above_ground_m(self, telemetry: Telemetry) -> float | None:
+        return self.terrain.above_ground_m(telemetry) if self.terrain else None
 
     def _first_step_aloft(self, step: Step) -> Step:
         """The way here was on the ground, or before we were listening."""
-        is_high = (step.telemetry.altitude_m or 0.0) > self.route.planned_height_m / 2
-        joined_late = is_high and not self.has_flown
+        now, request = step.telemetry, self.plan.request
+        assert now.position
+        is_high = abs(now.altitude_m or 0.0) > request.aircraft.altitude_m / 2
+        away_m = distance_m(now.position, now.home or request.home_point)
+        is_away = step.gap and away_m > request.aircraft.kind.home_limits_m[1]
+        joined_late = (is_high or is_away) and not self.has_flown
         self.flight.joined_late |= joined_late
         self.has_flown = True
         return replace(step, start=step.end, duration_s=0.0, gap=step.gap or joined_late)
@@ -154,8 +184,7 @@ class Scorecard:
         battery_s = battery_s and max(0.0, battery_s - unseen_s)
         if telemetry.on_mission:
             needed_s = max(0.0, needed_s - unseen_s)
-            route_left_m = route.plan.length_m - route.along_m
-            used_m += min(unseen_s * route.planned_speed_mps, route_left_m)
+            used_m += route.schedule.after(route.along_m, unseen_s) - route.along_m
         left = budget.usable - (used_m if budget.time_s is None else used_s)
         on_the_way = self.airborne and not route.complete
         short = shortfall(budget, left, needed_s, battery_s) if on_the_way else None
@@ -182,4 +211,5 @@ class Scorecard:
             airborne=self.airborne,
             finished=self.finished,
             ended=self.has_flown and (flight.arrived or not (self.airborne or telemetry.armed)),
+            above_ground_m=self._above_ground_m(telemetry),
         )

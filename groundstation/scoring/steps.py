@@ -18,6 +18,8 @@ _DISAGREEMENT_MPS2 = 2.0
 """Flight takes the chord this far from the mean velocity only by reversing 8 m/s² on the way."""
 _THREE_D_FIX = 3
 _ALOFT_M = 0.5
+_BELOW_HOME_M = -3.0
+"""Lower than a barometer drifts on the ground."""
 _CLIMBING_MPS = 0.3
 
 
@@ -124,5 +126,5 @@ def is_airborne(telemetry: Telemetry) -> bool:
     if not telemetry.armed:
         return False
     if telemetry.landed is None:
-        return (telemetry.altitude_m or 0.0) > _ALOFT_M
+        return not _BELOW_HOME_M <= (telemetry.altitude_m or 0.0) <= _ALOFT_M
     return not telemetry.landed or (telemetry.climb_mps or 0.0) > _CLIMBING_MPS

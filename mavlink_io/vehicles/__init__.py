@@ -18,7 +18,7 @@ class VehicleFirmware(Protocol):
     AUTOMATIC_MODES: Collection[str]
     """Where the autopilot flies it, and the pilot only watches."""
     LOWEST_TURN_M: float
-    """Above home. It is finite for a vehicle that must bank to hold or to go home."""
+    """Above the ground. It is finite for a vehicle that must bank to hold or to go home."""
     THROTTLE_CUT_MODE: str | None
     """The mode that stops a take-off roll, for a vehicle that has one."""
     STICK_OPTIONS: Mapping[str, float]

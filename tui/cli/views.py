@@ -93,14 +93,14 @@ def present_report(
     if values["as_json"]:
         output.result_json(report_document(report) | {"logs": logs, "map": map_path})
     else:
-        _show_report(report)
+        _show_report(plan, report)
         output.result()
         output.pairs([*(("Log", str(log)) for log in logs), ("Map", str(map_path or "–"))])
     if map_path and values.get("open_map"):
         open_map(map_path)
 
 
-def _show_report(report: Report) -> None:
+def _show_report(plan: Plan, report: Report) -> None:
     output.result(f"Flown by {report.flown_by}")
     output.result()
     output.table(
@@ -123,7 +123,8 @@ def _show_report(report: Report) -> None:
     output.result()
     rows = flight_rows(report)
     if report.time_ratio is not None:
-        rows.append(("Pace", f"{report.time_ratio:.2f} × length/speed, first target to last"))
+        par = "the time predicted" if plan.heights or plan.speeds else "length/speed"
+        rows.append(("Pace", f"{report.time_ratio:.2f} × {par}, first target to last"))
     rows.append(("Capture", f"within {metres(report.capture_radius_m)}"))
     rows.append(("Mission", "flown to its end" if report.finished else "NOT flown to its end"))
     output.pairs([*rows, *(("Note", note) for note in report.notes)])

@@ -74,6 +74,10 @@ class Commentary:
         parts += [telemetry.mode, time_used, f"reward {status.reward:g}"]
         if telemetry.position:
             parts += [f"{telemetry.groundspeed_mps:.1f} m/s", f"{telemetry.altitude_m:z.0f} m up"]
+            if status.above_ground_m is not None:
+                parts[-1] = f"{status.above_ground_m:z.0f} m above ground"
+            elif status.plans[0].ground:
+                parts.append("ground unknown")
         if telemetry.battery_fraction is not None:
             parts.append(f"battery {telemetry.battery_fraction:.0%}")
         if status.next_visit:

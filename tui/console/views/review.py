@@ -163,14 +163,16 @@ class ReviewView(View):
 
 def _totals(report: Report) -> Content:
     collected = sum(result.outcome == "collected" for result in report.targets)
-    rows = (
+    rows = [
         ("Reward", f"{report.reward:g}", f"{report.planned_reward:g}"),
         ("Targets", str(collected), str(len(report.planned_targets))),
         ("Length", metres(report.length_m), metres(report.planned_length_m)),
         ("Time", clock(report.duration_s), clock(report.planned_duration_s)),
         ("Worst miss", metres(report.worst_miss_m), ""),
         ("Off track", metres(report.worst_cross_track_m), ""),
-    )
+    ]
+    if lowest := report.least_clearance:
+        rows.append(("Lowest", metres(lowest.above_ground_m), f"at {clock(lowest.time_s)}"))
     return stacked(
         [
             styled((f"{'flown':>20}{'planned':>10}", "muted")),

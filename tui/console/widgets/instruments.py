@@ -22,7 +22,8 @@ _LOW_BATTERY, _HEAVY_LOSS = 0.25, 0.2
 def instruments(telemetry: "Telemetry", status: FlightStatus | None) -> Content:
     lines = list(_aircraft(telemetry, status))
     if status:
-        lines += [Content(), *_progress(status)]
+        # The height above ground takes the place of the blank line.
+        lines += [*[Content()] * (not status.plans[0].ground), *_progress(status)]
     return stacked(lines)
 
 
@@ -45,14 +46,21 @@ def _aircraft(t: "Telemetry", status: FlightStatus | None) -> Iterator[Content]:
     yield reported("Motors", "heartbeat", state, tone="caution" if t.armed else "plain")
 
     by_airspeed = t.vehicle in KINDS and KINDS[t.vehicle].holds_airspeed
-    against = f" of {status.planned_speed_mps:.3g} m/s" if status else " m/s"
+    against = f" of {round(status.planned_speed_mps, 2):.3g} m/s" if status else " m/s"
     if by_airspeed:
         yield reported("Airspeed", "speed", _number(t.airspeed_mps, ".1f"), against)
     speed = _number(t.groundspeed_mps, ".1f")
     label, against = ("Ground", " m/s") if by_airspeed else ("Speed", against)
     yield reported(label, "position", speed, against)
-    against = f" of {status.planned_height_m:.4g} m" if status else " m"
+    against = f" of {round(status.planned_height_m, 1):z.4g} m" if status else " m"
     yield reported("Height", "position", _number(t.altitude_m, "z.1f"), against)
+    if status and status.plans[0].ground:
+        if status.above_ground_m is None and t.position:
+            yield _line("Clearance", ("! ground unknown", "caution"))
+        else:
+            tone: Tone = "bad" if "low" in status.alerts else "strong"
+            above = _number(status.above_ground_m, "z.0f", " m")
+            yield reported("Clearance", "position", above, " to ground", tone)
 
     charge, volts = _number(t.battery_fraction, ".0%"), _number(t.battery_v, ".1f", " V")
     low = t.battery_fraction is not None and t.battery_fraction < _LOW_BATTERY
