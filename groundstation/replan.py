@@ -1,6 +1,6 @@
 """Planning what is left: the next battery, several batteries, or a new route in mid-flight."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from groundstation.folder import Sortie, load_plan, other_sorties, save_plan, save_sorties
 from groundstation.planning import Draft, NoTargetFits, make_plan
 from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
+from groundstation.planning.request import without
 from groundstation.results import FlightStatus, Report
 from missions.errors import InputError, OperationError, require_positive
 from missions.plan import Plan
@@ -23,15 +24,6 @@ _CLEARLY_SOONER = 0.9
 Progress = Callable[[Draft], None] | None
 Cancel = Callable[[], bool] | None
 Notify = Callable[[str], None] | None
-
-
-def without(request: PlanRequest, done: Collection[int]) -> PlanRequest:
-    """The request with these targets excluded. They stay listed, so that each keeps its number."""
-    targets = tuple(
-        replace(target, excluded=True) if index in done else target
-        for index, target in enumerate(request.targets)
-    )
-    return replace(request, targets=targets)
 
 
 def next_request(plan: Plan, *reports: Report, folder: Path | str | None = None) -> PlanRequest:

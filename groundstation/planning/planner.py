@@ -9,6 +9,7 @@ import solver
 from groundstation.planning.budget import Fit, fit_budget
 from groundstation.planning.cautions import cautions
 from groundstation.planning.problem import Draft, RoutingProblem
+from groundstation.planning.terrain import clear_of_ground
 from groundstation.planning.wind import check_wind, headwind_warnings
 from missions import shaping
 from missions.errors import InputError
@@ -34,7 +35,14 @@ def make_plan(
     check_request(request)
     if notify:
         announce_compile(request, notify)
+    return clear_of_ground(request, lambda left: _plan_round_zones(left, progress, cancel))
 
+
+def _plan_round_zones(
+    request: PlanRequest,
+    progress: Callable[[Draft], None] | None,
+    cancel: Callable[[], bool] | None,
+) -> Plan:
     def attempt(extra_clearance_m: float, end_heading_deg: float | None) -> Plan:
         turned = replace(request, end_heading_deg=end_heading_deg)
         problem = RoutingProblem(turned, extra_clearance_m, progress, cancel)

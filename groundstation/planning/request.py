@@ -166,6 +166,15 @@ def setup_values(setup: "AircraftSetup", tunings: Mapping[str, Mapping[str, floa
     return values | {"tunings": {setup.vehicle: tuning}}
 
 
+def without(request: PlanRequest, done: Collection[int]) -> PlanRequest:
+    """The request with these targets excluded. They stay listed, so that each keeps its number."""
+    targets = tuple(
+        replace(target, excluded=True) if index in done else target
+        for index, target in enumerate(request.targets)
+    )
+    return replace(request, targets=targets)
+
+
 def add_zones(zones: Zones, found: ZoneList) -> Zones:
     """The zones with those of another file. The flight stays inside every boundary."""
     return replace(

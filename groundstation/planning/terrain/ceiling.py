@@ -1,0 +1,117 @@
+"""The targets that the ceiling, or a gap in the terrain, rules out. Each comes with its reason."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from groundstation.planning.terrain.hazards import CEILING_SLACK_M
+from groundstation.planning.terrain.overflight import Overflight
+from missions.errors import setting
+from missions.frame import LocalFrame
+from missions.request import PlanRequest
+from missions.terrain.local import LocalGround
+from missions.tuning import full_tuning
+
+Reasons = dict[int, str]
+"""By a target's place in the request. Each follows the word "it"."""
+
+_STEPS = 200
+_CLIMB_SHARE = 0.5
+"""Of a plane's best climb, as its heights are planned."""
+
+
+def candidates(request: PlanRequest) -> list[int]:
+    return [
+        index
+        for index, target in enumerate(request.targets)
+        if not target.excluded and (target.reward > 0 or target.required)
+    ]
+
+
+def ruled_out(request: PlanRequest) -> Reasons:
+    """Those that no route could visit."""
+    indices, ceiling_m, reasons = candidates(request), request.ceiling_m or np.inf, {}
+    targets = [request.targets[index] for index in indices]
+    needs_m = np.array([request.height_m(target) for target in targets])
+    if ground := _local_ground(request):
+        points = ground.frame.to_points(targets)
+        beside_m = ground.highest(points, request.clearance_m)
+        needs_m += beside_m * request.follows_ground - ground.at(points)
+    for index, target, need_m in zip(indices, targets, needs_m, strict=True):
+        if request.ground and np.isnan(need_m):
+            reasons[index] = f"is where {request.ground.source} has no ground"
+        elif need_m > ceiling_m + (CEILING_SLACK_M if ground else 0):
+            if (not request.level and request.height_m(target) > ceiling_m) or not ground:
+                need_m, why = request.height_m(target), "has a height of"
+            else:
+                why = (
+                    "is under the level flight by" if request.level else "is on a slope that takes"
+                )
+            reasons[index] = f"{why} {need_m:.0f} m, " + _over(request)
+    return reasons
+
+
+def at_fault(flight: Overflight) -> list[int]:
+    """The targets that take a flight over its ceiling.
+
+    They are those passed while it is too high, or else the further from home of the two beside.
+    """
+    plan, ceiling_m = flight.plan, flight.plan.request.ceiling_m or np.inf
+    edges = np.diff(
+        flight.above_ground_m > ceiling_m + CEILING_SLACK_M, prepend=False, append=False
+    )
+    stretches = np.flatnonzero(edges).reshape(-1, 2) - np.arange(2)
+    first_m, last_m = flight.along_m[flight.route][[0, -1]]
+    shares = np.array([visit.distance_m for visit in plan.route]) / max(plan.length_m, 1)
+    visits_m = first_m + shares * (last_m - first_m)
+    ranges_m = abs(plan.course.frame.to_points(visit.point for visit in plan.route) - flight.home)
+    numbers: list[int] = []
+    for first, last in np.searchsorted(visits_m, flight.along_m[stretches]) if plan.route else ():
+        beside = [number for number in (first - 1, first) if 0 <= number < len(visits_m)]
+        numbers += range(first, last) or [max(beside, key=ranges_m.__getitem__)]
+    return [plan.route[number].index for number in dict.fromkeys(numbers)]
+
+
+def out_of_reach(request: PlanRequest, faulty: Collection[int]) -> Reasons:
+    """These targets, and others that would take their place with the same fault.
+
+    Where the straight way from home explains the fault, every target with such a way goes too.
+    """
+    is_plane = not request.aircraft.kind.hovers and request.follows_ground
+    why = "a plane cannot descend and climb so steeply" if is_plane else "the ground falls away"
+    reason = f"cannot be reached under the ceiling of {request.ceiling_m:g} m (" + setting(
+        "ceiling"
+    )
+    deep = _beyond_deep_ground(request)
+    return dict.fromkeys(
+        sorted({*faulty, *(deep if deep & {*faulty} else ())}), reason + f"): {why}"
+    )
+
+
+def _beyond_deep_ground(request: PlanRequest) -> set[int]:
+    ground, indices = _local_ground(request), candidates(request)
+    if not ground or (request.follows_ground and request.aircraft.kind.hovers):
+        return set()
+    home = ground.frame.point_of(request.home_point)
+    outward = ground.frame.to_points(request.targets[index] for index in indices)[:, None] - home
+    shares = np.linspace(0, 1, _STEPS)
+    ground_m = ground.at(home + outward * shares)
+    top_m = np.zeros_like(ground_m)
+    if request.follows_ground:
+        # It goes out and comes back, so the climb limits the slope both ways.
+        climb_mps = full_tuning(request.aircraft)["climb_speed"] * _CLIMB_SHARE
+        rise_m = abs(outward) * shares * climb_mps / request.aircraft.speed_mps
+        behind_m = np.fmax.accumulate(ground_m + rise_m, axis=1) - rise_m
+        ahead_m = np.fmax.accumulate((ground_m - rise_m)[:, ::-1], axis=1)[:, ::-1] + rise_m
+        top_m = np.fmax(behind_m, ahead_m)
+    is_deep = top_m + request.aircraft.altitude_m - ground_m > (request.ceiling_m or np.inf)
+    return {index for index, deep in zip(indices, is_deep, strict=True) if deep.any()}
+
+
+def _over(request: PlanRequest) -> str:
+    return f"over the ceiling of {request.ceiling_m:g} m (" + setting("ceiling") + ")"
+
+
+def _local_ground(request: PlanRequest) -> LocalGround | None:
+    ground = request.ground
+    return LocalGround(ground, LocalFrame(request.start), request.home_point) if ground else None

@@ -1,0 +1,254 @@
+"""What is wrong with a flight over the ground, and what would mend it."""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from groundstation.planning.cautions import NEEDS_PERMIT, USUAL_CEILING_M
+from groundstation.planning.terrain.overflight import Overflight
+from groundstation.planning.terrain.returns import (
+    ReturnRules,
+    Returns,
+    highest_of_circle,
+    returns_along,
+)
+from missions.errors import setting
+from missions.footprint import CIRCLE_OVER_HOME
+from missions.plan import Plan
+from missions.tuning import parameters_from_tuning
+from missions.vehicles.plane import circle_radius_m
+
+CEILING_SLACK_M = 0.5
+
+_KEPT_SHARE = 0.75
+"""Of the wanted height, on a route that follows the ground."""
+_COPTER_MARGIN_M, _PLANE_MARGIN_M = 15.0, 30.0
+"""About SRTM's error. A plane holds its height less well, and turns over more ground."""
+_RUNWAY_ERROR_M = 5.0
+"""No model is trusted to show a runway flatter than this."""
+_OVER_HOME = 1.25
+"""Within this many radii of home, a returning plane is on its circle."""
+
+_ANTENNA_M = 2.0
+_SIGHT_LINES, _SIGHT_STEPS = 300, 200
+_RADIO_EARTH_RADIUS_M = 8.5e6
+_NOTABLE_SHARE = 0.01
+
+
+class Hazard(NamedTuple):
+    grave: bool
+    """It meets the ground, or breaks a stated limit."""
+    detail: str
+    advice: str = ""
+
+    @property
+    def text(self) -> str:
+        return self.detail + " " + self.advice if self.advice else self.detail
+
+
+def wanted_height_m(plan: Plan) -> float:
+    """The lowest that the operator has asked for."""
+    own_m = (plan.request.height_m(visit.target) for visit in plan.route)
+    return min([plan.request.aircraft.altitude_m, *own_m])
+
+
+def margin_m(plan: Plan) -> float:
+    """The clearance under which a part that does not follow the ground is warned of."""
+    hovers = plan.request.aircraft.kind.hovers
+    return min(wanted_height_m(plan) / 2, _COPTER_MARGIN_M if hovers else _PLANE_MARGIN_M)
+
+
+def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -> Iterator[Hazard]:
+    """The mission's own flight against the ground. `known` names the aircraft's parameters."""
+    plan, request = flight.plan, flight.plan.request
+    clearances_m, margin = flight.clearances_m, margin_m(plan)
+    if np.isnan(clearances_m).any():
+        point = flight.points[np.argmax(np.isnan(clearances_m))]
+        gap = flight.ground.ground.gap(
+            "the flight", flight.ground.frame.place(point.real, point.imag)
+        )
+        advice = "Use a model that covers it, or leave out the targets there."
+        yield Hazard(True, gap.message + ".", advice)
+        return
+    if request.aircraft.kind.needs_runway:
+        yield from _low_on_runway(flight)
+
+    judged = np.zeros(len(clearances_m), bool)
+    judged[flight.aloft] = True
+    if request.circles_home:
+        radius_m = abs(circle_radius_m(rules.tuning, returning=True))
+        circling = abs(flight.points - flight.home) < radius_m * _OVER_HOME
+        circling[: flight.route.stop] = False
+        judged &= ~circling
+        yield from _low_circle(flight, rules, known)
+    enough_m = np.full(len(judged), margin)
+    if request.follows_ground:
+        enough_m[flight.route] = wanted_height_m(plan) * _KEPT_SHARE
+    if not (low := judged & (clearances_m < enough_m)).any():
+        return
+    worst = int(np.argmin(np.where(low, clearances_m, np.inf)))
+    least_m, altitude_m = clearances_m[worst], request.aircraft.altitude_m
+    if request.level:
+        clearing = setting("altitude", f"{math.ceil(altitude_m + margin - least_m)}")
+        advice = "With " + clearing + f" it would clear it by {margin:g} m."
+        advice += " Without " + setting("level") + " it follows the ground."
+    else:
+        advice = "Raise " + setting("altitude") + ", or leave out the targets there."
+    yield _near_ground("The flight", least_m, flight.where(flight.points[worst]), advice)
+
+
+def high_flight(flight: Overflight) -> Iterator[Hazard]:
+    """The mission's own flight against the stated ceiling, or else the usual one."""
+    ceiling_m, top = flight.plan.request.ceiling_m, int(np.nanargmax(flight.above_ground_m))
+    if (top_m := flight.above_ground_m[top]) <= (ceiling_m or USUAL_CEILING_M) + CEILING_SLACK_M:
+        return
+    detail = f"The flight is {top_m:.0f} m over the ground, {flight.where(flight.points[top])}, "
+    lower, ceiling = "Lower " + setting("altitude"), setting("ceiling")
+    if ceiling_m:
+        advice = lower + ", or raise " + ceiling + "."
+        yield Hazard(True, detail + f"above its ceiling of {ceiling_m:g} m.", advice)
+    else:
+        advice = lower + ", or give " + ceiling + ": 120 m, or what your permit allows."
+        yield Hazard(False, f"{detail}{NEEDS_PERMIT}.", advice)
+
+
+def straight_returns(
+    flight: Overflight, rules: ReturnRules, known: Collection[str]
+) -> Iterator[Hazard]:
+    """The autopilot's own return, from every part of the flight."""
+    returns, ceiling_m = returns_along(flight, rules), flight.plan.request.ceiling_m
+    clearances_m = returns.clearances_m(rules)
+    subject = "the autopilot's own straight return (RTL, or a failsafe)"
+    each_m, margin = clearances_m.min(axis=1), margin_m(flight.plan)
+    # One that is never lower than where it began adds nothing to what is said of the flight.
+    is_low = each_m < np.minimum(margin, np.maximum(clearances_m[:, 0] - 1, 1e-9))
+    if is_low.any():
+        worst = int(np.argmin(np.where(is_low[:, None], clearances_m, np.inf)))
+        least_m = clearances_m.flat[worst]
+        share = _share(each_m <= 0 if least_m <= 0 else is_low)
+        place = flight.where(returns.points.flat[worst])
+        advice = _return_advice(returns, known)
+        yield _near_ground(f"From {share} of the flight, {subject}", least_m, place, advice)
+    elif ceiling_m and (top_m := _top_m(returns, rules)) > ceiling_m + CEILING_SLACK_M:
+        detail = f"The ceiling does not bind {subject}, which goes up to {top_m:.0f} m over the "
+        yield Hazard(False, detail + "ground.", "Order one only if you must.")
+    if (unknown := np.isnan(returns.ground_m).any(axis=1)).any():
+        detail = (
+            f"From {_share(unknown)} of the flight, {subject} crosses ground that "
+            f"{flight.ground.ground.source} lacks, and is not checked there."
+        )
+        yield Hazard(False, detail, "Make sure of that ground, or use a model that covers it.")
+
+
+def out_of_sight(flight: Overflight) -> Iterator[Hazard]:
+    """Ground between the aircraft and a station at home."""
+    rows = flight.spread(_SIGHT_LINES)
+    outward = flight.points[rows, None] - flight.home
+    shares = np.linspace(0, 1, _SIGHT_STEPS)[1:-1]
+    bulge_m = abs(outward) ** 2 * shares * (1 - shares) / (2 * _RADIO_EARTH_RADIUS_M)
+    lines_m = _ANTENNA_M + (flight.heights_m[rows, None] - _ANTENNA_M) * shares
+    depths_m = flight.ground.at(flight.home + outward * shares) + bulge_m - lines_m
+    deepest_m = np.nan_to_num(depths_m, nan=-np.inf).max(axis=1)
+    if (deepest_m > 0).mean() >= _NOTABLE_SHARE:
+        place = flight.where(flight.points[rows[np.argmax(deepest_m)]])
+        detail = (
+            f"For {_share(deepest_m > 0)} of the flight the ground hides the aircraft from home, "
+            f"most deeply when it is {place}."
+        )
+        advice = "The link and radio control may drop there: stand higher, and check the failsafes."
+        yield Hazard(False, detail, advice)
+
+
+def set_return_altitude(plan: Plan, altitude_m: float, known: Collection[str]) -> str:
+    """The parameter and its value, as the aircraft has it or else under each of its names."""
+    values = parameters_from_tuning(plan.request.aircraft.vehicle, {"return_altitude": altitude_m})
+    own = {name: value for name, value in values.items() if name in known} or values
+    newest, *older = (
+        f"{name} to {value:.0f} {'m' if value == altitude_m else 'cm'}"
+        for name, value in own.items()
+    )
+    return f"Set {newest}" + "".join(f" (on older firmware, {each})" for each in older)
+
+
+def _return_advice(returns: Returns, known: Collection[str]) -> str:
+    plan, margin = returns.plan, margin_m(returns.plan)
+    rules, also = replace(returns.rules, fence_top_m=math.inf), ""
+    altitude_m, least_m = returns.clearing_altitude(rules, margin)
+    if least_m < margin and rules.tuning.get("return_cone_slope"):
+        coneless = rules.retuned(return_cone_slope=0)
+        if (other := returns.clearing_altitude(coneless, margin))[1] > least_m + 1:
+            rules, (altitude_m, least_m), also = coneless, other, " and RTL_CONE_SLOPE to 0"
+    if least_m <= max(returns.clearances_m(returns.rules).min() + 1, 0):
+        return (
+            "No return altitude mends that, as it cannot climb in time. Raise "
+            + setting("altitude")
+            + ", take off from higher ground, or leave out the targets beyond that place."
+        )
+    if altitude_m > returns.rules.fence_top_m:
+        also += (
+            f", and raise FENCE_ALT_MAX by {math.ceil(altitude_m - returns.rules.fence_top_m)} m"
+        )
+    advice = f"{set_return_altitude(plan, altitude_m, known)}{also}, to clear it by "
+    advice += f"{min(least_m, margin):.0f} m."
+    limit_m = plan.request.ceiling_m or USUAL_CEILING_M
+    if (top_m := _top_m(returns, rules.retuned(return_altitude=altitude_m))) > limit_m:
+        advice += (
+            f" It then goes up to {top_m:.0f} m over the ground, above the {limit_m:g} m limit."
+        )
+    return advice
+
+
+def _top_m(returns: Returns, rules: ReturnRules) -> float:
+    clearances_m = returns.clearances_m(rules)
+    return float(clearances_m[np.isfinite(clearances_m)].max(initial=0))
+
+
+def _low_circle(flight: Overflight, rules: ReturnRules, known: Collection[str]) -> Iterator[Hazard]:
+    """At the return altitude, which it may reach long after the predicted track has ended."""
+    plan, margin = flight.plan, margin_m(flight.plan)
+    radius_m = abs(circle_radius_m(rules.tuning, returning=True))
+    point, ground_m = highest_of_circle(plan, flight.ground, flight.home, radius_m)
+    arrival_m = flight.heights_m[flight.route.stop - 1 :][
+        np.argmax(abs(flight.points[flight.route.stop - 1 :] - flight.home) < radius_m * _OVER_HOME)
+    ]
+    goal_m = rules.tuning["return_altitude"]
+    if goal_m >= 0 and goal_m + rules.offset_m - ground_m < margin:
+        height_m, clearing_m = goal_m + rules.offset_m, ground_m + margin - rules.offset_m
+        advice = f"{set_return_altitude(plan, math.ceil(clearing_m), known)}, to clear it by "
+        advice += f"{margin:g} m, and plan again with " + setting("connect", command="plan") + "."
+    else:
+        height_m, advice = arrival_m, "Raise " + setting("altitude") + ", or move the start."
+    if height_m - ground_m < margin:
+        subject = CIRCLE_OVER_HOME.capitalize()
+        yield _near_ground(subject, height_m - ground_m, flight.where(point), advice)
+
+
+def _low_on_runway(flight: Overflight) -> Iterator[Hazard]:
+    """A plane's climb and approach keep half their height over the runway, up to the margin."""
+    advice = "Try another " + setting("runway") + ", or another place."
+    for subject, rows, end in (
+        ("The climb after take-off", slice(flight.aloft.start), 0),
+        ("The approach", slice(flight.aloft.stop, None), -1),
+    ):
+        clear_m, up_m = flight.above_ground_m[rows], flight.heights_m[rows] - flight.heights_m[end]
+        enough_m = np.minimum(up_m / 2, margin_m(flight.plan))
+        low = (clear_m < enough_m) & (up_m - clear_m > _RUNWAY_ERROR_M)
+        if low.any():
+            worst = int(np.argmin(np.where(low, clear_m, np.inf)))
+            place = flight.where(flight.points[rows][worst])
+            yield _near_ground(subject, clear_m[worst], place, advice)
+
+
+def _near_ground(subject: str, clearance_m: float, place: str, advice: str) -> Hazard:
+    if clearance_m > 0:
+        detail = f"{subject} clears the ground by only {clearance_m:.0f} m, {place}."
+    else:
+        detail = f"{subject} meets the ground, which is {-clearance_m:z.0f} m above it, {place}."
+    return Hazard(bool(clearance_m <= 0), detail, advice)
+
+
+def _share(flags: np.ndarray | np.bool_) -> str:
+    return f"{max(flags.mean(), _NOTABLE_SHARE):.0%}"

@@ -1,0 +1,112 @@
+"""The last word on a plan: targets are skipped until it keeps its ceiling, then it is judged."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from groundstation.planning.errors import NoTargetFits
+from groundstation.planning.request import without
+from groundstation.planning.terrain import ceiling, elevations, hazards
+from groundstation.planning.terrain.ceiling import Reasons
+from groundstation.planning.terrain.hazards import CEILING_SLACK_M, Hazard
+from groundstation.planning.terrain.overflight import Overflight
+from groundstation.planning.terrain.returns import ReturnRules
+from missions.errors import InputError, Message, setting
+from missions.plan import Plan
+from missions.request import PlanRequest
+from missions.text import name_some
+from missions.tuning import full_tuning
+
+_FREE_ROUNDS, _MOST_ROUNDS = 3, 6
+"""After the free rounds no new target may join the route, so that it soon settles."""
+_MOST_SKIP_WARNINGS = 8
+
+
+def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]) -> Plan:
+    """The plan that `attempt` makes without the targets that are ruled out, with its warnings.
+
+    One that meets the ground, or cannot be kept under its ceiling, is refused.
+    """
+    if (altitude_m := request.aircraft.altitude_m) > (request.ceiling_m or altitude_m):
+        too_high = setting("altitude", f"{altitude_m:g}") + " is above "
+        raise InputError(too_high + setting("ceiling", f"{request.ceiling_m:g}"))
+    skipped = _skippable(request, ceiling.ruled_out(request))
+    passed_over: set[int] = set()
+    for round_number in range(1, _MOST_ROUNDS + 1):
+        left = without(request, passed_over | skipped.keys())
+        try:
+            plan = attempt(left)
+        except NoTargetFits as error:
+            if not skipped:
+                raise
+            rest = error.message if ceiling.candidates(left) else "there is no target to visit."
+            raise NoTargetFits(Message(" ").join([rest, *_skips(request, skipped)])) from error
+        flight = (
+            Overflight.of(plan, plan.ground) if plan.ground and plan.predicted_heights_m else None
+        )
+        found = list(_own_flight(plan, flight))
+        faulty = ceiling.at_fault(flight) if flight and request.ceiling_m else []
+        if not faulty or round_number == _MOST_ROUNDS or any(hazard.grave for hazard in found):
+            break
+        skipped |= _skippable(request, ceiling.out_of_reach(plan.request, faulty))
+        if round_number >= _FREE_ROUNDS:
+            passed_over = set(range(len(request.targets))) - {visit.index for visit in plan.route}
+
+    found += hazards.high_flight(flight) if flight else ()
+    if grave := next((hazard for hazard in found if hazard.grave), None):
+        raise InputError(Message(grave.text))
+    plan = replace(plan, request=replace(plan.request, targets=request.targets))
+    warnings = (hazard.text for hazard in (*found, *_surroundings(plan, flight)))
+    return replace(plan, warnings=(*_skips(request, skipped), *plan.warnings, *warnings))
+
+
+def reachable(request: PlanRequest) -> PlanRequest:
+    """The request without the targets that no route could visit."""
+    return without(request, ceiling.ruled_out(request))
+
+
+def _own_flight(plan: Plan, flight: Overflight | None) -> Iterator[Hazard]:
+    """What no choice of targets would mend."""
+    request, tuning = plan.request, full_tuning(plan.request.aircraft)
+    if flight:
+        yield from hazards.low_flight(flight, ReturnRules(tuning), ())
+    if not request.ceiling_m or request.finish != "return":
+        return
+    # Over home the ground is at nought, and a copter's cone may spare it the climb.
+    return_m = min(tuning["return_altitude"], max(plan.predicted_heights_m, default=0))
+    if request.circles_home:
+        return_m = tuning["return_altitude"]
+    if return_m > request.ceiling_m + CEILING_SLACK_M:
+        detail = f"It returns at {return_m:.0f} m, above its ceiling of {request.ceiling_m:g} m."
+        advice = hazards.set_return_altitude(plan, request.aircraft.altitude_m, ())
+        advice += " and plan with " + setting("connect", command="plan")
+        yield Hazard(True, detail, advice + ", or plan with " + setting("finish", "land") + ".")
+
+
+def _surroundings(plan: Plan, flight: Overflight | None) -> Iterator[Hazard]:
+    """What does not stop a plan. The aircraft's return altitude may yet be raised."""
+    if flight:
+        yield from hazards.straight_returns(
+            flight, ReturnRules(full_tuning(plan.request.aircraft)), ()
+        )
+        yield from hazards.out_of_sight(flight)
+        yield from elevations.home_on_a_bump(flight.ground, flight.home)
+    else:
+        yield from elevations.rising_ground(plan.request, elevations.targets_near_flight(plan))
+
+
+def _skippable(request: PlanRequest, reasons: Reasons) -> Reasons:
+    for index, reason in reasons.items():
+        if (target := request.targets[index]).required:
+            raise InputError(f"the required target {target.name!r} " + reason)
+    return reasons
+
+
+def _skips(request: PlanRequest, reasons: Reasons) -> list[str]:
+    names = [request.targets[index].name for index in reasons]
+    warnings = [
+        f"Target {name!r} is skipped: it " + reason + "."
+        for name, reason in zip(names[:_MOST_SKIP_WARNINGS], reasons.values(), strict=False)
+    ]
+    if rest := names[_MOST_SKIP_WARNINGS:]:
+        warnings.append(f"The ground or the ceiling rules out {len(rest)} more: {name_some(rest)}.")
+    return warnings
