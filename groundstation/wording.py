@@ -1,6 +1,6 @@
 """Figures and phrases as the command line, the console and the map all word them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from groundstation.results import Report
@@ -55,6 +55,27 @@ def headline(plan: Plan) -> Headline:
 
 def on_offer(targets: Iterable[Target]) -> str:
     return f"{sum(target.reward for target in targets if not target.excluded):g}"
+
+
+def measures(target: Target) -> dict[str, str]:
+    """A target's own figures by heading, each empty unless it has one."""
+    figures = {
+        "Radius": (target.radius_m, "m"),
+        "Height": (target.height_m, "m"),
+        "Speed": (target.max_speed_mps, "m/s"),
+        "Ground": (target.elevation_m, "m"),
+    }
+    return {
+        heading: "" if value is None else f"{value:.{3 if abs(value) < 999 else 5}g} {unit}"
+        for heading, (value, unit) in figures.items()
+    }
+
+
+def measure_headings(targets: Sequence[Target]) -> list[str]:
+    """Of the columns that a table of these targets needs."""
+    names = {"Height": "height_m", "Speed": "max_speed_mps", "Ground": "elevation_m"}
+    used = (h for h, name in names.items() if any(getattr(t, name) is not None for t in targets))
+    return ["Radius", *used]
 
 
 def detail_rows(plan: Plan) -> Rows:

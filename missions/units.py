@@ -22,7 +22,7 @@ LENGTHS_M = _spellings(
     (1609.344, "mi mile miles"),
     (1852.0, "nm nmi"),
 )
-_SPEEDS_MPS = _spellings(
+SPEEDS_MPS = _spellings(
     (1.0, "m/s mps"),
     (1 / 3.6, "km/h kmh kph kmph km/hr"),
     (0.44704, "mph mi/h"),
@@ -67,7 +67,7 @@ def parse_distance(text: str) -> float:
 
 
 def parse_speed(text: str | float) -> float:
-    return _parse(text, _SPEEDS_MPS, "a speed", "4, 4m/s, 15km/h, 9mph, 8kt or 13ft/s")
+    return _parse(text, SPEEDS_MPS, "a speed", "4, 4m/s, 15km/h, 9mph, 8kt or 13ft/s")
 
 
 def parse_acceleration(text: str | float) -> float:

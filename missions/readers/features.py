@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from missions.errors import setting
 from missions.readers import limits
 from missions.readers.findings import Findings, counted, some
 from missions.readers.listing import Listing, Positions
@@ -27,6 +26,8 @@ class Feature:
     polygons: list[list[list[XY]]] = field(default_factory=list)
     """Each is its outline and then its holes."""
     circles: Sequence[tuple[XY, float]] = ()
+    elevations: Sequence[Cell] = ()
+    """The third coordinate of each point, where the format has one."""
 
 
 @dataclass
@@ -35,7 +36,6 @@ class Features:
     unread: Counter[str] = field(default_factory=Counter)
     """Whatever else the file holds, by kind."""
     crs: str | None = None
-    has_altitudes: bool = False
 
     def positions(self, places: Iterable[XY]) -> Positions:
         east, north = zip(*places, strict=True)
@@ -67,17 +67,17 @@ def list_points(
             f"{counted(len(several), 'feature')} with several points ({some(several)}):"
             " each point is a target with the whole reward"
         )
-    if features.has_altitudes:
-        findings.note(
-            "its altitudes are not used: the whole route is flown at " + setting("altitude")
-        )
 
     owners = [feature for feature in features.items for _ in feature.points]
     keys = list({key: None for item in features.items if item.points for key in item.properties})
     limits.require_within(len(keys), limits.MAX_COLUMNS, "different properties")
+    thirds = [z for item in features.items for z in item.elevations or [""] * len(item.points)]
+    headings = keys + ["third coordinate"] * any(thirds)
 
     def cells(column: int) -> list[Cell]:
+        if column == len(keys):
+            return thirds
         return [owner.properties.get(keys[column], "") for owner in owners]
 
-    listing = Listing([owner.label for owner in owners], keys, cells, options, findings)
+    listing = Listing([owner.label for owner in owners], headings, cells, options, findings)
     return listing, features.positions(xy for item in features.items for xy in item.points)

@@ -97,11 +97,12 @@ def _feature(label: str, entry: dict[str, Any], features: Features) -> Feature:
         raise InputError('"properties" must be an object')
     pairs = [(key, _cell(value)) for key, value in given.items()]
     pairs += [(key, _cell(entry[key])) for key in ("name", "id") if key in entry]
-    feature = Feature(label, properties_from(pairs))
+    elevations: list[Cell] = []
+    feature = Feature(label, properties_from(pairs), elevations=elevations)
     for kind, part in _parts(entry.get("geometry")):
         if kind == "Point":
             feature.points.append(as_numbers(part, "a position"))
-            features.has_altitudes |= any(part[2:3])
+            elevations.append(_cell(part[2]) if len(part) > 2 else "")
         elif kind == "LineString":
             feature.lines.append(_positions(part))
         else:

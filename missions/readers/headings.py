@@ -29,7 +29,14 @@ _SPELLINGS = {
     "required": "required require isrequired mandatory must mustvisit",
     "radius": "radius sensingradius",
     "excluded": "excluded exclude skip",
-    "altitude": "altitude alt elevation elev ele height z agl amsl msl ellipsoidalheight hohe",
+    # Only the headings that we write: another may be a tree's height, or a logger's speed.
+    "height": "passheightm",
+    "speed": "passspeedmps",
+    "elevation": "groundelevation groundlevel groundelev elevation elev ele elevacion elevacao"
+    " gelandehohe orthometricheight orthoheight heightamsl heightmsl heightasl amsl msl asl masl"
+    " altitude alt altitudeamsl altitudemsl altamsl altmsl altitud altitudine ellipsoidalheight z"
+    " zcoord pointz thirdcoordinate",
+    "altitude": "height agl hohe",
 }
 _RANKS = {
     role: {spelling: rank for rank, spelling in enumerate(spellings.split())}
@@ -46,9 +53,11 @@ _QUALIFIERS = {
         "position": "gps wgs wgs84 84 dd dms deg",
         "reward": "target",
         "radius": f"in {' '.join(LENGTHS_M)}",
-        "altitude": f"in gps agl amsl msl rel relative {' '.join(LENGTHS_M)}",
+        "elevation": f"in gps amsl msl asl {' '.join(LENGTHS_M)}",
+        "altitude": f"in gps agl rel relative {' '.join(LENGTHS_M)}",
     }.items()
 }
+_ABOVE_GROUND = {"agl", "rel", "relative"}
 _BRACKETED = re.compile(r"\(.*?\)|\[.*?\]")
 _MAX_LENGTH = 80
 
@@ -71,6 +80,11 @@ def roles(heading: str) -> dict[str, int]:
         rank = ranks.get("".join(parts), ranks.get(core))
         if rank is not None:
             found[role] = rank
+    if "elevation" in found or {"alt", "altitude"}.intersection(parts):
+        if _ABOVE_GROUND.intersection(words(heading)):
+            found = {"altitude": 0}
+    elif "altitude" in found and {"amsl", "msl", "asl"}.intersection(words(heading)):
+        found = {"elevation": _RANKS["elevation"]["heightamsl"]}
     if "wkt" in parts:
         found["position"] = 0
     if len(parts) > 1 and all(word in _RANKS["reward"] for word in parts):  # "Priority score"

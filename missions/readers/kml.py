@@ -12,7 +12,7 @@ from missions.readers.encoding import decode
 from missions.readers.features import XY, Feature, Features, properties_from
 from missions.readers.findings import Findings, counted, located, quoted, some
 from missions.readers.markup import parse_xml
-from missions.readers.numbers import plain_text
+from missions.readers.numbers import Cell, plain_text
 from missions.readers.source import Archive
 
 _UNREAD = {"Track": "track", "MultiTrack": "track", "Model": "3D model"}
@@ -84,7 +84,8 @@ def _add_placemarks(root: Element, document: str, features: Features, findings: 
 
 
 def _feature(label: str, placemark: Element, features: Features) -> Feature:
-    feature = Feature(label, properties_from(_properties(placemark)))
+    elevations: list[Cell] = []
+    feature = Feature(label, properties_from(_properties(placemark)), elevations=elevations)
     has_other = False
     for geometry in _geometries(placemark):
         if geometry.tag == "Point":
@@ -93,7 +94,11 @@ def _feature(label: str, placemark: Element, features: Features) -> Feature:
                 raise InputError(f"its point has {len(position)} positions, not one")
             if position:
                 feature.points.append((position[0][0], position[0][1]))
-                features.has_altitudes |= any(position[0][2:3])
+                third: Cell = position[0][2] if any(position[0][2:3]) else ""
+                is_height = "relative" in (geometry.findtext("altitudeMode") or "")
+                elevations.append("" if is_height else third)
+                if is_height and third:
+                    feature.properties.setdefault("agl", third)
         elif geometry.tag == "Polygon":
             rings = geometry.findall("outerBoundaryIs/LinearRing")
             if len(rings) != 1:

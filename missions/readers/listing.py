@@ -7,7 +7,7 @@ from typing import TypeVar
 from missions.errors import InputError, setting
 from missions.readers.findings import Findings, quoted, some
 from missions.readers.headings import column_named, columns_for
-from missions.readers.numbers import Cell
+from missions.readers.numbers import Cell, is_grouped, parse_number, shown_decimal_mark
 from missions.readers.options import ReadOptions
 
 T = TypeVar("T")
@@ -71,6 +71,33 @@ class Listing:
                 + ("remove one" if role == "excluded" else choice)
             )
         return columns[0]
+
+    def choose(self, role: str, columns: Sequence[int]) -> int | None:
+        """As `only`, for a role that may have no column. The choice is recorded."""
+        if not columns:
+            return None
+        column = self.only(role, columns)
+        self.findings.understood[role] = self.title(column)
+        return column
+
+    def decimal_mark_of(self, column: int, numbers: Sequence[Cell]) -> str | None:
+        """A column's decimal mark: by the option, else its own numbers, else the file's."""
+        if self.options.decimal_mark:
+            return self.options.decimal_mark
+        mark = shown_decimal_mark(numbers)
+        grouped = next((cell for cell in numbers if is_grouped(cell, self.decimal_mark)), "")
+        if mark or not grouped:
+            return mark or self.decimal_mark
+        # Coordinates are often pasted in from elsewhere, so they are weak evidence of thousands.
+        if self.groups_thousands:
+            self.findings.note(
+                f"{quoted(grouped)} in {self.title(column)} was read as"
+                f" {parse_number(grouped, self.decimal_mark):g}; "
+                + setting("decimal")
+                + " changes that"
+            )
+            return self.decimal_mark
+        return None
 
 
 @dataclass(frozen=True)

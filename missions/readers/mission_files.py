@@ -13,11 +13,13 @@ from missions.readers import limits
 from missions.readers.features import Feature, Features, Purpose
 from missions.readers.findings import Findings, located, quoted
 from missions.readers.geojson import as_list, as_numbers
+from missions.readers.numbers import Cell
 from missions.zones import CircleZone
 
 # Waypoints, splines, the four loiters, arcs and payload drops: places that the aircraft flies to.
 _VISITS = {16, 82, 17, 18, 19, 31, 36, 94}
-_GLOBAL_FRAMES = {0, 3, 5, 6, 10, 11}
+_SEA_LEVEL_FRAMES = {0, 5}
+_GLOBAL_FRAMES = {*_SEA_LEVEL_FRAMES, 3, 6, 10, 11}
 _OTHER_KINDS = {22: "take-off", 84: "take-off", 21: "landing", 85: "landing", 20: "return"}
 _FENCE_POLYGON_VERSION = 2
 
@@ -71,8 +73,10 @@ def _visits(
         elif item.frame not in _GLOBAL_FRAMES:
             raise InputError(f"{label}: frame {item.frame} does not give latitude and longitude")
         else:
-            features.items.append(Feature(label, {"name": f"WP{seq}"}, [(item.lon, item.lat)]))
-            features.has_altitudes = True
+            properties: dict[str, Cell] = {"name": f"WP{seq}"}
+            if item.frame not in _SEA_LEVEL_FRAMES:
+                properties["height"] = item.alt_m or ""
+            features.items.append(Feature(label, properties, [(item.lon, item.lat)]))
     findings.skipped(skipped, "only waypoints are targets")
     return features
 
@@ -96,11 +100,14 @@ def _qgc_item(entry: Any, number: int) -> MissionItem:
         case {"command": float(command), "frame": float(frame)} if math.isfinite(command + frame):
             # Older versions of QGroundControl keep the position apart from the parameters.
             params = as_list(entry.get("params", []), f'item {number}: "params"')
-            position = entry.get("coordinate", params[4:6])
-            if command not in _VISITS or position == [None, None]:
+            position = entry.get("coordinate", params[4:7])
+            if command not in _VISITS or (
+                isinstance(position, list) and position[:2] == [None, None]
+            ):
                 return MissionItem(int(command))
             lat, lon = as_numbers(position, f"item {number}: its position")
-            return MissionItem(int(command), lat, lon, frame=int(frame))
+            alt_m = next((value for value in position[2:3] if isinstance(value, float)), 0.0)
+            return MissionItem(int(command), lat, lon, alt_m, frame=int(frame))
     raise InputError(f'item {number} has no "command" and "frame"')
 
 

@@ -34,6 +34,12 @@ class ReadOptions:
     """"lat-lon" or "lon-lat", where no heading says which comes first."""
     swap: bool = False
     """The file has latitude where longitude belongs."""
+    height_column: str | None = None
+    """How far above the ground to pass each target."""
+    speed_column: str | None = None
+    """The fastest to pass each target."""
+    elevation_column: str | None = None
+    """Of the ground at each target."""
 
     def __post_init__(self) -> None:
         if self.decimal is not None and self.decimal not in _DECIMAL_MARKS:

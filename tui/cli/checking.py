@@ -19,6 +19,7 @@ _MOST_ROWS = 200
 @options.as_json
 def check(targets: Path, start: str | None, every_row: bool, **values: Any) -> None:
     """Show what was understood of a file of targets."""
+    from groundstation.wording import measure_headings, measures
     from missions.readers import check_field, parse_place, read_targets
     from tui.cli.request import read_options
 
@@ -32,20 +33,21 @@ def check(targets: Path, start: str | None, every_row: bool, **values: Any) -> N
         output.result_json(read | {"notes": [*loaded.notes, *warnings]})
         return
     shown = loaded.targets if every_row else loaded.targets[:_MOST_ROWS]
+    headings = measure_headings(loaded.targets)
     output.table(
-        ["Name", "Latitude", "Longitude", "Reward", "Radius", ""],
+        ["Name", "Latitude", "Longitude", "Reward", *headings, ""],
         (
             [
                 target.name,
                 f"{target.lat:.7f}",
                 f"{target.lon:.7f}",
                 f"{target.reward:.10g}",
-                "" if target.radius_m is None else f"{target.radius_m:g} m",
+                *map(measures(target).__getitem__, headings),
                 "excluded" if target.excluded else "required" * target.required,
             ]
             for target in shown
         ),
-        "lrrrrl",
+        f"lrrr{'r' * len(headings)}l",
     )
     if hidden := len(loaded.targets) - len(shown):
         output.result(f"… and {hidden} more; --all lists them")

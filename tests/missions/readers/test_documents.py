@@ -119,7 +119,7 @@ def test_geojson_says_what_it_skipped(read):
     result = read(collection(*others, feature("Point", [14.261, 49.3625, 410])), "field.json")
     assert_targets(result, [("T1", 49.3625, 14.261, 1)])
     assert_noted(result, "skipped 1 empty feature, 1 line and 2 polygons")
-    assert_noted(result, "altitudes are not used")
+    assert_noted(result, "third coordinate", "not flown")
 
 
 def test_geojson_in_the_system_that_it_declares(read):
@@ -181,7 +181,7 @@ def test_gpx_waypoints(read):
     result = read(gpx(body), "field.gpx")
     assert_targets(result, UNWEIGHTED)
     assert_noted(result, "skipped 1 track and 1 route")
-    assert_noted(result, "altitude", "not used")
+    assert dict(result.understood)["elevation"] == "column 'ele'"
     assert_targets(read(gpx(body), "field.gpx", reward_column="cmt"))
 
 

@@ -76,7 +76,7 @@ NOTED = {
     "commented target": (f"{CLEAN}#Barn,49.36,14.26,1", "row 4", "commented out"),
     "commented number": (f"no,{HEADER}\n1,{MAST}\n2,{POND}\n#3,B,49.3,14.2,1", "commented out"),
     "above the header": (f"Barn,49.36,14.26,1\n{CLEAN}", "row 1", "above the header"),
-    "altitude": (f"{HEADER},Alt (ft)\n{MAST},90\n{POND},80", "'Alt (ft)' is not used"),
+    "altitude": (f"{HEADER},Alt (ft)\n{MAST},90\n{POND},80", "'Alt (ft)' is not flown"),
     "priority": (CLEAN.replace("reward", "priority"), "higher number is worth more"),
     "qgis": (CLEAN.replace("lat,lon", "Y,X"), "'X' was read as longitude"),
     "unlabelled pair": (

@@ -1,12 +1,13 @@
 """Changing the table of targets."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from missions.errors import InputError
 from missions.readers import check_field, parse_place
 from missions.target import Target
 from missions.text import printable
-from missions.units import parse_distance
+from missions.units import parse_distance, parse_length, parse_speed
 from tui.console.dialogs.basic import Form
 from tui.console.form import place_text, quantity, reward_of
 from tui.console.labels import Field
@@ -18,6 +19,9 @@ _FIELDS = (
     Field("position", "Position", "LAT,LON in decimal degrees, or degrees and minutes"),
     Field("reward", "Reward", "What a visit is worth: zero or more"),
     Field("radius", "Radius", "How near is near enough: 5, 15ft", "the plan's sensing radius"),
+    Field("height", "Height", "How far above the ground to pass it: 20, 60ft", "the altitude"),
+    Field("speed", "Speed", "The fastest to pass it: 3, 10km/h", "the plan's limit"),
+    Field("elevation", "Ground", "Its elevation, which serves only for a warning", "unknown"),
     Field("role", "Visit", "Space changes it", choices=_ROLES),
 )
 
@@ -47,6 +51,9 @@ async def edit(shell: Shell) -> None:
         "position": place_text(old),
         "reward": quantity(old.reward),
         "radius": quantity(old.radius_m, " m"),
+        "height": quantity(old.height_m, " m"),
+        "speed": quantity(old.max_speed_mps, " m/s"),
+        "elevation": quantity(old.elevation_m, " m"),
         "role": _ROLES[2 if old.excluded else old.required],
     }
     if target := await _ask(shell, "Edit the target", texts, old):
@@ -68,14 +75,23 @@ async def _ask(
             place = old.position
         else:
             place = parse_place(texts["position"], workspace.targets, workspace.inputs.crs)
+
+        def measure(key: str, name: str, parse: Callable[[str], float]) -> float | None:
+            if old and key in kept:
+                return getattr(old, name)
+            return parse(texts[key]) if texts[key] else None
+
         target = Target(
             old.name if old and "name" in kept else texts["name"],
             place.lat,
             place.lon,
             old.reward if old and "reward" in kept else reward_of(texts["reward"]),
             required=texts["role"] == "required",
-            radius_m=parse_distance(texts["radius"]) if texts["radius"] else None,
+            radius_m=measure("radius", "radius_m", parse_distance),
             excluded=texts["role"] == "excluded",
+            height_m=measure("height", "height_m", parse_length),
+            elevation_m=measure("elevation", "elevation_m", parse_length),
+            max_speed_mps=measure("speed", "max_speed_mps", parse_speed),
         )
         if others and not target.excluded:
             check_field([target], workspace.reading.start or others[0].position)

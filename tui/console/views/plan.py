@@ -9,7 +9,15 @@ from textual.containers import Vertical
 from textual.content import Content
 from textual.widget import Widget
 
-from groundstation.wording import detail_rows, headline, metres, on_offer, timing_rows
+from groundstation.wording import (
+    detail_rows,
+    headline,
+    measure_headings,
+    measures,
+    metres,
+    on_offer,
+    timing_rows,
+)
 from missions.plan import Plan
 from tui.console.chart.scene import Ground, Scene
 from tui.console.labels import LABELS, worded
@@ -27,10 +35,9 @@ _COLUMNS = (
     Column("#", 3, right=True),
     Column("Name"),
     Column("Reward", 6, right=True),
-    Column("Radius", 6, right=True),
-    Column("Lat", 11, right=True),
-    Column("Lon", 12, right=True),
 )
+_MEASURE_WIDTHS = {"Radius": 6, "Height": 6, "Speed": 8, "Ground": 8}
+_POSITION = (Column("Lat", 11, right=True), Column("Lon", 12, right=True))
 _SHORT = {"take-off": "up", "way home": "home", "landing": "down"}
 _KEY = styled(("● ", "route"), "visited ", ("○ ", "muted"), "skipped ", ("◆ ", "route"), "required")
 
@@ -43,6 +50,7 @@ class PlanView(View):
         self.summary, self._facts = Readout(id="summary"), Readout(id="facts")
         self.order: Order = "file"
         self.sought = ""
+        self._measures: list[str] = []
         self._ground, self._scene = Ground(), Scene()
 
     def compose(self) -> ComposeResult:
@@ -75,6 +83,7 @@ class PlanView(View):
             self.settings.follow_workspace()
             if (ground := self._new_ground()) != self._ground:
                 self._ground = ground
+            self._choose_columns()
         if self.differs("scene", self._ground, sortie, draft, workspace.stale, self.order):
             self._scene = self._new_scene()
             self.table.show(self._ordered(), self._cells)
@@ -95,6 +104,15 @@ class PlanView(View):
             clearance_m=request.clearance_m,
             sensing_m=request.sensing_radius_m,
         )
+
+    def _choose_columns(self) -> None:
+        """Those that the targets use come first, as a narrow table drops its last."""
+        targets = self._ground.targets
+        self._measures = measure_headings(targets)
+        if len(self._measures) > 1 and all(target.radius_m is None for target in targets):
+            self._measures.remove("Radius")
+        own = (Column(name, _MEASURE_WIDTHS[name], right=True) for name in self._measures)
+        self.table.columns = (*_COLUMNS, *own, *_POSITION)
 
     def _new_scene(self) -> Scene:
         workspace, ground = self.workspace, self._ground
@@ -131,7 +149,7 @@ class PlanView(View):
             str(self._scene.orders.get(index, "")),
             (target.name, "muted" if target.excluded else "plain"),
             f"{target.reward:.5g}",
-            "" if target.radius_m is None else f"{target.radius_m:.3g} m",
+            *map(measures(target).__getitem__, self._measures),
             (f"{target.lat:.7f}", "muted"),
             (f"{target.lon:.7f}", "muted"),
         )
