@@ -98,6 +98,8 @@ def plan_from_hover(
     first, position = plan.request, status.telemetry.position
     assert position
     done = {index for index, outcome in status.outcomes.items() if outcome == "collected"}
+    is_level = not (first.ground or plan.heights)
+    hover_m = None if is_level else status.telemetry.altitude_m
     request = replace(
         without(first, done),
         start=position,
@@ -105,7 +107,7 @@ def plan_from_hover(
         home=first.home_point,
         start_heading_deg=None,
         budget=budget or _budget_left(plan, status),
-        mission=replace(first.mission, airborne=True, finish=first.finish),
+        mission=replace(first.mission, airborne=True, hover_m=hover_m, finish=first.finish),
     )
     try:
         new = _plan_what_fits(request, progress, cancel, notify)

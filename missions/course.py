@@ -12,6 +12,7 @@ from missions.aircraft import Aircraft
 from missions.frame import Floats, LocalFrame, Points, distance_m
 from missions.items import Command, MissionItem
 from missions.plan import Plan
+from missions.request import PlanRequest
 
 Knots = Sequence[tuple[float, float]]
 """Pairs of a distance and a value, in order."""
@@ -66,6 +67,8 @@ class Course:
     stops: tuple[Stop, ...] = ()
     entry: Line | None = None
     exit: Line | None = None
+    headroom: Knots = ()
+    """The most height that a plane's climb-out and approach leave room for. Empty for no limit."""
 
     @classmethod
     def level(cls, frame: LocalFrame, route: Line, aircraft: Aircraft) -> "Course":
@@ -124,8 +127,20 @@ class Course:
         along, heights = np.transpose(self.heights)
         return float(np.interp(distance_m, along, heights))
 
+    def headroom_at(self, distances: Floats) -> Floats:
+        along, heights = np.transpose(self.headroom or [(0.0, np.inf)])
+        return np.asarray(np.interp(distances, along, heights))
+
     def speed_at(self, distance_m: float) -> float:
         return self.speeds[bisect(self.speeds, (distance_m, np.inf), lo=1) - 1][1]
+
+
+def start_height_m(request: PlanRequest, course: Course) -> float | None:
+    """The height of the hover that a flight starts from. None for one that takes off."""
+    options = request.mission
+    if not options.airborne:
+        return None
+    return course.height_at(0.0) if options.hover_m is None else options.hover_m
 
 
 def course_of(plan: Plan) -> Course:

@@ -55,10 +55,13 @@ class MissionOptions:
     """The way a plane faces to take off and to land."""
     airborne: bool = False
     """The aircraft is already hovering at the start, so there is no take-off."""
+    hover_m: float | None = None
+    """How high above home it hovers. None takes it to be at the route's first height."""
 
     def __post_init__(self) -> None:
         require_positive("the item limit", self.max_items)
         require_finite("the runway heading", self.runway_deg)
+        require_finite("the height of the hover", self.hover_m)
 
 
 class _Unstated(float):

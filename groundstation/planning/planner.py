@@ -101,6 +101,8 @@ def _assemble(fit: Fit) -> Plan:
         exit_m=float(mission.exit_m),
         predicted_track=problem.places(mission.track_xy),
         predicted_cross_track_m=float(mission.cross_track_m),
+        heights=mission.heights,
+        predicted_heights_m=mission.track_heights_m,
         warnings=(
             *problem.warnings,
             *mission.warnings,

@@ -122,7 +122,9 @@ class RoutingProblem:
         from missions.shaping.build import build_mission
 
         connect = None if self.airspace is None else partial(solver.connect, airspace=self.airspace)
-        return build_mission(self.request, self.frame, tour.poses, list(tour.stops[1:-1]), connect)
+        request, rows = self.request, list(tour.stops[1:-1])
+        heights = [request.height_m(request.targets[index]) for index in self.target_indices(tour)]
+        return build_mission(request, self.frame, tour.poses, rows, connect, heights)
 
     def target_indices(self, tour: solver.Tour) -> tuple[int, ...]:
         """The tour's targets, as places in the request."""

@@ -77,16 +77,17 @@ def forecast(plan: Plan, tuning: dict[str, float]) -> Forecast:
     """The whole flight, with a plane's first turn round home."""
     import shapely
 
+    from missions.course import start_height_m
     from missions.shaping import takeoff_heading_deg
     from missions.shaping.prediction import fly_to_finish
     from missions.tracking.legs import RISE
     from missions.tracking.model import dynamics_for
 
     request, frame = plan.request, plan.course.frame
-    dynamics = dynamics_for(request.aircraft.vehicle, tuning, request.wind)
+    dynamics = dynamics_for(request.aircraft.vehicle, tuning, request.wind, plan.ground)
     legs = dynamics.mission_legs(plan.items, frame, home=frame.point_of(request.home_point))
     heading = cmath.rect(1, frame.heading_rad(takeoff_heading_deg(plan), request.start))
-    state = dynamics.at_rest(0j, heading, plan.course.height_at(0.0) * request.mission.airborne)
+    state = dynamics.at_rest(0j, heading, start_height_m(request, plan.course))
     limit_s = plan.duration_s * _OVERRUN + _OVERRUN_S
     track, finish_s = fly_to_finish(dynamics, state, legs, request.rho_m, limit_s)
     line, targets = to_xy(track["position"]), [visit.target for visit in plan.route]

@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from missions.aircraft import Aircraft
-from missions.course import Course
+from missions.course import Course, Polyline
 from missions.errors import InputError, setting
 from missions.frame import Floats, from_xy, to_xy
 from missions.items import Command, MissionItem
 from missions.shaping.correction import CorrectionRule
+from missions.shaping.heights import HeightRule, item_height
 from missions.shaping.layout import (
     LEAST_GAP_M,
     PHOTO_ITEM,
@@ -29,6 +30,9 @@ from missions.tuning import complete_tuning, full_tuning
 
 _CHORD_SAG_M = 0.08
 _GAP_GROWTH = 0.3
+_AT_HOME_M = 3.0
+_CRAWL_MPS = 1.0
+_ROUNDING_S = 1.0
 _TOLERABLE_DELAY = 1.15
 
 
@@ -44,12 +48,18 @@ class CopterShaper(Shaper):
             wind_share=0.8,
         )
 
+    def height_rule(self) -> HeightRule:
+        """The autopilot slows for a slope by itself, so almost any will do."""
+        climb_mps, sink_mps = self.tuning["climb_speed"], self.tuning["descent_speed"]
+        rounding_m = _ROUNDING_S * self.route.top_speed_mps
+        return HeightRule(climb_mps, sink_mps, _CRAWL_MPS, rounding_m=rounding_m)
+
     def lay_out(self, visit_distances: Floats) -> MissionLayout:
         options, rho_m = self.request.mission, self.path.rho_m
-        takeoff = MissionItem(Command.TAKEOFF, alt_m=self.route.height_at(0.0))
-        head = self.head() if options.airborne else self.head(*self._lift_off(takeoff))
         way_home, tail = self._finish()
-        course = self.route.extended(None, way_home)
+        course = self.profile.over(self.route.extended(None, way_home))
+        takeoff = MissionItem(Command.TAKEOFF, alt_m=item_height(course.height_at(0.0)))
+        head = self.head(*self._lift_off(takeoff))
         photos = visit_distances if options.camera else np.empty(0)
 
         bend_m = max(min(math.sqrt(8 * _CHORD_SAG_M * rho_m), rho_m / 2), 3 * LEAST_GAP_M)
@@ -91,12 +101,16 @@ class CopterShaper(Shaper):
         """The take-off, and a pause over the start where the speed would otherwise be lost.
 
         On its first leg after a boot, Copter 4.3 takes a WPNAV_SPEED that is not stock for a new
-        order. The pause is that leg, so the mission's speed comes after it.
+        order. The pause is that leg, so the mission's speed comes after it. From a hover at another
+        height, such a pause takes it straight up or down to the route.
         """
+        pause = placed(_pausing(replace(takeoff, command=Command.WAYPOINT)), self.request.start)
+        if (options := self.request.mission).airborne:
+            is_there = options.hover_m is None or abs(options.hover_m - takeoff.alt_m) < 1
+            return () if is_there else (pause,)
         if self.tuning["cruise_speed"] == complete_tuning("copter", {})["cruise_speed"]:
             return (takeoff,)
-        pause = _pausing(replace(takeoff, command=Command.WAYPOINT))
-        return takeoff, placed(pause, self.request.start)
+        return takeoff, pause
 
     def _braking(self, distances: Floats, speed_mps: float) -> list[tuple[int, MissionItem]]:
         """A lower speed before a last spline that is too short, since Copter brakes on no other."""
@@ -115,7 +129,11 @@ class CopterShaper(Shaper):
         if self.request.finish == "land":
             return None, (MissionItem(Command.LAND),)
         end, router = pose_of(self.path.poses[-1]), Router(self.path.rho_m, self.connect)
-        if router.is_clear(end[0], self.home):
+        height_m = self.route.height_at(self.route.length_m)
+        return_m = max(height_m + self.tuning["return_climb"], self._return_height_m(end[0]))
+        is_near = abs(end[0] - self.home) < _AT_HOME_M
+        is_high = is_near or self.profile.suits_return(end[0], self.home, return_m)
+        if is_high and router.is_clear(end[0], self.home):
             return None, (RETURN_ITEM,)
         if way_home := router.to_point(end, self.home):
             return way_home, (RETURN_ITEM,)
@@ -128,8 +146,19 @@ class CopterShaper(Shaper):
             )
         points = from_xy(corners.poses)
         places = self.frame.to_places(to_xy(points[1:][np.abs(np.diff(points)) >= LEAST_GAP_M]))
-        stop = MissionItem(Command.WAYPOINT, alt_m=self.route.height_at(self.route.length_m))
+        if self.profile.varies:
+            # It rises where it is, and stays above all that lies on the way.
+            way = Polyline(points)
+            floor = self.profile.under(way.at(self.profile.samples(way.length_m))[0])
+            height_m = max(height_m, floor.max() + self.request.aircraft.altitude_m)
+            places = (self.request.end_point, *places)
+        stop = MissionItem(Command.WAYPOINT, alt_m=item_height(height_m))
         return None, (*(placed(_pausing(stop), place) for place in places), RETURN_ITEM)
+
+    def _return_height_m(self, start: complex) -> float:
+        """What the autopilot climbs to for a return. Close to home it is less."""
+        slope, altitude_m = self.tuning["return_cone_slope"], self.tuning["return_altitude"]
+        return min(altitude_m, slope * abs(start - self.home)) if slope >= 0.5 else altitude_m
 
     def require_flyable(self) -> None:
         for _, speed in self.route.speeds:
@@ -145,6 +174,7 @@ class CopterShaper(Shaper):
         k, limit = self.dynamics.constants, lean_limit_deg(self.tuning)
         airspeed, (top, reason) = self.route.top_speed_mps + wind, self.top_airspeed()
         lean = tilt_deg(math.hypot(accel / k.lean_share, lean_to_hold(airspeed, k)))
+        yield from self._landing_warnings()
         if airspeed > top:
             where = " into the wind" if wind else ""
             makes = f"so it makes only {top - wind:.1f} m/s{where}"
@@ -156,11 +186,26 @@ class CopterShaper(Shaper):
                 f"about {lean:.0f}° of lean, and the copter's limit ({name}) is {limit:g}°"
             )
 
+    def _landing_warnings(self) -> Iterator[str]:
+        k = self.dynamics.constants
+        if self.ground and self.request.finish == "land":
+            ground_m = self.ground.standing(self.request.end_point)
+            if ground_m > k.land_slow_altitude and k.land_speed_high > k.land_speed:
+                yield (
+                    f"the landing is {ground_m:.0f} m above home, so with no rangefinder the "
+                    f"copter would touch down at {k.land_speed_high:g} m/s; set LAND_SPEED_HIGH "
+                    f"to {k.land_speed:g} m/s, or LAND_ALT_LOW above that height"
+                )
+
     def prediction_warnings(self, mission: Mission) -> Iterator[str]:
         yield from super().prediction_warnings(mission)
         length_m, speed = self.route.length_m, self.route.top_speed_mps
         # Starting and stopping cost this much, and are no fault.
         expected_s = length_m / speed + 2 * speed / self.tuning["accel"] + 2
+        climbs = np.diff([height for _, height in mission.heights])
+        expected_s += np.maximum(
+            climbs / self.tuning["climb_speed"], -climbs / self.tuning["descent_speed"]
+        ).sum()
         if mission.timing.route_s > _TOLERABLE_DELAY * expected_s:
             yield (
                 f"the copter cannot hold {speed:g} m/s on this route, and is predicted to average "

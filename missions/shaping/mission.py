@@ -31,4 +31,8 @@ class Mission:
     """The predicted track in the local frame, from take-off to the finish."""
     cross_track_m: float
     """The predicted worst, over the whole path."""
+    track_heights_m: tuple[float, ...] = ()
+    """Above home, at each point of the track."""
+    heights: tuple[tuple[float, float], ...] = ()
+    """Distances along the path, each with the height predicted. Empty for a level route."""
     warnings: tuple[str, ...] = ()

@@ -9,6 +9,7 @@ from missions.errors import InputError, setting
 from missions.frame import Floats
 from missions.items import Command, MissionItem
 from missions.shaping.correction import CorrectionRule
+from missions.shaping.heights import HeightRule, item_height
 from missions.shaping.layout import (
     PHOTO_ITEM,
     RETURN_ITEM,
@@ -20,11 +21,13 @@ from missions.shaping.layout import (
 from missions.shaping.runway import Circuit, plan_circuit
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors
-from missions.tracking.plane import LEAST_BANK_LIMIT_DEG
+from missions.tracking.plane import LEAST_BANK_LIMIT_DEG, thinning
 from missions.vehicles.plane import SAME_SPEED
 
 _TAKEOFF_PITCH_DEG = 15.0
 _GAP_GROWTH = 0.4
+_CLIMB_SHARE = 0.7
+"""Of the climb and sink limits. The rest is for turns, and for catching up."""
 
 
 class PlaneShaper(Shaper):
@@ -36,6 +39,13 @@ class PlaneShaper(Shaper):
             delay_cost=0.0,
             rounds=4,
         )
+
+    def height_rule(self) -> HeightRule:
+        k, speed = self.dynamics.constants, self.route.top_speed_mps
+        climb_mps = _CLIMB_SHARE * k.climb_speed
+        sink_mps = min(_CLIMB_SHARE * k.descent_speed, self.tuning["glide_sink"])
+        true_mps = speed * thinning(k.home_m)
+        return HeightRule(climb_mps, sink_mps, true_mps, k.wind, lag_m=k.height_lag * true_mps)
 
     def require_flyable(self) -> None:
         fixed_mps = self.request.aircraft.kind.fixed_speed_mps(self.tuning)
@@ -60,10 +70,13 @@ class PlaneShaper(Shaper):
         head = self.head(self._takeoff(circuit))
         # There is no DO_LAND_START: with the stock RTL_AUTOLAND, Plane would refuse to arm.
         lands = self.request.finish == "land"
-        last = placed(MissionItem(Command.LAND), self.request.end_point) if lands else RETURN_ITEM
+        land = MissionItem(
+            Command.LAND, alt_m=item_height(circuit.touchdown_m) if self.ground else 0.0
+        )
+        last = placed(land, self.request.end_point) if lands else RETURN_ITEM
 
         photos = course.route_start_m + visit_distances if options.camera else np.empty(0)
-        changes = [*circuit.slope_ends_m, *self.changes_m(course)]
+        changes = self.changes_m(course)
         anchors = spread_anchors(changes, (circuit.climb_out_m, course.length_m), bend_m / 2)
         anchors = spread_anchors(photos + lead_m, anchors, bend_m / 3)
         # Targets too close together for a waypoint each share a picture.

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from missions.course import start_height_m
 from missions.errors import InputError
 from missions.frame import Floats, Points, to_xy
 from missions.plan import Timing
@@ -11,6 +12,7 @@ from missions.request import PlanRequest
 from missions.shaping.cross_track import crossings, place_checkpoints, stray_between
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Mission
+from missions.shaping.profile import simplified
 from missions.tracking.dynamics import Dynamics
 from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records
 
@@ -18,6 +20,7 @@ LONGEST_FLIGHT_S = 24 * 3600.0
 
 _MOST_CHECKPOINTS = 100_000
 _TRACK_TOLERANCE = 1 / 200
+_HEIGHT_TOLERANCE_M = 0.1
 
 
 class Candidate:
@@ -44,13 +47,21 @@ class Candidate:
         if self.request.aircraft.kind.holds_airspeed:
             speed = max(speed - self.request.wind.speed_mps, 0.05 * speed)
         crawl_s = (course.length_m + abs(self.home)) / min(speed, 2.0)
-        climb_s = 30 * (max(course.route_heights_m) + self.dynamics.tuning["return_altitude"])
+        climbs_m = np.abs(np.diff([0.0, *(height for _, height in course.heights)])).sum()
+        climb_s = 30 * (climbs_m + self.dynamics.tuning["return_altitude"])
         return min(4 * crawl_s + climb_s + 1200, LONGEST_FLIGHT_S)
 
     def start(self) -> Records:
-        altitude = self.layout.course.height_at(0.0) if self.request.mission.airborne else 0.0
+        altitude = start_height_m(self.request, self.layout.course)
         position = 0j if self.request.mission.airborne else self.home
         return self.dynamics.at_rest(position, self.layout.launch_heading, altitude)
+
+    def distances_along(self, track: Records) -> Floats:
+        """About how far along the course each row of a track is, by the legs that it has flown."""
+        flown, layout = _flown_m(track), self.layout
+        rows = np.searchsorted(track["leg"], np.arange(self.first_leg, self.until_leg), "right")
+        left_m = [0.0, *flown[rows.clip(max=len(track) - 1)]]
+        return np.asarray(np.interp(flown, left_m, [0.0, *(layout.distances - layout.lead_m)]))
 
     def checkpoints(self, distances: Floats) -> Records:
         layout = self.layout
@@ -59,7 +70,7 @@ class Candidate:
         )
 
 
-def predict(candidate: Candidate, visit_distances: Floats) -> Mission:
+def predict(candidate: Candidate, visit_distances: Floats, heights_vary: bool = False) -> Mission:
     """The mission, with the figures of its flight. `visit_distances` are along the course."""
     track, finish_s = _fly(candidate)
     course, legs = candidate.layout.course, candidate.legs
@@ -82,12 +93,16 @@ def predict(candidate: Candidate, visit_distances: Floats) -> Mission:
     visit_times = np.clip(times[at_visits], start_s, end_s)
 
     on_route = track[(track["time"] > start_s) & (track["time"] < end_s)]
-    steps = np.abs(np.diff(track["position"], prepend=track["position"][0]))
-    flown = np.interp([start_s, end_s, finish_s], track["time"], np.cumsum(steps))
+    flown = np.interp([start_s, end_s, finish_s], track["time"], _flown_m(track))
     first, last = _items_at(candidate, track, np.array([start_s, end_s]))
     parts = np.diff([0.0, airborne_s, start_s, end_s, landing_s, finish_s])
     # A copter's settling over the end is no distance worth stating.
     exit_m = _straight_exit_m(candidate) if hovers else flown[2] - flown[1]
+    heights: tuple[tuple[float, float], ...] = ()
+    if heights_vary:
+        passed_s = np.clip(times, _leg_start_s(track, candidate.first_leg), end_s)
+        heights = _knots(along - along[0], np.interp(passed_s, track["time"], track["altitude"]))
+    kept = _thinned(track, rho_m * _TRACK_TOLERANCE)
     return Mission(
         items=candidate.items,
         route_items=(first if course.entry else candidate.point_items[0], last),
@@ -97,7 +112,9 @@ def predict(candidate: Candidate, visit_distances: Floats) -> Mission:
         timing=Timing(*parts.tolist()),
         entry_m=float(flown[0]) if course.entry else 0.0,
         exit_m=float(exit_m),
-        track_xy=to_xy(_thinned(track["position"], rho_m * _TRACK_TOLERANCE)),
+        track_xy=to_xy(kept["position"]),
+        track_heights_m=tuple(kept["altitude"].round(2).tolist()),
+        heights=heights,
         cross_track_m=max(float(np.abs(errors).max()), stray_between(on_route, checkpoints, times)),
     )
 
@@ -120,7 +137,7 @@ def fly_to_finish(
     if state["leg"][0] < until:
         return track, None
     if not circles:
-        aloft = np.flatnonzero(track["altitude"] > 0)
+        aloft = np.flatnonzero(track["altitude"] != track["altitude"][-1])
         down_s = float(track["time"][min(aloft[-1] + 1, len(track) - 1) if len(aloft) else -1])
         return track, down_s + dynamics.land_detection_s
 
@@ -160,15 +177,25 @@ def _items_at(candidate: Candidate, track: Records, times: Floats) -> list[int]:
     return [candidate.point_items[point] for point in points]
 
 
-def _thinned(points: Points, tolerance_m: float) -> Points:
-    """Fewer of the points, with no chord much further than the tolerance from the rest."""
-    steps = np.diff(points)
+def _flown_m(track: Records) -> Floats:
+    return np.cumsum(np.abs(np.diff(track["position"], prepend=track["position"][0])))
+
+
+def _knots(along: Floats, heights: Floats) -> tuple[tuple[float, float], ...]:
+    kept = simplified(along, heights, _HEIGHT_TOLERANCE_M)
+    return tuple(zip(along[kept].tolist(), heights[kept].round(2).tolist(), strict=True))
+
+
+def _thinned(track: Records, tolerance_m: float) -> Records:
+    """Fewer of its rows, with no chord much further than the tolerance from the rest."""
+    # Time tells apart the rows of a vertical climb.
+    onward = _flown_m(track) + 1e-3 * track["time"]
+    slope_ends = simplified(onward, track["altitude"], _HEIGHT_TOLERANCE_M)
+    steps = np.diff(track["position"])
     moving = np.flatnonzero(np.abs(steps) > 1e-4)
-    if len(moving) < 2:
-        return points[[0, -1]]
     steps = steps[moving]
     turns = np.abs(np.angle(steps[1:] / steps[:-1]))
     # A chord of length s that turns through t strays s * t / 8 from its arc. Hairpins are kept.
     cost = np.sqrt(np.abs(steps[1:]) * turns / (4 * tolerance_m)) + 2 * turns
     keep = np.flatnonzero(np.diff(np.floor(np.cumsum(cost)), prepend=0.0) > 0)
-    return np.concatenate([points[:1], points[moving[keep + 1]], points[-1:]])
+    return track[np.union1d(moving[keep + 1], slope_ends)]

@@ -2,13 +2,16 @@
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from missions.errors import InputError, setting
+from missions.frame import Floats, Points
 from missions.shaping.shaper import Shaper
-from missions.shaping.transit import DubinsPath, Pose, Router, pose_of, shortest
+from missions.shaping.transit import DubinsPath, Pose, Router, pose_of
+from missions.tracking.plane import thinning
 from missions.vehicles.plane import circle_radius_m
 
 _TAKEOFF_ALTITUDE_M = 20.0
@@ -20,10 +23,19 @@ _DESCENT_SLOPE = 0.1
 _TAKEOFF_ROLL_S = 3.0
 _LINE_UP_S = 5.0
 _STEEPEST_TRANSIT_ACCEL = 6.0
+_LEAST_CLEARANCE_M = 30.0
+"""On the way up or down. Lower than twice this, the ground may take half of the height."""
+_RUNWAY_BUMPS_M = 2.0
+"""An elevation model shows a level runway no flatter."""
+_MOST_EXTRA_CIRCLES = 8
+_NO_LIMIT_M = 1e5
 
 
 class _Blocked(Exception):
-    """Names the part of the flight that the zones leave no room for."""
+    """Names the part of the flight that there is no room for, and what is in its way."""
+
+    def __init__(self, part: str, by_ground: bool = False) -> None:
+        self.part, self.by = part, "the ground blocks" if by_ground else "the zones block"
 
 
 class Circuit:
@@ -32,7 +44,11 @@ class Circuit:
     def __init__(self, shaper: Shaper, runway_deg: float, run_out_m: float) -> None:
         self.request, self.route, self.path = shaper.request, shaper.route, shaper.path
         self.dynamics, self.home = shaper.dynamics, shaper.home
-        self.fastest = self.route.top_speed_mps + self.request.wind.speed_mps
+        self.ground, self.profile = shaper.ground, shaper.profile
+        self.fastest = (
+            self.route.top_speed_mps * thinning(self.dynamics.constants.home_m)
+            + self.request.wind.speed_mps
+        )
         rho_m = max(self.path.rho_m, self.fastest**2 / _STEEPEST_TRANSIT_ACCEL)
         self.router = Router(rho_m, shaper.connect)
         self.line_up_m = _LINE_UP_S * self.route.top_speed_mps
@@ -43,62 +59,110 @@ class Circuit:
         # Half of the best climb, so that a heavy or tired plane is still at height in time.
         climb_mps = shaper.tuning["climb_speed"] / 2
         high, speed = route.height_at(0.0), route.speed_at(0.0)
-        low = min(_TAKEOFF_ALTITUDE_M, high)
+        low = min(_TAKEOFF_ALTITUDE_M, self.request.aircraft.altitude_m)
         tailwind = (self.dynamics.wind / self.runway).real
         self.climb_out_m = max(speed + tailwind, speed / 2) * (_TAKEOFF_ROLL_S + low / climb_mps)
-        climb_m = (high - low) * self.fastest / climb_mps
-        entry, level_m = self._entry(climb_m)
-        top_m = min(self.climb_out_m + climb_m, level_m)
+        gradient = climb_mps / self.fastest
+        entry, level_m = self._entry(low, high, gradient)
+        top_m = min(self.climb_out_m + (high - low) / gradient, level_m)
         climb, descent = [(0.0, 0.0), (self.climb_out_m, low), (top_m, high), (level_m, high)], []
+        route_end_m = entry.length_m + route.length_m
+        reached = low + gradient * (entry.length_m - self.climb_out_m)
+        headroom = [*climb[:2], (entry.length_m, reached), (entry.length_m + 1e-3, _NO_LIMIT_M)]
 
+        self.touchdown_m = 0.0
+        """Above home."""
         if self.request.finish == "return":
             exit = self._way_home() or self._run_out(run_out_m)
         else:
             end, high = self.request.end_point, route.height_at(route.length_m)
             landing = cmath.rect(1, frame.heading_rad(runway_deg, end))
-            final = min(_FINAL_ALTITUDE_M, high)
+            touchdown = frame.point_of(end)
+            if self.ground:
+                self.touchdown_m = self.ground.standing(end)
+            final = self.touchdown_m + min(_FINAL_ALTITUDE_M, self.request.aircraft.altitude_m)
             slope = min(_DESCENT_SLOPE, self.dynamics.constants.descent_speed / 2 / self.fastest)
-            descent_m = (high - final) / slope
-            exit = self._approach(frame.point_of(end), landing, final, descent_m)
-            route_end_m = entry.length_m + route.length_m
+            exit = self._approach(touchdown, landing, final, high, slope)
             length_m = route_end_m + exit.length_m
-            descent = [(max(length_m - descent_m, route_end_m), high), (length_m, final)]
+            top_m = max(length_m - abs(high - final) / slope, route_end_m)
+            descent = [(top_m, high), (length_m, final)]
+            furthest = (route_end_m + 1e-3, final + slope * exit.length_m)
+            headroom += [(route_end_m, _NO_LIMIT_M), furthest, descent[-1]]
         self.course = route.extended(entry, exit, climb, descent)
-        self.slope_ends_m = [at for at, _ in climb + descent]
-        """Where along the course its climb or its descent begins or ends."""
+        if self.profile.varies:
+            course = replace(self.course, headroom=headroom)
+            self.course = self.profile.over(course, [climb[1], *descent[1:]])
 
-    def _entry(self, climb_m: float) -> tuple[DubinsPath, float]:
-        """The way from home to the start, and how far along it the plane is level and lined up."""
+    def _entry(self, low: float, high: float, gradient: float) -> tuple[DubinsPath, float]:
+        """The way from home to the start, and how far along it the plane is at height, lined up."""
         runway, climb_out_m = self.runway, self.climb_out_m
         clear_of_ground = self.home + runway * climb_out_m
+        take_off = f"the take-off, which runs straight for {climb_out_m:.0f} m"
         if not self.router.is_clear(self.home, clear_of_ground):
-            raise _Blocked(f"the take-off, which runs straight for {climb_out_m:.0f} m")
+            raise _Blocked(take_off)
+        if not self._slope_clears(self.home, clear_of_ground, 0.0, low):
+            raise _Blocked(take_off, by_ground=True)
+
+        def clears(way: DubinsPath) -> bool:
+            return self._way_clears(way, lambda along: low + gradient * along, 0.0)
+
         start, direction = pose_of(self.path.poses[0])
+        blocked = _Blocked(part := "the way from the take-off round to the start of the route")
         for line_up_m in (self.line_up_m, self.line_up_m / 3, 0.0):
             lined_up = (start - direction * line_up_m, direction)
             if not self.router.is_clear(lined_up[0], start):
                 continue
-            if climb := self._long_enough((clear_of_ground, runway), lined_up, climb_m):
-                ends = [[self.home.real, self.home.imag, cmath.phase(runway)]], self.path.poses[:1]
-                poses = np.concatenate([ends[0], climb.poses, ends[1][: int(line_up_m > 0)]])
-                return DubinsPath(poses, climb.rho_m), climb_out_m + climb.length_m
-        raise _Blocked("the way from the take-off round to the start of the route")
+            for climb in self._ways((clear_of_ground, runway), lined_up, (high - low) / gradient):
+                last = self.path.poses[: int(line_up_m > 0)]
+                if clears(DubinsPath(poses := np.concatenate([climb.poses, last]), climb.rho_m)):
+                    first = [[self.home.real, self.home.imag, cmath.phase(runway)]]
+                    entry = DubinsPath(np.concatenate([first, poses]), climb.rho_m)
+                    return entry, climb_out_m + climb.length_m
+                blocked = _Blocked(part, by_ground=True)
+        raise blocked
 
     def _approach(
-        self, touchdown: complex, landing: complex, final_m: float, descent_m: float
+        self, touchdown: complex, landing: complex, final: float, high: float, slope: float
     ) -> DubinsPath:
         """The way from the end of the route to the top of the glide slope, lined up."""
-        glide_m = max(final_m / _GLIDE_SLOPE, 2 * self.line_up_m)
+        glide_m = max((final - self.touchdown_m) / _GLIDE_SLOPE, 2 * self.line_up_m)
         fix = touchdown - landing * glide_m
         lined_up = (fix - landing * self.line_up_m, landing)
+        approach = f"the landing approach, which runs straight for {glide_m + self.line_up_m:.0f} m"
         if not self.router.is_clear(lined_up[0], touchdown):
-            straight_m = glide_m + self.line_up_m
-            raise _Blocked(f"the landing approach, which runs straight for {straight_m:.0f} m")
-        descent = self._long_enough(pose_of(self.path.poses[-1]), lined_up, descent_m)
-        if descent is None:
-            raise _Blocked("the way from the end of the route to the landing approach")
+            raise _Blocked(approach)
+        if not self._slope_clears(touchdown, fix, self.touchdown_m, final):
+            raise _Blocked(approach, by_ground=True)
         last = [[fix.real, fix.imag, cmath.phase(landing)]]
-        return DubinsPath(np.concatenate([descent.poses, last]), descent.rho_m)
+        blocked = _Blocked(part := "the way from the end of the route to the landing approach")
+        for way in self._ways(pose_of(self.path.poses[-1]), lined_up, abs(high - final) / slope):
+            way = DubinsPath(np.concatenate([way.poses, last]), way.rho_m)
+            if self._way_clears(way, lambda at: final + slope * (at[-1] - at), self.touchdown_m):
+                return way
+            blocked = _Blocked(part, by_ground=True)
+        raise blocked
+
+    def _slope_clears(self, runway: complex, far: complex, runway_m: float, far_m: float) -> bool:
+        """Whether an even slope between the runway and a height over `far` clears the ground."""
+        shares = self.profile.samples(abs(far - runway)) / abs(far - runway)
+        heights = runway_m + (far_m - runway_m) * shares
+        return self._clears(runway + (far - runway) * shares, heights, runway_m, 0.0)
+
+    def _way_clears(
+        self, way: DubinsPath, most: Callable[[Floats], Floats], runway_m: float
+    ) -> bool:
+        """Whether a way clears the ground, given the most height at each distance along it."""
+        if self.ground is None:
+            return True
+        along = self.profile.samples(way.length_m)
+        return self._clears(way.at(along)[0], most(along), runway_m, self.request.clearance_m)
+
+    def _clears(self, points: Points, heights: Floats, runway_m: float, within_m: float) -> bool:
+        if self.ground is None:
+            return True
+        needed = np.minimum((heights - runway_m) / 2, _LEAST_CLEARANCE_M) - _RUNWAY_BUMPS_M
+        # Where the model has no ground, the way is not known to be clear.
+        return bool((heights - self.ground.highest(points, within_m) >= needed).all())
 
     def _run_out(self, length_m: float) -> DubinsPath | None:
         end, direction = pose_of(self.path.poses[-1])
@@ -108,26 +172,35 @@ class Circuit:
         return self.router.through([(end, direction), (beyond, direction)])
 
     def _way_home(self) -> DubinsPath | None:
-        """The way round the zones to home. None where the autopilot's straight return is clear."""
+        """The way to home over the ground and round the zones. None where a return is enough."""
         end = pose_of(self.path.poses[-1])
         distance = abs(self.home - end[0])
         radius_m = abs(circle_radius_m(self.dynamics.tuning, returning=True))
-        if self.router.connect is None or distance <= radius_m:
+        follows = self.request.follows_ground
+        if distance <= radius_m or not (follows or self.router.connect):
             return None
         arrival = (self.home, (self.home - end[0]) / distance)
-        if self.router.is_clear(end[0], self.home) and self.router.is_direct(end, arrival):
+        is_clear = self.router.is_clear(end[0], self.home) and self.router.is_direct(end, arrival)
+        if is_clear and not follows:
             return None
         if way := self.router.to_point(end, self.home):
             return way
         raise _Blocked("the way from the end of the route back to home")
 
-    def _long_enough(self, start: Pose, end: Pose, length_m: float) -> DubinsPath | None:
-        """The shortest way found between two poses that leaves room for a change of height."""
+    def _ways(self, start: Pose, end: Pose, length_m: float) -> Iterator[DubinsPath]:
+        """Ways between two poses that leave room for a change of height, the shortest first."""
         direct = self.router.through([start, end])
-        if direct is None or direct.length_m >= length_m:
-            return direct
-        ways = map(self.router.through, self._detours(start, end, length_m - direct.length_m))
-        return shortest(way for way in ways if way and way.length_m >= length_m)
+        if direct is None:
+            return
+        extra_m = length_m - direct.length_m
+        if extra_m <= 0:
+            yield direct
+        circle_m = math.tau * self.router.rho_m
+        # Further circles gain the height to clear a hill.
+        for circles in range(extra_m <= 0, 1 + _MOST_EXTRA_CIRCLES * bool(self.ground)):
+            detours = self._detours(start, end, max(extra_m, 0.0) + circles * circle_m)
+            ways = (way for way in map(self.router.through, detours) if way)
+            yield from sorted((w for w in ways if w.length_m >= length_m), key=lambda w: w.length_m)
 
     def _detours(self, start: Pose, end: Pose, extra_m: float) -> Iterator[list[Pose]]:
         circle_m = math.tau * self.router.rho_m
@@ -148,12 +221,15 @@ def plan_circuit(shaper: Shaper, run_out_m: float) -> Circuit:
     given = request.mission.runway_deg
     into_wind = request.wind.from_deg if request.wind.speed_mps > 0 else 0.0
     turns = sorted(range(-150, 181, 30), key=abs)
-    blocked = ""
+    blocked = []
     for heading in [into_wind + turn for turn in turns] if given is None else [given]:
         try:
             return Circuit(shaper, heading % 360, run_out_m)
         except _Blocked as error:
-            blocked = blocked or str(error)
+            blocked.append(error)
+    by, part = blocked[0].by, blocked[0].part
     if given is None:
-        raise InputError(f"on every runway heading the zones block the plane: first {blocked}")
-    raise InputError("with " + setting("runway", f"{given:g}") + f" the zones block {blocked}")
+        if len({error.by for error in blocked}) > 1:
+            by = "the ground or the zones block"
+        raise InputError(f"on every runway heading {by} the plane: first {part}")
+    raise InputError("with " + setting("runway", f"{given:g}") + f" {by} {part}")

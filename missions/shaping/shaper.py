@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from missions.aircraft import GRAVITY_MPS2
 from missions.course import Course
@@ -11,10 +11,12 @@ from missions.frame import Floats, LocalFrame
 from missions.items import Command, Frame, MissionItem
 from missions.request import PlanRequest
 from missions.shaping.correction import CorrectionRule
+from missions.shaping.heights import HeightProfile, HeightRule
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Connect, Mission
 from missions.shaping.prediction import LONGEST_FLIGHT_S
 from missions.shaping.transit import DubinsPath
+from missions.terrain.local import LocalGround
 from missions.tracking.model import dynamics_for
 from missions.tuning import full_tuning
 
@@ -27,12 +29,29 @@ class Shaper(ABC):
     def __init__(
         self, request: PlanRequest, frame: LocalFrame, path: DubinsPath, connect: Connect | None
     ) -> None:
-        aircraft = request.aircraft
+        aircraft, ground = request.aircraft, request.ground
         self.request, self.frame, self.path, self.connect = request, frame, path, connect
-        self.dynamics = dynamics_for(aircraft.vehicle, full_tuning(aircraft), request.wind)
+        self.ground = LocalGround(ground, frame, request.home_point) if ground else None
+        tuning = full_tuning(aircraft)
+        self.dynamics = dynamics_for(aircraft.vehicle, tuning, request.wind, self.ground)
         self.tuning = self.dynamics.tuning
         self.home = frame.point_of(request.home_point)
         self.route = Course.level(frame, path, aircraft)
+
+    def fit_heights(self, visit_distances: Floats, visit_heights_m: Sequence[float]) -> None:
+        """Give the route its heights. Those of the visits are above the ground that it follows."""
+        self.profile = HeightProfile(
+            self.request,
+            self.ground,
+            self.height_rule(),
+            self.path,
+            visit_distances,
+            visit_heights_m,
+        )
+        self.route = self.profile.over(self.route)
+
+    @abstractmethod
+    def height_rule(self) -> HeightRule: ...
 
     @abstractmethod
     def lay_out(self, visit_distances: Floats) -> MissionLayout:
@@ -95,9 +114,10 @@ class Shaper(ABC):
         return changes + [(s.distance_m, action) for s in course.stops for action in s.actions]
 
     def changes_m(self, course: Course) -> list[float]:
-        """Where a point should stand because the route's slope or speed changes, or it stops."""
-        knots = (*self.route.heights[1:-1], *self.route.speeds[1:])
-        return [course.route_start_m + at for at, _ in knots] + [s.distance_m for s in course.stops]
+        """Where a point should stand because the course's slope or speed changes, or it stops."""
+        ends = () if self.profile.varies else (course.route_start_m, course.route_end_m)
+        slopes = [at for at, _ in course.heights[1:] if at not in ends]
+        return slopes + [at for at, *_ in (*course.speeds[1:], *course.stops)]
 
 
 def tilt_deg(accel_mps2: float) -> float:

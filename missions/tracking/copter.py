@@ -42,7 +42,7 @@ def _begin(craft: Any, legs: Records, k: CopterConstants) -> None:
         _brake_from_here(craft, k)
     if leg.kind == TAKEOFF:
         craft.flying = 1
-    craft.origin = craft.goal
+    craft.origin, craft.origin_altitude = craft.goal, craft.goal_altitude
     if (leg.kind == LINE or leg.kind == SPLINE) and not math.isnan(leg.point.real):
         craft.goal = leg.point
     if leg.kind == RISE:
@@ -62,11 +62,12 @@ def _begin(craft: Any, legs: Records, k: CopterConstants) -> None:
 @helper
 def _brake_from_here(craft: Any, k: CopterConstants) -> None:
     speed = norm(craft.velocity)
-    craft.tail_velocity = craft.velocity
+    craft.tail_velocity, craft.tail_climb = craft.velocity, 0.0
     craft.tail_ramp_s = craft.tail_left_s = speed / k.accel + k.ramp_padding
     craft.goal = craft.position + craft.velocity * (craft.tail_ramp_s / 2)
     craft.goal_altitude = craft.altitude
-    craft.exit_tangent, craft.speed, craft.carry, craft.pace = 0j, 0.0, 0.0, 1.0
+    craft.exit_tangent, craft.exit_rise = 0j, 0.0
+    craft.speed, craft.carry, craft.pace = 0.0, 0.0, 1.0
 
 
 @helper
@@ -76,7 +77,8 @@ def _may_leave(craft: Any, legs: Records, k: CopterConstants) -> bool:
         return leg.kind == LAND
     if flows_on(legs, craft.leg):
         if leg.kind == LINE:
-            craft.tail_velocity, craft.tail_ramp_s = craft.c1, craft.ramp_s
+            craft.tail_velocity, craft.tail_climb = craft.c1, craft.z1
+            craft.tail_ramp_s = craft.ramp_s
             craft.tail_left_s = craft.duration_s - craft.progress
         return True
     if leg.kind == LAND or leg.kind == STOP or craft.tail_left_s > 0:
@@ -107,7 +109,7 @@ class CopterDynamics(Dynamics):
                 return [leg._replace(pause=math.inf)]
             case Command.LAND:
                 over = [leg._replace(altitude=math.nan, pause=0.01)] if item.has_position else []
-                return [*over, leg._replace(kind=LAND, point=HERE)]
+                return [*over, leg._replace(kind=LAND, point=HERE, altitude=math.nan)]
             case command if command in (*PLAIN_POINTS, Command.SPLINE_WAYPOINT):
                 return [leg._replace(pause=delay)]
         return []
@@ -118,15 +120,17 @@ class CopterDynamics(Dynamics):
         return [
             Leg(RISE, home, tuning["return_altitude"], speed),
             Leg(LINE, home, speed=speed, pause=max(tuning["return_pause"], 0.01)),
-            Leg(LAND, speed=speed),
+            Leg(LAND, altitude=0.0, speed=speed),
         ]
 
     def waiting_legs(self, out_of_mission: bool) -> list[Leg]:
         return [Leg(STOP)]
 
-    def at_rest(self, position: complex, heading: complex, altitude: float = 0.0) -> Records:
+    def at_rest(
+        self, position: complex, heading: complex, altitude: float | None = None
+    ) -> Records:
         state = super().at_rest(position, heading, altitude)
-        if altitude > 0:
+        if altitude is not None:
             # It has been there long enough to lean into the wind.
             upwind = -self.wind / (abs(self.wind) or 1)
             lean = upwind * lean_to_hold(abs(self.wind), self.constants)

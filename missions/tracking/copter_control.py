@@ -8,7 +8,7 @@ import math
 from typing import Any
 
 from missions.tracking.copter_state import STEP_S, CopterConstants
-from missions.tracking.legs import LAND
+from missions.tracking.legs import LAND, LINE, SPLINE
 from missions.tracking.vectors import norm, unit
 from solver.jit import helper
 
@@ -79,15 +79,20 @@ def _keep_pace(craft: Any, error: complex, k: CopterConstants) -> None:
 @helper
 def climb(craft: Any, leg: Any, k: CopterConstants) -> None:
     landing = leg.kind == LAND
-    error = (k.land_slow_altitude if landing else craft.goal_altitude) - craft.altitude
-    closing = min(k.climb_gain * abs(error), math.sqrt(k.climb_accel * abs(error)))
-    if landing:
-        wanted = -max(min(closing if error < 0 else 0.0, k.land_speed_high), k.land_speed)
+    if leg.kind in (LINE, SPLINE):
+        wanted = craft.setpoint_climb + craft.setpoint_altitude - craft.altitude
+        craft.climb += (wanted - craft.climb) * (STEP_S / k.climb_lag)
     else:
-        wanted = min(closing, k.climb_speed) if error > 0 else -min(closing, k.descent_speed)
-    change = k.climb_accel * STEP_S
-    craft.climb += min(max(wanted - craft.climb, -change), change)
-    craft.altitude = max(craft.altitude + craft.climb * STEP_S, 0.0)
-    if landing and craft.altitude == 0:
-        craft.flying, craft.climb, craft.tail_left_s = 0, 0.0, 0.0
+        # Knowing no ground, it slows for a landing by its height above home.
+        error = (k.land_slow_altitude if landing else craft.goal_altitude) - craft.altitude
+        closing = min(k.climb_gain * abs(error), math.sqrt(k.climb_accel * abs(error)))
+        if landing:
+            wanted = -max(min(closing if error < 0 else 0.0, k.land_speed_high), k.land_speed)
+        else:
+            wanted = min(closing, k.climb_speed) if error > 0 else -min(closing, k.descent_speed)
+        change = k.climb_accel * STEP_S
+        craft.climb += min(max(wanted - craft.climb, -change), change)
+    craft.altitude += craft.climb * STEP_S
+    if landing and craft.altitude <= leg.altitude:
+        craft.altitude, craft.flying, craft.climb, craft.tail_left_s = leg.altitude, 0, 0.0, 0.0
         craft.velocity = craft.lean = craft.lean_demand = craft.integral = 0j

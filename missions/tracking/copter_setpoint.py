@@ -5,8 +5,11 @@ from typing import Any
 
 from missions.tracking.copter_state import STEP_S, CopterConstants
 from missions.tracking.legs import LINE, SPLINE, Records
-from missions.tracking.vectors import norm, unit
+from missions.tracking.vectors import norm
 from solver.jit import helper
+
+Vector = tuple[complex, float]
+"""Its level part, and its vertical part."""
 
 
 @helper
@@ -20,36 +23,74 @@ def flows_on(legs: Records, index: int) -> bool:
 
 
 @helper
+def _size(flat: complex, up: float) -> float:
+    return math.sqrt(flat.real * flat.real + flat.imag * flat.imag + up * up)
+
+
+@helper
+def _limit(flat: complex, up: float, level: float, rising: float, sinking: float) -> float:
+    """The longest vector this way whose level and vertical parts are each within their limits."""
+    if up == 0:
+        return level
+    return _size(flat, up) / max(norm(flat) / level, up / rising, -up / sinking)
+
+
+@helper
+def _height_of(leg: Any, before: float) -> float:
+    return before if math.isnan(leg.altitude) else leg.altitude
+
+
+@helper
 def begin_spline(craft: Any, legs: Records, k: CopterConstants) -> None:
     index = craft.leg
-    entry = craft.exit_tangent
-    craft.exit_tangent, craft.exit_speed = 0j, 0.0
+    entry, entry_rise = craft.exit_tangent, craft.exit_rise
+    craft.exit_tangent, craft.exit_rise, craft.exit_speed = 0j, 0.0, 0.0
     if flows_on(legs, index):
-        following = legs[index + 1].point
+        following, height = legs[index + 1].point, _height_of(legs[index + 1], craft.goal_altitude)
         craft.exit_tangent = following - craft.origin
+        craft.exit_rise = height - craft.origin_altitude
         # It slows for the bend at the start of the next leg, but not for a stop at its end.
-        onward = legs[index + 2].point - craft.goal if flows_on(legs, index + 1) else 0j
-        c1, c2, _ = _hermite(following - craft.goal, craft.exit_tangent, onward)
-        craft.exit_speed = _bend_speed(c1, 2 * c2, legs[index].speed, k)
-    craft.c1, craft.c2, craft.c3 = _hermite(craft.goal - craft.origin, entry, craft.exit_tangent)
+        onward, onward_rise = 0j, 0.0
+        if flows_on(legs, index + 1):
+            onward = legs[index + 2].point - craft.goal
+            onward_rise = _height_of(legs[index + 2], height) - craft.goal_altitude
+        c1, c2, _, z1, z2, _ = _hermite(
+            (following - craft.goal, height - craft.goal_altitude),
+            (craft.exit_tangent, craft.exit_rise),
+            (onward, onward_rise),
+        )
+        craft.exit_speed = _bend_speed(c1, z1, 2 * c2, 2 * z2, legs[index].speed, k)
+    craft.c1, craft.c2, craft.c3, craft.z1, craft.z2, craft.z3 = _hermite(
+        (craft.goal - craft.origin, craft.goal_altitude - craft.origin_altitude),
+        (entry, entry_rise),
+        (craft.exit_tangent, craft.exit_rise),
+    )
 
 
 @helper
-def _hermite(chord: complex, entry: complex, leave: complex) -> tuple[complex, complex, complex]:
+def _hermite(
+    chord: Vector, entry: Vector, leave: Vector
+) -> tuple[complex, complex, complex, float, float, float]:
     """Tangents that add up to more than four chords are shortened to that."""
-    scale = min(1.0, 4 * norm(chord) / (norm(entry) + norm(leave) + 1e-12))
-    entry, leave = entry * scale, leave * scale
-    return entry, 3 * chord - 2 * entry - leave, entry + leave - 2 * chord
+    tangents = _size(entry[0], entry[1]) + _size(leave[0], leave[1])
+    scale = min(1.0, 4 * _size(chord[0], chord[1]) / (tangents + 1e-12))
+    c, c1, c4 = chord[0], entry[0] * scale, leave[0] * scale
+    z, z1, z4 = chord[1], entry[1] * scale, leave[1] * scale
+    return c1, 3 * c - 2 * c1 - c4, c1 + c4 - 2 * c, z1, 3 * z - 2 * z1 - z4, z1 + z4 - 2 * z
 
 
 @helper
-def _bend_speed(slope: complex, bend: complex, cruise: float, k: CopterConstants) -> float:
-    """The speed at which a curve takes half of the acceleration limit."""
-    turning = abs((slope.conjugate() * bend).imag)
-    if turning < 1e-9:
-        return cruise
-    size = norm(slope)
-    return min(cruise, math.sqrt(0.5 * k.accel * size * size * size / turning))
+def _bend_speed(
+    slope: complex, rise: float, bend: complex, lift: float, cruise: float, k: CopterConstants
+) -> float:
+    """The speed at which a curve takes half of the acceleration limits, within the speed limits."""
+    top = _limit(slope, rise, cruise, k.climb_speed, k.descent_speed)
+    square = slope.real * slope.real + slope.imag * slope.imag + rise * rise
+    along = ((slope.conjugate() * bend).real + rise * lift) / (square + 1e-30)
+    turning = max(norm(bend - slope * along) / k.accel, abs(lift - rise * along) / k.climb_accel)
+    if turning * turning * square < 1e-19:
+        return top
+    return min(top, math.sqrt(0.5 * square / turning))
 
 
 @helper
@@ -57,51 +98,66 @@ def run_spline(craft: Any, leg: Any, k: CopterConstants) -> bool:
     t = craft.progress
     dt = STEP_S * craft.pace
     distance = craft.speed * dt + craft.carry
-    slope, bend = _slope(craft, t), 2 * craft.c2 + 6 * t * craft.c3
+    slope, rise = _slope(craft, t)
+    bend, lift = _bend(craft, t)
     # The parameter's rate varies fourfold along a leg, so take it at the middle of the step.
-    size = norm(slope) + 1e-9
-    guess = min(distance / size, math.sqrt(2 * distance / (norm(bend) + 1e-9)), 1.0)
-    size = norm(_slope(craft, min(t + guess / 2, 1.0))) + 1e-9
+    size = _size(slope, rise) + 1e-9
+    guess = min(distance / size, math.sqrt(2 * distance / (_size(bend, lift) + 1e-9)), 1.0)
+    slope, rise = _slope(craft, min(t + guess / 2, 1.0))
+    size = _size(slope, rise) + 1e-9
     ahead = t + distance / size
     craft.carry = min((ahead - 1) * size, distance) if ahead > 1 and craft.exit_tangent else 0.0
     t = craft.progress = min(ahead, 1.0)
 
     craft.setpoint = craft.origin + t * (craft.c1 + t * (craft.c2 + t * craft.c3))
-    slope, bend = _slope(craft, t), 2 * craft.c2 + 6 * t * craft.c3
-    left = norm(craft.goal - craft.setpoint)
-    braking = math.sqrt(craft.exit_speed * craft.exit_speed + k.accel * left)
-    wanted = min(_bend_speed(slope, bend, leg.speed, k), braking)
-    change = 0.5 * k.accel * dt
+    craft.setpoint_altitude = craft.origin_altitude + t * (craft.z1 + t * (craft.z2 + t * craft.z3))
+    slope, rise = _slope(craft, t)
+    bend, lift = _bend(craft, t)
+    top = _bend_speed(slope, rise, bend, lift, leg.speed, k)
+    if _size(slope, rise) <= 1e-6:
+        slope, rise = craft.goal - craft.origin, craft.goal_altitude - craft.origin_altitude
+    accel = _limit(slope, rise, k.accel, k.climb_accel, k.climb_accel)
+    left = _size(craft.goal - craft.setpoint, craft.goal_altitude - craft.setpoint_altitude)
+    wanted = min(top, math.sqrt(craft.exit_speed * craft.exit_speed + accel * left))
+    change = 0.5 * accel * dt
     craft.speed += min(max(wanted - craft.speed, -change), change)
-    direction = unit(slope if norm(slope) > 1e-6 else craft.goal - craft.origin)
-    craft.setpoint_velocity, craft.setpoint_accel = direction * craft.speed, 0j
-    return t >= 1 or craft.goal == craft.origin
+    scale = craft.speed / (_size(slope, rise) + 1e-12)
+    craft.setpoint_velocity, craft.setpoint_climb = slope * scale, rise * scale
+    craft.setpoint_accel = 0j
+    return t >= 1 or (craft.goal == craft.origin and craft.goal_altitude == craft.origin_altitude)
 
 
 @helper
-def _slope(craft: Any, t: float) -> complex:
-    return craft.c1 + t * (2 * craft.c2 + 3 * t * craft.c3)
+def _slope(craft: Any, t: float) -> Vector:
+    return (
+        craft.c1 + t * (2 * craft.c2 + 3 * t * craft.c3),
+        craft.z1 + t * (2 * craft.z2 + 3 * t * craft.z3),
+    )
+
+
+@helper
+def _bend(craft: Any, t: float) -> Vector:
+    return 2 * craft.c2 + 6 * t * craft.c3, 2 * craft.z2 + 6 * t * craft.z3
 
 
 @helper
 def begin_line(craft: Any, legs: Records, k: CopterConstants) -> None:
     """A straight leg is planned from rest to rest. A corner is two such legs overlapping."""
     leg = legs[craft.leg]
-    chord = craft.goal - craft.origin
-    peak, ramp = _line_profile(norm(chord), leg.speed, k)
-    craft.c1, craft.ramp_s = unit(chord) * peak, ramp
-    craft.duration_s = norm(chord) / peak + ramp if peak > 0 else 0.0
-    craft.exit_tangent, craft.speed, craft.carry, craft.overlap_s = 0j, 0.0, 0.0, 0.0
-    if peak > 0 and flows_on(legs, craft.leg):
+    rise = craft.goal_altitude - craft.origin_altitude if leg.kind == LINE else 0.0
+    craft.c1, craft.z1, ramp, craft.duration_s = _line(craft.goal - craft.origin, rise, leg, k)
+    craft.ramp_s, craft.overlap_s = ramp, 0.0
+    craft.exit_tangent, craft.exit_rise, craft.speed, craft.carry = 0j, 0.0, 0.0, 0.0
+    if craft.duration_s > 0 and flows_on(legs, craft.leg):
         after = legs[craft.leg + 1]
-        next_peak, next_ramp = _line_profile(norm(after.point - craft.goal), after.speed, k)
-        next_velocity = unit(after.point - craft.goal) * next_peak
+        rise = _height_of(after, craft.goal_altitude) - craft.goal_altitude
+        velocity, climb, next_ramp, _ = _line(after.point - craft.goal, rise, after, k)
         overlap = min(ramp, next_ramp)
         while overlap > 0.05:
             short, _, slowing = _ramp(overlap / 2, ramp)
             past, _, gaining = _ramp(overlap / 2, next_ramp)
-            cut = norm(next_velocity * past - craft.c1 * short)
-            swerve = norm(next_velocity * gaining - craft.c1 * slowing)
+            cut = _size(velocity * past - craft.c1 * short, climb * past - craft.z1 * short)
+            swerve = norm(velocity * gaining - craft.c1 * slowing)
             if cut < k.waypoint_radius and swerve < k.corner_accel:
                 break
             overlap -= 0.05
@@ -109,12 +165,17 @@ def begin_line(craft: Any, legs: Records, k: CopterConstants) -> None:
 
 
 @helper
-def _line_profile(length: float, cruise: float, k: CopterConstants) -> tuple[float, float]:
-    """The top speed of a straight leg, and the seconds taken to reach it."""
-    low, high, speed, ramp = 0.0, cruise, cruise, 0.0
+def _line(
+    chord: complex, rise: float, leg: Any, k: CopterConstants
+) -> tuple[complex, float, float, float]:
+    """A straight leg's top velocity and climb, the seconds taken to reach them, and in all."""
+    length = _size(chord, rise)
+    accel = _limit(chord, rise, k.accel, k.climb_accel, k.climb_accel)
+    speed = _limit(chord, rise, leg.speed, k.climb_speed, k.descent_speed)
+    low, high, ramp = 0.0, speed, 0.0
     for _ in range(24):
-        if speed * k.jerk > k.accel * k.accel:
-            ramp = speed / k.accel + k.accel / k.jerk + k.ramp_padding
+        if speed * k.jerk > accel * accel:
+            ramp = speed / accel + accel / k.jerk + k.ramp_padding
         else:
             ramp = 2 * math.sqrt(speed / k.jerk) + k.ramp_padding
         if speed * ramp > length:
@@ -122,7 +183,9 @@ def _line_profile(length: float, cruise: float, k: CopterConstants) -> tuple[flo
         else:
             low = speed
         speed = (low + high) / 2
-    return low, ramp
+    if low == 0:
+        return 0j, 0.0, ramp, 0.0
+    return chord * (low / length), rise * (low / length), ramp, length / low + ramp
 
 
 @helper
@@ -144,9 +207,12 @@ def run_line(craft: Any) -> bool:
     if left > craft.progress:
         distance, speed, accel = _ramp(craft.progress, craft.ramp_s)
         craft.setpoint = craft.origin + craft.c1 * distance
+        craft.setpoint_altitude = craft.origin_altitude + craft.z1 * distance
     else:
         distance, speed, accel = _ramp(left, craft.ramp_s)
         craft.setpoint, accel = craft.goal - craft.c1 * distance, -accel
+        craft.setpoint_altitude = craft.goal_altitude - craft.z1 * distance
+    craft.setpoint_climb = craft.z1 * speed
     craft.setpoint_velocity, craft.setpoint_accel = craft.c1 * speed, craft.c1 * accel
     return left <= craft.overlap_s
 
@@ -159,3 +225,5 @@ def add_tail(craft: Any) -> None:
         craft.setpoint -= craft.tail_velocity * distance
         craft.setpoint_velocity += craft.tail_velocity * speed
         craft.setpoint_accel -= craft.tail_velocity * accel
+        craft.setpoint_altitude -= craft.tail_climb * distance
+        craft.setpoint_climb += craft.tail_climb * speed

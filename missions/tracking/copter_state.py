@@ -46,9 +46,11 @@ class CopterConstants(NamedTuple):
     """Seconds that smoothing adds to each change of speed on a straight leg."""
     climb_gain: float = 2.5
     """The rate, per second, at which the last of a height error is closed."""
+    climb_lag: float = 0.15
+    """Seconds by which the climb trails that of the setpoint."""
 
 
-def constants(tuning: Mapping[str, float], wind: complex) -> CopterConstants:
+def constants(tuning: Mapping[str, float], wind: complex, home_m: float = 0.0) -> CopterConstants:
     values: dict[str, Any] = {**tuning, **CopterConstants._field_defaults, "wind": wind}
     values["corner_accel"] = tuning["corner_accel"] or 2 * tuning["accel"]
     values["land_speed_high"] = tuning["land_speed_high"] or tuning["descent_speed"]
@@ -86,7 +88,9 @@ _VECTORS = (
     "tail_velocity",
 )
 _SCALARS = (
-    *("time", "altitude", "climb", "goal_altitude"),
+    *("time", "altitude", "climb", "setpoint_altitude", "setpoint_climb"),
+    # The vertical parts of the leg's vectors, and of the braking left over.
+    *("origin_altitude", "goal_altitude", "z1", "z2", "z3", "exit_rise", "tail_climb"),
     *("progress", "speed", "exit_speed", "carry", "pace", "paused"),
     *("ramp_s", "duration_s", "overlap_s", "tail_ramp_s", "tail_left_s"),
 )

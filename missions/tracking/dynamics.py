@@ -12,7 +12,8 @@ from numba.extending import register_jitable
 from missions.aircraft import Wind
 from missions.frame import LocalFrame
 from missions.items import Command, Frame, MissionItem
-from missions.tracking.legs import HERE, LINE, SAMPLE, Leg, Records, leg_table
+from missions.terrain.local import LocalGround
+from missions.tracking.legs import HERE, LAND, LINE, SAMPLE, Leg, Records, leg_table
 from solver.cache import fingerprint
 from solver.jit import kernel
 
@@ -24,20 +25,24 @@ PLAIN_POINTS = (Command.WAYPOINT, Command.LOITER_TO_ALT, _LOITER_TURNS, _LOITER_
 
 
 class Dynamics(ABC):
-    """A vehicle with its tuning, in a steady wind. The state that it moves is the caller's."""
+    """A vehicle with its tuning, in a steady wind. The state that it moves is the caller's.
+
+    With no `ground`, the world is flat and at sea level. Only a landing meets the ground.
+    """
 
     state_type: np.dtype
     step_s: float
     kernel: Callable[..., int]
-    make_constants: Callable[[Mapping[str, float], complex], Any]
+    make_constants: Callable[[Mapping[str, float], complex, float], Any]
     land_detection_s = 0.0
     """It flies on for this long before it believes that it is down."""
     times_lines_ahead = False
     """A straight leg's timing is fixed as it begins, so a new speed must begin it again."""
 
-    def __init__(self, tuning: Mapping[str, float], wind: Wind) -> None:
+    def __init__(self, tuning: Mapping[str, float], wind: Wind, ground: LocalGround | None) -> None:
         self.tuning, self.wind = tuning, complex(*wind.east_north_mps)
-        self.constants = self.make_constants(tuning, self.wind)
+        self.constants = self.make_constants(tuning, self.wind, ground.home_m if ground else 0.0)
+        self.ground = ground
 
     @abstractmethod
     def accepts_speed(self, speed: float) -> bool:
@@ -79,13 +84,26 @@ class Dynamics(ABC):
                 point = frame.point_of(item) if is_placed else HERE
                 leg = Leg(LINE, point, _altitude(item, items[0]), speed, item=index)
                 legs += self.item_legs(item, leg)
-        return leg_table(legs)
+        table = leg_table(legs)
+        for row in np.flatnonzero((table["kind"] == LAND) & np.isnan(table["altitude"])):
+            points = table["point"][: row + 1]
+            last = [home, *points[~np.isnan(points)]][-1]
+            table["altitude"][row] = self.ground_m(frame, last)
+        return table
 
-    def at_rest(self, position: complex, heading: complex, altitude: float = 0.0) -> Records:
+    def ground_m(self, frame: LocalFrame, point: complex) -> float:
+        """The ground at a point, above home. NaN where there is none to land on."""
+        if self.ground is None:
+            return 0.0
+        return self.ground.standing(frame.place(point.real, point.imag))
+
+    def at_rest(
+        self, position: complex, heading: complex, altitude: float | None = None
+    ) -> Records:
         """A state on the ground or, given an altitude, in a hover."""
         state = np.zeros(1, self.state_type)
-        state["position"], state["heading"], state["altitude"] = position, heading, altitude
-        state["flying"], state["interrupted"] = altitude > 0, True
+        state["position"], state["heading"], state["altitude"] = position, heading, altitude or 0
+        state["flying"], state["interrupted"] = altitude is not None, True
         return state
 
     def advance(
@@ -148,4 +166,4 @@ def whole(value: float) -> float:
 def _altitude(item: MissionItem, home: MissionItem) -> float:
     if item.alt_m == 0 or not math.isfinite(item.alt_m):
         return math.nan
-    return max(item.alt_m - (home.alt_m if item.frame in _ABSOLUTE_FRAMES else 0.0), 0.0)
+    return item.alt_m - (home.alt_m if item.frame in _ABSOLUTE_FRAMES else 0.0)

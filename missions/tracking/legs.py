@@ -25,6 +25,7 @@ class Leg(NamedTuple):
     kind: int
     point: complex = HERE
     altitude: float = math.nan
+    """Above home. A landing's is that of the ground."""
     speed: float = 0.0
     pause: float = 0.0
     """Seconds spent at the point."""

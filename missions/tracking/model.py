@@ -12,6 +12,8 @@ from missions.aircraft import CALM, Vehicle, Wind
 from missions.frame import LocalFrame
 from missions.items import MissionItem
 from missions.target import LatLon
+from missions.terrain.ground import Ground
+from missions.terrain.local import LocalGround
 from missions.tracking.copter import CopterDynamics
 from missions.tracking.dynamics import Dynamics
 from missions.tracking.legs import LAND, LINE, LOITER, NO_ITEM, SAMPLE, Leg, Records, leg_table
@@ -26,9 +28,11 @@ _GLIDE_RATIO = 10.0
 DYNAMICS: dict[str, type[Dynamics]] = {"copter": CopterDynamics, "plane": PlaneDynamics}
 
 
-def dynamics_for(vehicle: Vehicle, tuning: Mapping[str, float], wind: Wind) -> Dynamics:
+def dynamics_for(
+    vehicle: Vehicle, tuning: Mapping[str, float], wind: Wind, ground: LocalGround | None = None
+) -> Dynamics:
     """Settings that `tuning` leaves out are stock."""
-    return for_vehicle(DYNAMICS, vehicle)(complete_tuning(vehicle, tuning), wind)
+    return for_vehicle(DYNAMICS, vehicle)(complete_tuning(vehicle, tuning), wind, ground)
 
 
 @dataclass(frozen=True)
@@ -56,9 +60,11 @@ class FlightModel:
         heading_deg: float = 0.0,
         tuning: Mapping[str, float] | None = None,
         wind: Wind = CALM,
+        ground: Ground | None = None,
     ) -> None:
         self._frame = LocalFrame(home)
-        self._dynamics = dynamics_for(vehicle, tuning or {}, wind)
+        local = LocalGround(ground, self._frame, home) if ground else None
+        self._dynamics = dynamics_for(vehicle, tuning or {}, wind, local)
         self._craft = self._dynamics.at_rest(0j, cmath.rect(1, math.radians(90 - heading_deg)))
         self._items: tuple[MissionItem, ...] = ()
         self._mode: Mode = "idle"
@@ -127,7 +133,7 @@ class FlightModel:
         craft = self._craft[0]
         position, velocity = complex(craft["position"]), complex(craft["velocity"])
         place = self._frame.place(position.real, position.imag)
-        on_ground = not craft["flying"] or craft["altitude"] <= 0
+        on_ground = not craft["flying"] or craft["altitude"] == 0
         return FlightState(
             lat=place.lat,
             lon=place.lon,
@@ -156,6 +162,11 @@ class FlightModel:
         self._note_leg(legs[0])
 
     def _note_leg(self, leg: np.void) -> None:
+        if leg["kind"] == LAND:
+            point = self._craft["position"][0] if np.isnan(leg["point"]) else leg["point"]
+            ground_m = self._dynamics.ground_m(self._frame, complex(point))
+            # Beyond the model's edge the simulated world goes on as high as home.
+            leg["altitude"] = min(np.nan_to_num(ground_m), self._craft["altitude"][0])
         if leg["item"] != NO_ITEM:
             self.current, self._speed = int(leg["item"]), float(leg["speed"])
             self._done = bool(leg["kind"] == LOITER) and self.current == len(self._items) - 1
@@ -172,6 +183,6 @@ class FlightModel:
             return leg_table(self._dynamics.return_legs(0j))
         elif self._mode == "land":
             craft = self._craft[0]
-            ahead = craft["position"] + craft["heading"] * craft["altitude"] * _GLIDE_RATIO
+            ahead = craft["position"] + craft["heading"] * abs(craft["altitude"]) * _GLIDE_RATIO
             return leg_table([Leg(LAND, ahead, 0.0, self._dynamics.tuning["cruise_speed"])])
         return leg_table(self._dynamics.waiting_legs(self._mode == "auto"))

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from missions.aircraft import GRAVITY_MPS2
 from missions.items import Command, MissionItem
@@ -24,6 +25,7 @@ _SINE_OF_STEEPEST_CAPTURE = math.sqrt(0.5)
 _LEVEL_BANK = math.radians(5)
 """The stock LEVEL_ROLL_LIMIT, which holds while it climbs before a return."""
 _RISE_AIMS_OVER_M = 10.0
+_SLOPES_ABOVE_M = 20.0
 
 LEAST_BANK_LIMIT_DEG = 25.0
 """Stall prevention always allows this much."""
@@ -45,14 +47,18 @@ class PlaneConstants(NamedTuple):
     loiter_radius: float
     climb_speed: float
     descent_speed: float
+    least_slope: float
+    height_lag: float
     return_climb: float
     turn_share: float
     wind: complex
+    home_m: float
+    """Above the sea."""
 
     switch_delay: float = 0.09
     """Seconds from reaching a waypoint to steering for the next."""
     speed_ratio: float = 1.002
-    """True airspeed at the height of home, over the airspeed asked for."""
+    """True airspeed at sea level, over the airspeed asked for."""
     speed_lag: float = 2.0
     slowing_lag: float = 7.0
     """Seconds. It has only its drag to lose speed by."""
@@ -62,12 +68,16 @@ class PlaneConstants(NamedTuple):
     launch_climb: float = 1.5
     """The climb after take-off, over the autopilot's climb limit."""
     landing_speed_share: float = 0.84
+    climb_lag: float = 0.5
+    height_gain: float = 0.3
+    """The climb that each metre below the demanded height adds."""
     flare_altitude: float = 3.0
     flare_sink: float = 0.6
 
 
-def constants(tuning: Mapping[str, float], wind: complex) -> PlaneConstants:
+def constants(tuning: Mapping[str, float], wind: complex, home_m: float = 0.0) -> PlaneConstants:
     values: dict[str, Any] = {**tuning, **PlaneConstants._field_defaults, "wind": wind}
+    values["home_m"] = home_m
     values["roll_limit"] = math.radians(min(tuning["roll_limit"], 85))
     values["roll_rate"] = math.radians(tuning["roll_rate"] or 360)
     values["descent_speed"] = tuning["descent_speed"] or 5.0
@@ -79,6 +89,7 @@ def constants(tuning: Mapping[str, float], wind: complex) -> PlaneConstants:
 STATE = np.dtype(
     [(name, "c16") for name in ("position", "velocity", "heading", "origin", "goal")]
     + [(name, "f8") for name in ("time", "altitude", "climb", "origin_altitude", "goal_altitude")]
+    + [(name, "f8") for name in ("slope_rise", "ramped_altitude", "demanded_altitude")]
     + [(name, "f8") for name in ("airspeed", "bank", "trim", "sharpness")]
     + [(name, "i8") for name in ("leg", "begun", "interrupted", "flying", "direct")]
 )
@@ -101,6 +112,12 @@ def _step(craft: Any, legs: Records, k: PlaneConstants) -> None:
         craft.begun = 0
 
 
+@register_jitable
+def thinning(elevation_m: float) -> float:
+    """True airspeed over indicated: the standard atmosphere, to 0.2% up to 5 km."""
+    return 1 + elevation_m * (4.75e-5 + 2.0e-9 * elevation_m)
+
+
 @helper
 def _begin(craft: Any, legs: Records, k: PlaneConstants) -> None:
     leg = legs[craft.leg]
@@ -115,6 +132,14 @@ def _begin(craft: Any, legs: Records, k: PlaneConstants) -> None:
         craft.goal_altitude = highest + k.return_climb + _RISE_AIMS_OVER_M
     if _fraction_flown(craft) >= 1:
         craft.origin = craft.position
+    if craft.direct:
+        craft.ramped_altitude = craft.demanded_altitude = craft.altitude
+    # It goes at once for a small change of height, and for a climb from low down or to a circle.
+    rise = craft.goal_altitude - craft.origin_altitude
+    is_urgent = craft.altitude <= _SLOPES_ABOVE_M or leg.kind in (LOITER, RISE)
+    at_once = not 0 < k.least_slope <= abs(rise)
+    at_once |= is_urgent and craft.altitude < craft.goal_altitude
+    craft.slope_rise = 0.0 if at_once and leg.kind != LAND else rise
     # Without a radius of its own, a waypoint is left earlier the sharper the corner at it.
     craft.sharpness = 1.0
     after = legs[min(craft.leg + 1, len(legs) - 1)]
@@ -155,8 +180,7 @@ def _navigate(craft: Any, legs: Records, k: PlaneConstants) -> bool:
         demand = _steer(_line_error(craft, leg, speed, l1, k), speed, l1, k)
     _bank(craft, demand, _LEVEL_BANK if leg.kind == RISE else k.roll_limit, k)
     _climb(craft, leg, k)
-    # Thinner air is flown through faster, by 4.8% a kilometre.
-    wanted = leg.speed * k.speed_ratio * (1 + 4.8e-5 * craft.altitude)
+    wanted = leg.speed * k.speed_ratio * thinning(k.home_m + craft.altitude)
     if leg.kind == LAND:
         wanted *= k.landing_speed_share
     if k.min_groundspeed > 0:
@@ -204,9 +228,12 @@ def _steer(error: float, speed: float, l1: float, k: PlaneConstants) -> float:
 def _circle_demand(craft: Any, leg: Any, speed: float, l1: float, k: PlaneConstants) -> float:
     """Head for the centre until holding the circle asks for less of a turn."""
     clockwise = leg.radius if abs(leg.radius) > 1 else k.loiter_radius
-    radius, side = abs(clockwise), -1.0 if clockwise > 0 else 1.0
+    radius = abs(clockwise) * thinning(k.home_m) ** 2
+    side = -1.0 if clockwise > 0 else 1.0
     outward = craft.position - craft.goal
     distance = norm(outward)
+    if distance < radius + l1:
+        craft.slope_rise = 0.0
     motion = craft.velocity * (unit(outward) if distance > 0.1 else craft.heading).conjugate()
     rate = math.tau / k.l1_period
     inward = (distance - radius) * rate * rate + motion.real * 2 * k.l1_damping * rate
@@ -229,19 +256,24 @@ def _bank(craft: Any, demand: float, steepest: float, k: PlaneConstants) -> None
 
 @helper
 def _climb(craft: Any, leg: Any, k: PlaneConstants) -> None:
-    """The height asked for slopes from one waypoint's to the next's."""
-    fraction = 1.0 if leg.kind in (LOITER, RISE) else min(max(_fraction_flown(craft), 0.0), 1.0)
-    rise = craft.goal_altitude - craft.origin_altitude
-    wanted = (craft.origin_altitude + rise * fraction - craft.altitude) / 3
+    """The height asked for is ramped within the climb limits, then smoothed, then followed."""
+    left = 1 - min(max(_fraction_flown(craft), 0.0), 1.0)
+    asked = craft.goal_altitude - craft.slope_rise * left
     if leg.kind == LAND:
-        wanted += rise * norm(craft.velocity) / max(norm(craft.goal - craft.origin), 1.0)
-        if craft.altitude < k.flare_altitude:
+        rate = craft.slope_rise * norm(craft.velocity) / max(norm(craft.goal - craft.origin), 1.0)
+        wanted = min(max(rate + (asked - craft.altitude) / 3, -k.descent_speed), k.climb_speed)
+        if craft.altitude < leg.altitude + k.flare_altitude:
             wanted = -k.flare_sink
-    wanted = min(max(wanted, -k.descent_speed), k.climb_speed)
-    craft.climb += (wanted - craft.climb) * (2 * STEP_S)
-    craft.altitude = max(craft.altitude + craft.climb * STEP_S, 0.0)
-    if leg.kind == LAND and craft.altitude == 0:
-        craft.flying, craft.climb, craft.bank = 0, 0.0, 0.0
+    else:
+        gap = asked - craft.ramped_altitude
+        craft.ramped_altitude += min(max(gap, -k.descent_speed * STEP_S), k.climb_speed * STEP_S)
+        rate = (craft.ramped_altitude - craft.demanded_altitude) / k.height_lag
+        craft.demanded_altitude += rate * STEP_S
+        wanted = rate + (craft.demanded_altitude - craft.altitude) * k.height_gain
+    craft.climb += (wanted - craft.climb) * (STEP_S / k.climb_lag)
+    craft.altitude += craft.climb * STEP_S
+    if leg.kind == LAND and craft.altitude <= leg.altitude:
+        craft.altitude, craft.flying, craft.climb, craft.bank = leg.altitude, 0, 0.0, 0.0
 
 
 @helper
@@ -279,7 +311,7 @@ class PlaneDynamics(Dynamics):
                 radius = math.copysign(whole(abs(item.params[2])), item.params[2])
                 return [leg._replace(kind=LOITER, radius=radius)]
             case Command.LAND:
-                return [leg._replace(kind=LAND, altitude=0.0)]
+                return [leg._replace(kind=LAND, altitude=np.nan_to_num(leg.altitude))]
             case command if command in PLAIN_POINTS:
                 return [leg]
         return []

@@ -23,6 +23,11 @@ _SETTINGS = (
     Tunable("loiter_radius", 80.0, "m", -32767, 32767, WP_LOITER_RAD=1),
     Tunable("climb_speed", 5.0, "m/s", 0.1, 50, TECS_CLMB_MAX=1),
     Tunable("descent_speed", 5.0, "m/s", 0, 50, TECS_SINK_MAX=1),
+    # Its sink with the throttle closed. Any faster, it gains speed.
+    Tunable("glide_sink", 2.0, "m/s", 0.1, 50, TECS_SINK_MIN=1),
+    Tunable("height_lag", 3.0, "s", 0.1, 20, TECS_HDEM_TCONST=1),
+    # A smaller change of height is made at once, and not along the leg. Zero makes all so.
+    Tunable("least_slope", 15.0, "m", 0, 32767, ALT_SLOPE_MIN=1, GLIDE_SLOPE_MIN=1),
     # Negative keeps the height that the plane has.
     Tunable("return_altitude", 100.0, "m", -1, 10000, RTL_ALTITUDE=1, ALT_HOLD_RTL=CENTI),
     # Zero takes the loiter radius.

@@ -53,7 +53,7 @@ def test_the_plan_is_the_released_one(name):
     commands[is_photo], lats[is_photo] = Command.DIGICAM_CONTROL, 1
     assert [item.command for item in plan.items] == commands.tolist()
     assert [item.alt_m for item in plan.items] == pytest.approx(heights, abs=0.05)
-    # Another processor may round the correction differently.
-    within_deg = plan.rho_m / 50 / 111_000
+    # Another processor may round the correction differently, and the model of a climb is finer.
+    within_deg = plan.rho_m / 30 / 111_000
     assert [item.lat for item in plan.items] == pytest.approx(lats, rel=0, abs=within_deg)
     assert [item.lon for item in plan.items] == pytest.approx(lons, rel=0, abs=within_deg)

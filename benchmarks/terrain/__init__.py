@@ -1,0 +1,1 @@
+"""Flights over real hills on ArduPilot SITL, measured against the elevation tile."""
