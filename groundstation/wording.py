@@ -99,6 +99,16 @@ def detail_rows(plan: Plan) -> Rows:
     return [*rows, ("Mission", f"{len(plan.items)} items")]
 
 
+def flying_height(plan: Plan) -> str:
+    """How high it flies, as the words after "at"."""
+    from groundstation.planning.terrain import heights_above_ground  # It brings numpy.
+
+    above_ground = heights_above_ground(plan)
+    heights_m = above_ground or plan.course.route_heights_m
+    span = " to ".join(dict.fromkeys(f"{pick(heights_m):z.0f}" for pick in (min, max)))
+    return f"{span} m above {'the ground' if above_ground else 'home'}"
+
+
 def timing_rows(plan: Plan) -> Rows:
     timing = plan.timing
     parts = (

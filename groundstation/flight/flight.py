@@ -21,6 +21,7 @@ from groundstation.flight.rejoin import flight_under_way
 from groundstation.flight.resume import require_clear_ground, require_clear_way, route_aboard
 from groundstation.flight.states import Order, in_the_air
 from groundstation.flight.upload import UploadResult, mission_differences, upload_plan
+from groundstation.flight.way_home import WayHome
 from groundstation.flight_record import save_replan
 from groundstation.folder import new_log_path
 from groundstation.preflight import Checklist, run_preflight
@@ -72,6 +73,7 @@ class Flight:
         """This station has neither uploaded nor launched, so its plan may be the wrong one."""
         self._scorecard, self._alerts = Scorecard(plan), PlanAlerts(plan)
         self._deviation, self._ground = DeviationMonitor(plan), GroundMonitor()
+        self._way_home = WayHome(plan)
         self._lock = threading.Lock()
         self._launched = False
         self._proposal_lapses_s = math.inf
@@ -113,6 +115,7 @@ class Flight:
             deviations = [*self._ground.alerts, *self._deviation.alerts]
         if telemetry.stale("position"):
             deviations = []
+        deviations += self._way_home.alerts(telemetry)
         alerts = (*self.machine.alerts(telemetry), *self._alerts.now(status), *deviations)
         never_lifted = self._launched and not (telemetry.armed or status.airborne)
         ended = status.ended or never_lifted
@@ -140,6 +143,7 @@ class Flight:
         self.machine.note_checked()
         checks = run_preflight(self.link, self.plan, wait_s=wait_s, fence=fence, cancel=cancel)
         self.checklist = checks
+        self._way_home.rules = checks.return_rules or self._way_home.rules
         return checks
 
     def upload(

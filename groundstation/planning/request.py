@@ -92,7 +92,26 @@ def build_request(
             request = replace(request, zones=add_zones(request.zones, found))
             for note in found.notes:
                 notify(note)
-    return with_terrain(request, terrain)
+    request = with_terrain(request, terrain)
+    for doubt in height_doubts(request, setup) if setup else ():
+        notify(doubt)
+    return request
+
+
+def height_doubts(request: PlanRequest, setup: "AircraftSetup") -> list[str]:
+    """What the aircraft's GPS height says against the terrain, or the targets' elevations."""
+    from groundstation.planning.terrain import elevations  # It brings numpy.
+
+    if (gps_m := setup.elevation_m) is None:
+        return []
+    if request.ground:
+        return [
+            doubt.text for doubt in elevations.gps_against_model(request.ground, setup.start, gps_m)
+        ]
+    # The plan itself will warn of what the targets alone show.
+    if any(elevations.rising_ground(request, request.targets)):
+        return []
+    return [doubt.text for doubt in elevations.rising_ground(request, request.targets, gps_m)]
 
 
 def assemble(targets: Sequence[Target], values: Mapping[str, Any]) -> PlanRequest:

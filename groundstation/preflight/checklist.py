@@ -1,10 +1,13 @@
 """The result of a preflight check."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from missions.errors import Message
+
+if TYPE_CHECKING:
+    from groundstation.planning.terrain.returns import ReturnRules
 
 Status = Literal["pass", "warn", "fail"]
 
@@ -23,6 +26,8 @@ class Check:
 @dataclass(frozen=True)
 class Checklist:
     checks: tuple[Check, ...]
+    return_rules: "ReturnRules | None" = field(default=None, compare=False, repr=False)
+    """How this aircraft returns, for the monitor."""
 
     @property
     def passed(self) -> bool:

@@ -14,6 +14,7 @@ from missions.plan import Plan
 from missions.tuning import full_tuning, tuning_from_parameters
 
 _SAME = 0.01
+_HEIGHT_SAMPLES = 1000
 _OVERRUN, _OVERRUN_S = 3.0, 300.0
 
 
@@ -26,14 +27,23 @@ class Forecast:
     heights_m: Floats
     leg_kinds: NDArray[np.int64]
     """At each point of the track: its height above home, and the kind of leg that it is on."""
+    route: slice
+    """The points at which it flies the path."""
     duration_s: float
     misses_m: Floats
     """For each visit, beyond its target's sensing radius."""
     lines: tuple[Floats, ...]
     """The track and whatever else it flies over, in the frame of the plan's course."""
     top_m: float
-    """The greatest height, or that of a return which the flight ends in."""
+    """The height of a return which the flight ends in. Zero if it ends otherwise."""
     finished: bool
+
+    def route_heights_m(self, shares: Floats) -> Floats:
+        """Its heights at these shares of the way along the route."""
+        if len(track := self.track[self.route]) < 2:
+            return np.zeros_like(shares)
+        along_m = np.cumsum(np.hypot(*np.diff(track, axis=0, prepend=track[:1]).T))
+        return np.interp(shares * along_m[-1], along_m, self.heights_m[self.route])
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,12 @@ class Retuning:
 
         planned = shapely.multilinestrings([shapely.linestrings(xy) for xy in self.before.lines])
         return float(shapely.distance(shapely.points(np.vstack(self.after.lines)), planned).max())
+
+    def off_height_m(self) -> float:
+        """How far the aircraft's route gets above the plan's or, if negative, below it."""
+        shares = np.linspace(0, 1, _HEIGHT_SAMPLES)
+        off_m = self.after.route_heights_m(shares) - self.before.route_heights_m(shares)
+        return float(max(off_m, key=abs))
 
 
 def changed_settings(plan: Plan, parameters: dict[str, float]) -> dict[str, float]:
@@ -93,10 +109,13 @@ def forecast(plan: Plan, tuning: dict[str, float]) -> Forecast:
     line, targets = to_xy(track["position"]), [visit.target for visit in plan.route]
     passes_m = shapely.distance(shapely.LineString(line), shapely.points(frame.to_local(targets)))
     misses_m = np.maximum(passes_m - [request.sensing_m(target) for target in targets], 0)
-    kinds = legs["kind"][np.minimum(track["leg"], len(legs) - 1)]
+    flown = legs[np.minimum(track["leg"], len(legs) - 1)]
+    kinds = flown["kind"]
     heights_m, finished = track["altitude"], finish_s is not None
-    top_m = heights_m.max()
+    route = slice(*np.searchsorted(flown["item"], np.add(plan.route_items, (0, 1))))
+    top_m = max(heights_m[np.cumsum(kinds == RISE) > 0], default=0.0)
     if request.circles_home and finished:
         top_m = heights_m[kinds == RISE].max(initial=heights_m[-1])
     lines = (line, *flown_lines(plan, request.home_point, tuning).values())
-    return Forecast(line, heights_m, kinds, finish_s or limit_s, misses_m, lines, top_m, finished)
+    duration_s = finish_s or limit_s
+    return Forecast(line, heights_m, kinds, route, duration_s, misses_m, lines, top_m, finished)

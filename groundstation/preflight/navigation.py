@@ -80,6 +80,10 @@ def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
     if (strayed_m := retuning.strayed_m()) > request.clearance_m * _ROOM:
         detail += f". It flies up to {strayed_m:.1f} m from the planned flight"
         return Finding("warn", f"{detail}.", _REPLAN)
+    if plan.heights and abs(off_m := retuning.off_height_m()) > request.clearance_m * _ROOM:
+        way = "above" if off_m > 0 else "below"
+        detail += f". It flies up to {abs(off_m):.0f} m {way} the planned heights"
+        return Finding("warn", f"{detail}.", _REPLAN)
     if not -_LOWER_M <= after.top_m - before.top_m <= _HIGHER_M:
         detail += f". It returns at {after.top_m:.0f} m, and not {before.top_m:.0f} m"
         return Finding("warn", f"{detail}.", _REPLAN)

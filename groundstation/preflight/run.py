@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from groundstation.preflight import battery, health, navigation, place, versions
+from groundstation.preflight import battery, health, navigation, place, terrain, versions
 from groundstation.preflight.airframe import unsupported_airframe
 from groundstation.preflight.checklist import Checklist, Finding, sum_up
 from groundstation.preflight.forecast import retune
@@ -58,6 +58,7 @@ def run_preflight(
         "Airspeed": (),
         "Sticks": (),
         "Zones": place.zones(snapshot, plan, retuning),
+        **terrain.terrain_lines(snapshot, plan, retuning),
         "Fence": check_fence(snapshot, plan, retuning, replacing=fence),
         "Avoidance": (),
         "Navigation": navigation.tuning(snapshot, plan, retuning),
@@ -66,4 +67,5 @@ def run_preflight(
     lists = {name: list(found) for name, found in findings.items()}
     for name, ruled in table.judge(snapshot, plan).items():
         lists.setdefault(name, []).extend(ruled)
-    return Checklist(tuple(sum_up(name, found) for name, found in lists.items() if found))
+    checks = tuple(sum_up(name, found) for name, found in lists.items() if found)
+    return Checklist(checks, terrain.return_rules(snapshot, plan))

@@ -6,7 +6,7 @@ from typing import cast
 from groundstation.preflight.airframe import unsupported_airframe
 from groundstation.preflight.parameters.reading import read_in_rounds
 from groundstation.preflight.parameters.table import modelled
-from groundstation.preflight.snapshot import known_position, settled_telemetry
+from groundstation.preflight.snapshot import elevation_m, known_position, settled_telemetry
 from mavlink_io import Link
 from mavlink_io.exchange import Cancel
 from missions.errors import InputError, OperationError
@@ -22,6 +22,8 @@ class AircraftSetup:
     heading_deg: float | None
     tuning: dict[str, float]
     """By the keys of `missions.tuning`, in SI."""
+    elevation_m: float | None = None
+    """Above sea level, by its GPS."""
 
     @property
     def start(self) -> LatLon:
@@ -51,4 +53,5 @@ def aircraft_setup(
         complete_tuning(vehicle, tuning)
     except InputError as error:
         raise OperationError(f"the aircraft's parameters cannot be planned for: {error}") from error
-    return AircraftSetup(vehicle, position, telemetry.heading_deg, worth_storing(vehicle, tuning))
+    tuning = worth_storing(vehicle, tuning)
+    return AircraftSetup(vehicle, position, telemetry.heading_deg, tuning, elevation_m(telemetry))

@@ -69,6 +69,14 @@ def known_position(telemetry: Telemetry) -> LatLon | None:
     return telemetry.position if has_fix else None
 
 
+def elevation_m(telemetry: Telemetry) -> float | None:
+    """The aircraft's own height above sea level, which it takes from its GPS."""
+    if known_position(telemetry) is None or telemetry.home_elevation_m is None:
+        return None
+    # Until it is armed, its home may be where it was switched on.
+    return telemetry.home_elevation_m + (0.0 if telemetry.armed else telemetry.altitude_m or 0.0)
+
+
 def settled_telemetry(link: Link, wait_s: float, cancel: Cancel | None) -> Telemetry:
     """Wait for one report of everything, and then up to `wait_s` for a boot to finish."""
     with suppress(NoAnswer):

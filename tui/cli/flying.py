@@ -94,7 +94,7 @@ def fly(folder: Path, **values: Any) -> None:
 
     Ctrl-C stops the station and not the aircraft, which flies on. Use `abort`, `return` or `land`.
     """
-    from groundstation.wording import clock, flown_by, metres
+    from groundstation.wording import clock, flown_by, flying_height
 
     plan, folder = open_plan(folder, values)
     if not (values["yes"] or output.has_terminal()):
@@ -112,7 +112,7 @@ def fly(folder: Path, **values: Any) -> None:
         if not values["yes"]:
             output.require_consent(
                 f"Arm and launch {flown_by(station.telemetry())}, for {clock(plan.duration_s)} at "
-                f"{metres(plan.request.aircraft.altitude_m)}?",
+                f"{flying_height(plan)}?",
                 "not launched. The mission is on the aircraft, which is not armed.",
             )
         try:

@@ -100,10 +100,10 @@ def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -
     yield _near_ground("The flight", least_m, flight.where(flight.points[worst]), advice)
 
 
-def high_flight(flight: Overflight) -> Iterator[Hazard]:
+def high_flight(flight: Overflight, slack_m: float = CEILING_SLACK_M) -> Iterator[Hazard]:
     """The mission's own flight against the stated ceiling, or else the usual one."""
     ceiling_m, top = flight.plan.request.ceiling_m, int(np.nanargmax(flight.above_ground_m))
-    if (top_m := flight.above_ground_m[top]) <= (ceiling_m or USUAL_CEILING_M) + CEILING_SLACK_M:
+    if (top_m := flight.above_ground_m[top]) <= (ceiling_m or USUAL_CEILING_M) + slack_m:
         return
     detail = f"The flight is {top_m:.0f} m over the ground, {flight.where(flight.points[top])}, "
     lower, ceiling = "Lower " + setting("altitude"), setting("ceiling")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from groundstation.preflight.checklist import Finding
+from groundstation.preflight.checklist import Finding, Status
 from groundstation.preflight.parameters import camera, failsafes
 from groundstation.preflight.parameters.rows import (
     Checked,
@@ -48,7 +48,9 @@ def _sources(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
         yield Finding("warn", detail, f"Targets are GPS positions: set it to {_GPS}.")
     if snapshot.parameter("EK3_SRC1_POSZ") == _RANGEFINDER:
         detail = "Its height is from a rangefinder, so it will rise and fall with the ground."
-        yield Finding("warn", detail, "Set EK3_SRC1_POSZ to 1.")
+        # The mission's own climbs and descents would come on top of that.
+        status: Status = "fail" if plan.request.follows_ground else "warn"
+        yield Finding(status, detail, "Set EK3_SRC1_POSZ to 1.")
 
 
 ROWS: tuple[Row, ...] = (

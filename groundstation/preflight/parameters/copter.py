@@ -10,6 +10,7 @@ from groundstation.preflight.parameters.rows import (
     Row,
     at_least,
     is_set,
+    judges_return,
     must_be_zero,
     numbered,
     returns_home,
@@ -148,7 +149,7 @@ ROWS: tuple[Row, ...] = (
     Checked("OA_TYPE", "Avoidance", "It leaves the path, and stops at every point", _path_planner),
     Checked("RTL_ALT_FINAL_M|RTL_ALT_FINAL", "Mission", "A return never lands", _final_height),
     must_be_zero(
-        "RTL_ALT_TYPE", "Mission", "warn", "the return's height follows the ground", returns_home
+        "RTL_ALT_TYPE", "Mission", "warn", "the return's height follows the ground", judges_return
     ),
     Checked("FLTMODE_GCSBLOCK", "Mission", "The launch's modes are barred", _blocked_modes),
     at_least("DISARM_DELAY", "Mission", 5, "it may disarm before it takes off", zero_is_off=True),

@@ -8,18 +8,18 @@ from groundstation.preflight.parameters.rows import (
     Checked,
     Harmless,
     Row,
+    judges_return,
     must_be_zero,
-    returns_home,
 )
 from groundstation.preflight.snapshot import AircraftSnapshot
 from missions.items import Command
 from missions.plan import Plan
 
-_CLIMB_BEFORE_TURN = 16
+CLIMB_BEFORE_TURN = 16
 """Of FLIGHT_OPTIONS."""
 _GLIDER_ONLY, _SPEEDS_UP_DOWNHILL = 1, 2
 """Of TECS_OPTIONS."""
-_TERRAIN_IN_RTL = 1 | 16
+TERRAIN_IN_RTL = 1 | 16
 """Of TERRAIN_FOLLOW: every mode, and RTL."""
 _UNMIXED = (0, 3)
 """Of STICK_MIXING: off, and only a QuadPlane's yaw."""
@@ -52,11 +52,12 @@ def _waypoint_limit(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]
 def _height_offset(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     if offset_m := snapshot.parameter("ALT_OFFSET"):
         planned_m = min(plan.course.route_heights_m)
-        detail = f"ALT_OFFSET is {offset_m:g}, so it flies at {planned_m + offset_m:g} m"
+        lowest = "" if planned_m == max(plan.course.route_heights_m) else "at its lowest "
+        detail = f"ALT_OFFSET is {offset_m:g}, so {lowest}it flies at {planned_m + offset_m:.4g} m"
         # The take-off's height moves too, so a plane would turn at or near the ground.
         takeoff_m = min(item.alt_m for item in plan.items if item.command == Command.TAKEOFF)
         is_unsafe = runway.lands(snapshot, plan) or -offset_m > takeoff_m / 2
-        detail += f", not {planned_m:g} m, and its take-off and landing move with that."
+        detail += f", not {planned_m:.4g} m, and its take-off and landing move with that."
         yield Finding("fail" if is_unsafe else "warn", detail, "Set ALT_OFFSET to 0.")
 
 
@@ -74,7 +75,7 @@ def _energy(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     if options & _GLIDER_ONLY:
         detail = "TECS_OPTIONS says that it is a glider, so it may not hold its height."
         yield Finding("warn", detail, "If it has a motor, clear that option.")
-    if options & _SPEEDS_UP_DOWNHILL and runway.lands(snapshot, plan):
+    if options & _SPEEDS_UP_DOWNHILL and (runway.lands(snapshot, plan) or plan.heights):
         detail = "TECS_OPTIONS lets it speed up as it descends, so it may turn wide."
         yield Finding("warn", detail, "Clear that option, or leave room.")
     if (lag_s := snapshot.parameter("TECS_TIME_CONST")) > _LOOSEST_HEIGHT_S:
@@ -85,8 +86,8 @@ def _energy(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
 def _return(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     tuning = snapshot.tuning(plan)
     name, climb_m, remedy = "RTL_CLIMB_MIN", tuning["return_climb"], "set it to 0"
-    if int(snapshot.parameter("FLIGHT_OPTIONS")) & _CLIMB_BEFORE_TURN:
-        name, remedy = "FLIGHT_OPTIONS", f"clear that option ({_CLIMB_BEFORE_TURN})"
+    if int(snapshot.parameter("FLIGHT_OPTIONS")) & CLIMB_BEFORE_TURN:
+        name, remedy = "FLIGHT_OPTIONS", f"clear that option ({CLIMB_BEFORE_TURN})"
         climb_m = tuning["return_altitude"] - plan.course.height_at(plan.course.length_m)
     if climb_m > 0:
         # How far depends on how well it really climbs, so the model's own figure is not enough.
@@ -96,7 +97,7 @@ def _return(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
             f"up to {on_m:.0f} m, and go 10 m higher than that."
         )
         yield Finding("warn", detail, f"Make sure of the room, or {remedy}.")
-    if int(snapshot.parameter("TERRAIN_FOLLOW")) & _TERRAIN_IN_RTL:
+    if int(snapshot.parameter("TERRAIN_FOLLOW")) & TERRAIN_IN_RTL:
         detail = "TERRAIN_FOLLOW is on, so its return follows the ground, at heights not checked."
         yield Finding("warn", detail, "Leave room under any ceiling, or set TERRAIN_FOLLOW to 0.")
 
@@ -136,7 +137,7 @@ ROWS: tuple[Row, ...] = (
         "Mission",
         "A return that flies on to climb, or follows the ground",
         _return,
-        returns_home,
+        judges_return,
     ),
     Harmless("SOAR_* TUNE_* Q_* QWIK_* PLND_*", "Unused unless a checked parameter turns them on"),
     Harmless(

@@ -101,6 +101,11 @@ def returns_home(snapshot: AircraftSnapshot, plan: Plan) -> bool:
     return any(item.command == Command.RETURN_TO_LAUNCH for item in plan.items)
 
 
+def judges_return(snapshot: AircraftSnapshot, plan: Plan) -> bool:
+    """The mission ends in one, or any is checked against the plan's terrain."""
+    return returns_home(snapshot, plan) or plan.request.ground is not None
+
+
 def numbered(name: str, first: int, last: int) -> str:
     """The names with each of these numbers in place of the #."""
     return " ".join(name.replace("#", str(number)) for number in range(first, last + 1))

@@ -37,7 +37,7 @@ def auto(mode):
         (plane_plan, NEW, 35, ENABLED | {"RTL_ALTITUDE": 30}, "fail", "as it returns"),
         (plane_plan, NEW, 35, ENABLED | {"ALT_OFFSET": -42}, "warn", "within 3.0 m"),
         (plane_plan, NEW, 90, ENABLED, "warn", "too low"),
-        (plane_plan, NEW, 90, auto(1), "fail", "90 m floor by 10.0 m"),
+        (plane_plan, NEW, 90, auto(1), "fail", "90 m floor by 10."),
         (landing_plan, NEW, 35, ENABLED, "fail", "on the approach"),
         (landing_plan, NEW, 35, ENABLED | {"FENCE_ACTION": 0}, "warn", "only reported"),
         (landing_plan, OLD, 35, ENABLED, "pass", "never turns on"),

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from groundstation.folder import Sortie
-from groundstation.planning.request import setup_values
+from groundstation.planning.request import height_doubts, setup_values
 from groundstation.wording import leaving_warning
 from missions.errors import InputError, OperationError
 from tui.console.background import in_thread
@@ -131,6 +131,8 @@ async def take_from_aircraft(shell: Shell) -> None:
     taken = f"The start{', the runway heading' * has_runway} and the tuning"
     fixed = " So is the speed: with no airspeed sensor it flies at no other."
     shell.say(f"{taken} are now the aircraft's own.{fixed * ('speed' in values)}")
+    for doubt in height_doubts(workspace.sortie.plan.request, setup) if workspace.sortie else ():
+        shell.say(doubt, "caution")
 
 
 async def rehearse(shell: Shell) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from groundstation.folder import Sortie
-from groundstation.wording import after_order, clock, metres
+from groundstation.wording import after_order, clock, flying_height, metres
 from missions.errors import InputError, Message, OperationError
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Confirm, Menu, Notice
@@ -145,8 +145,8 @@ async def launch(shell: Shell) -> None:
         styled((session.title, "chosen")),
         styled((_sortie_name(shell, sortie), "strong")),
         styled(
-            f"The {aircraft.vehicle} will arm, take off to {metres(aircraft.altitude_m)} and fly "
-            f"{metres(plan.length_m)} over {count(len(plan.route), 'target')}, taking "
+            f"The {aircraft.vehicle} will arm, take off and fly {metres(plan.length_m)} over "
+            f"{count(len(plan.route), 'target')} at {flying_height(plan)}, taking "
             f"{clock(plan.duration_s)}."
         ),
         *[styled(("Keep everyone clear of the propellers.", "strong"))] * (not session.simulated),
