@@ -65,6 +65,8 @@ def simulator_for(
         "heading_deg": shaping.takeoff_heading_deg(plan),
         "wind": wind or request.wind,
     }
+    if plan.ground:
+        options |= {"ground": request.ground, "elevation_m": plan.ground.home_m}
     if speedup is not None:
         options["speedup"] = speedup
     if ardupilot or program:
@@ -75,6 +77,7 @@ def simulator_for(
             parameters["TECS_LAND_ARSPD"] = (tuning["cruise_speed"] + tuning["min_airspeed"]) / 2
         options |= {"program": program, "frame": frame, "parameters": parameters}
         options |= {"failsafes": True, "camera": request.mission.camera}
+        options["landing"] = request.end_point if request.finish == "land" else None
         return sitl.ArduPilotSitl(request.start, aircraft.vehicle, **options)
     options |= {"tuning": full_tuning(aircraft), "capacity": request.mission.max_items}
     return sitl.BuiltInSimulator(request.start, aircraft.vehicle, **options)

@@ -117,7 +117,7 @@ class Shaper(ABC):
         """Where a point should stand because the course's slope or speed changes, or it stops."""
         ends = () if self.profile.varies else (course.route_start_m, course.route_end_m)
         slopes = [at for at, _ in course.heights[1:] if at not in ends]
-        return slopes + [at for at, *_ in (*course.speeds[1:], *course.stops)]
+        return slopes + [at for at, _ in course.speeds[1:]] + [s.distance_m for s in course.stops]
 
 
 def tilt_deg(accel_mps2: float) -> float:

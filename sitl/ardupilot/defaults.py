@@ -42,6 +42,8 @@ class SitlModel(NamedTuple):
     """The parameter for the seconds of silence that count as a lost link."""
     rolls_downwind: bool = False
     """It has no brakes, so the wind must wait until it is armed, and drop as it touches down."""
+    terrain_m: int = 20
+    """The spacing of the ground that it is served. A block must take it many seconds to cross."""
 
 
 def calibration() -> dict[str, float]:

@@ -15,6 +15,7 @@ from mavlink_io.ports.endpoint import LOOPBACK
 from missions.aircraft import CALM, Vehicle, Wind
 from missions.errors import InputError, OperationError
 from missions.target import LatLon
+from missions.terrain.ground import Ground
 from sitl.ardupilot import defaults
 from sitl.ardupilot.process import child_process
 from sitl.ardupilot.programs import find_ardupilot
@@ -36,6 +37,7 @@ class ArduPilotSitl(Simulator):
     """Real ArduPilot, with every arming check on. `parameters` override the defaults.
 
     With `failsafes` it returns on a lost link or a low battery, and with `camera` it has one.
+    With `ground` it flies over that, which is levelled at home and at the `landing`.
 
     Its serial ports would listen on every interface, so they dial us instead: the first for the
     supervisor, and the second, where a telemetry radio would be, for the ground stations.
@@ -57,6 +59,8 @@ class ArduPilotSitl(Simulator):
         transport: Transport = "tcp",
         failsafes: bool = False,
         camera: bool = False,
+        ground: Ground | None = None,
+        landing: LatLon | None = None,
     ) -> None:
         super().__init__(home, vehicle, heading_deg, speedup, steady, transport, elevation_m)
         require_one_of("the frame", frame, ("hexa", "quad"))
@@ -65,6 +69,12 @@ class ArduPilotSitl(Simulator):
         self._parameters |= self._model.failsafes if failsafes else {}
         self._parameters |= defaults.CAMERA if camera else {}
         self._parameters |= defaults.checked_parameters(parameters)
+        self._landscape = None
+        if ground:
+            from sitl.ardupilot.landscape import Landscape  # It brings numpy.
+
+            spacing_m = self._parameters.setdefault("TERRAIN_SPACING", self._model.terrain_m)
+            self._landscape = Landscape(ground, [home, landing or home], int(spacing_m))
         self._link_timeout_s = 0.0
         if failsafes:
             name = self._model.link_timeout
@@ -142,7 +152,7 @@ class ArduPilotSitl(Simulator):
         self._process = cleanup.enter_context(child_process(self._command(), folder))
 
     def _on_boot(self) -> None:
-        self._supervisor = Supervisor(self.vehicle, self._console.send)
+        self._supervisor = Supervisor(self.vehicle, self._console.send, self._landscape)
 
     def _command(self) -> list[str]:
         options = {

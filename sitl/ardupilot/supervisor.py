@@ -1,7 +1,8 @@
-"""The launcher's own line to ArduPilot: it watches the boot, and sets the pace."""
+"""The launcher's own line to ArduPilot: it watches the boot, sets the pace, and serves terrain."""
 
 from collections.abc import Callable
 from types import SimpleNamespace
+from typing import TYPE_CHECKING
 
 from mavlink_io.commands import command_message
 from mavlink_io.dialect import Message, mavlink
@@ -9,6 +10,9 @@ from mavlink_io.exchange import Address
 from mavlink_io.heartbeat import ModeState, is_autopilot, mode_state, vehicle_kind
 from missions.aircraft import Vehicle
 from missions.errors import OperationError
+
+if TYPE_CHECKING:
+    from sitl.ardupilot.landscape import Landscape
 
 _OUR_SYSTEM_ID, _STATION_SYSTEM_ID = 250, 255
 _BOOT_TIMEOUT_S = 90
@@ -21,13 +25,16 @@ _INTERVALS_S = {
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
     mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: 1.0,
 }
+_TERRAIN_INTERVALS_S = {mavlink.MAVLINK_MSG_ID_TERRAIN_REQUEST: 0.2}
 
 
 class Supervisor:
     """Follows one boot of the autopilot. It streams no heartbeat, so it hides no lost link."""
 
-    def __init__(self, vehicle: Vehicle, send: Callable[[bytes], None]) -> None:
-        self._vehicle = vehicle
+    def __init__(
+        self, vehicle: Vehicle, send: Callable[[bytes], None], landscape: "Landscape | None" = None
+    ) -> None:
+        self._vehicle, self._landscape = vehicle, landscape
         self._mav = mavlink.MAVLink(SimpleNamespace(write=send), _OUR_SYSTEM_ID, 1)
         self._mav.robust_parsing = True
         self._to = Address(0, 1)
@@ -55,6 +62,12 @@ class Supervisor:
                 self._has_position = bool(message.flags & mavlink.EKF_POS_HORIZ_ABS)
             elif kind == "STATUSTEXT":
                 self._on_text(message.text)
+            elif kind == "TERRAIN_REQUEST" and self._landscape:
+                corner = message.lat, message.lon
+                for patch in self._landscape.patches(
+                    corner[0] / 1e7, corner[1] / 1e7, message.mask
+                ):
+                    self._mav.terrain_data_send(*corner, message.grid_spacing, *patch)
             elif kind == "PARAM_VALUE":
                 self.parameter_names.add(message.param_id)
                 self.pings_answered += message.param_index == 0
@@ -103,7 +116,8 @@ class Supervisor:
         self._to, self.state = Address(heartbeat.get_srcSystem(), 1), mode_state(heartbeat)
         # Asked until answered: early in the boot, requests are lost or overwritten.
         if not (self.booted_s and self._reports_ekf and self.version):
-            for message_id, interval_s in _INTERVALS_S.items():
+            terrain = _TERRAIN_INTERVALS_S if self._landscape else {}
+            for message_id, interval_s in (_INTERVALS_S | terrain).items():
                 self.command(mavlink.MAV_CMD_SET_MESSAGE_INTERVAL, message_id, interval_s * 1e6)
             self.command(mavlink.MAV_CMD_REQUEST_MESSAGE, mavlink.MAVLINK_MSG_ID_AUTOPILOT_VERSION)
 

@@ -9,6 +9,7 @@ from missions.aircraft import Vehicle, Wind
 from missions.errors import InputError
 from missions.items import Command, Frame, MissionItem
 from missions.target import LatLon
+from missions.terrain.ground import Ground
 from missions.tuning import complete_tuning, tuning_from_parameters
 from sitl.builtin.battery import Battery
 from sitl.builtin.eeprom import Eeprom
@@ -31,6 +32,7 @@ class Conditions:
     airframe: dict[str, float] = field(default_factory=dict)
     """The tuning that it started with, part of which is aerodynamics that no parameter holds."""
     pulses_us: list[int] = field(default_factory=list)
+    ground: Ground | None = None
     has_gps: bool = True
     prearm_failure: str | None = None
 
@@ -229,7 +231,8 @@ class Autopilot:
 
         self.home = place
         tuning, _ = self._tuning()
-        self._model = FlightModel(self.vehicle, place, heading_deg, tuning, self.conditions.wind)
+        wind, ground = self.conditions.wind, self.conditions.ground
+        self._model = FlightModel(self.vehicle, place, heading_deg, tuning, wind, ground)
         self.state = self._model.state
         self._model_has_mission = False
         if self._seq:

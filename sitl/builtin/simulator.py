@@ -14,6 +14,7 @@ from missions.aircraft import CALM, Vehicle, Wind
 from missions.errors import InputError, require_finite, require_positive
 from missions.items import MissionItem
 from missions.target import LatLon
+from missions.terrain.ground import Ground
 from missions.tuning import complete_tuning
 from sitl.builtin.autopilot import Autopilot, Conditions
 from sitl.builtin.battery import Battery
@@ -35,7 +36,8 @@ class BuiltInSimulator(Simulator):
     """A simulator that speaks like ArduPilot and flies the planner's model, so is not evidence.
 
     `tuning` is in SI, by the keys of `missions.tuning`. `parameters` are by ArduPilot's names,
-    which `naming` picks. `capacity` counts mission items, home included.
+    which `naming` picks. `capacity` counts mission items, home included. It lands on the
+    `ground`, but nothing else stops it passing through that.
     """
 
     def __init__(
@@ -54,6 +56,7 @@ class BuiltInSimulator(Simulator):
         capacity: int = 650,
         endurance_s: float = 6 * 3600.0,
         transport: Transport = "tcp",
+        ground: Ground | None = None,
     ) -> None:
         super().__init__(home, vehicle, heading_deg, speedup, steady, transport, elevation_m)
         require_one_of("the naming", naming, get_args(Naming))
@@ -63,7 +66,9 @@ class BuiltInSimulator(Simulator):
         self._eeprom = Eeprom(stock_parameters(vehicle, naming, checked), capacity)
         for name, value in (parameters or {}).items():
             self._store_parameter(name, value)
-        self._conditions = Conditions(wind, Battery(endurance_s), elevation_m, checked)
+        self._conditions = Conditions(
+            wind, Battery(endurance_s), elevation_m, checked, ground=ground
+        )
         self._conditions.pulses_us = self._pulses_us
         self._version = (4, 6) if naming == "4.6" else (4, 7)
 

@@ -65,7 +65,13 @@ def sitl_model(frame: str) -> SitlModel:
     stock = parameters_from_tuning("plane", complete_tuning("plane", {}))
     parameters = {**stock, **_AIRFRAME, **calibration()}
     return SitlModel(
-        "plane", "plane", parameters, _FAILSAFES, "FS_LONG_TIMEOUT", rolls_downwind=True
+        "plane",
+        "plane",
+        parameters,
+        _FAILSAFES,
+        "FS_LONG_TIMEOUT",
+        rolls_downwind=True,
+        terrain_m=60,
     )
 
 
