@@ -24,5 +24,7 @@ class Tile:
         total = np.zeros(np.shape(lats))
         for south, share in ((0, 1 - down), (1, down)):
             for east, part in ((0, 1 - across), (1, across)):
-                total += self.posts[row.astype(int) + south, column.astype(int) + east] * share * part
+                total += (
+                    self.posts[row.astype(int) + south, column.astype(int) + east] * share * part
+                )
         return total
