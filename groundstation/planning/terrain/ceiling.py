@@ -32,7 +32,7 @@ def ruled_out(request: PlanRequest) -> Reasons:
     """Those that no route could visit."""
     indices, ceiling_m, reasons = candidates(request), request.ceiling_m or np.inf, {}
     targets = [request.targets[index] for index in indices]
-    needs_m = np.array([request.height_m(target) for target in targets])
+    needs_m = np.array([request.height_m(target) for target in targets], float)
     if ground := _local_ground(request):
         points = ground.frame.to_points(targets)
         beside_m = ground.highest(points, request.clearance_m)
