@@ -36,9 +36,11 @@ _HOMES = {
     "next_request": "groundstation.replan",
     "read_targets": "missions.readers",
     "read_zones": "missions.readers",
+    "redraw_map": "groundstation.report",
     "rehearsal": "groundstation.rehearse",
     "report_flight": "groundstation.report",
     "save_plan": "groundstation.folder",
+    "set_orthophoto": "groundstation.folder",
 }
 
 __all__ = list(_HOMES)

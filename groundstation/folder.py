@@ -1,11 +1,14 @@
 """The plan folder: what is in it, and how it is saved and opened."""
 
+import json
+from dataclasses import asdict
 from datetime import datetime
 from itertools import count, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
 from groundstation.map import render_map
+from groundstation.map.picture import Picture
 from groundstation.results import Report
 from missions import plan_file
 from missions.errors import InputError
@@ -17,6 +20,7 @@ PLAN_FILE = "plan.json"
 WAYPOINTS_FILE = "mission.waypoints"
 QGC_FILE = "mission.plan"
 MAP_FILE = "map.html"
+ORTHOPHOTO_FILE = "orthophoto.json"
 FLIGHTS_FOLDER = "flights"
 REHEARSAL = "rehearsal"
 
@@ -48,7 +52,7 @@ def save_plan(plan: Plan, folder: Path | str) -> None:
     check_writable(folder)
     write_together(
         {
-            folder / MAP_FILE: render_map(plan),
+            folder / MAP_FILE: render_map(plan, None, _kept_orthophoto(folder)),
             folder / WAYPOINTS_FILE: waypoints.to_text(plan.items),
             folder / QGC_FILE: qgc.to_text(plan),
             folder / PLAN_FILE: plan_file.to_text(plan_file.to_document(plan)),
@@ -144,11 +148,30 @@ def new_log_path(folder: Path | str, *, rehearsal: bool) -> Path:
     return next(path for path in paths if not path.exists())
 
 
-def save_flight_map(plan: Plan, report: Report, folder: Path | str) -> Path:
+def save_flight_map(plan: Plan, report: Report | None, folder: Path | str) -> Path:
     """Add the flown track to the folder's map."""
     path = plan_folder(folder) / MAP_FILE
-    write_atomically(path, render_map(plan, report))
+    write_atomically(path, render_map(plan, report, _kept_orthophoto(path.parent)))
     return path
+
+
+def set_orthophoto(plan: Plan, folder: Path | str, geotiff: Path | str | None) -> None:
+    """Keep the field's part of a GeoTIFF as the background of the folder's maps. None drops it."""
+    path = plan_folder(folder) / ORTHOPHOTO_FILE
+    if geotiff is None:
+        path.unlink(missing_ok=True)
+        return
+    from groundstation.map.orthophoto import read_orthophoto
+
+    write_atomically(path, json.dumps(asdict(read_orthophoto(Path(geotiff), plan))))
+
+
+def _kept_orthophoto(folder: Path) -> Picture | None:
+    """A damaged one costs only the background, and never a plan or a report."""
+    try:
+        return Picture(**json.loads((folder / ORTHOPHOTO_FILE).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
 
 
 def _why_no_plan(folder: Path) -> str:

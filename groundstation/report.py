@@ -3,12 +3,13 @@
 import csv
 import io
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from groundstation.flight_record import read_flight
-from groundstation.folder import logs_of_plan
+from groundstation.folder import logs_of_plan, save_flight_map
 from groundstation.results import Report, TargetResult
 from groundstation.scoring.final import final_report
 from groundstation.scoring.scorecard import Scorecard
@@ -57,6 +58,14 @@ def flights_of_plan(
     if not found:
         kind = "flight or rehearsal" if rehearsals else "flight"
         raise InputError(f"{folder} holds no {kind} since this plan was made. Name a .tlog to use.")
+
+
+def redraw_map(plan: Plan, folder: Path | str) -> Path:
+    """Write the folder's map afresh, with the plan's latest flight if it has one."""
+    report = None
+    with suppress(InputError):
+        _, report = next(flights_of_plan(plan, folder, rehearsals=True))
+    return save_flight_map(plan, report, folder)
 
 
 def with_capture_radius(plan: Plan, capture_radius_m: float | None) -> Plan:

@@ -11,6 +11,8 @@ const OUTCOMES = {
 };
 // Slow to fast. The lightness falls all the way, so the order holds without colour vision.
 const SPEED_COLOURS = ["#fdea45", "#fdb42f", "#f1844b", "#d6556d", "#ad2793", "#7401a8", "#2a0593"];
+// The plan's own speeds, in hues that the track never has.
+const PLAN_COLOURS = ["#74d9a5", "#22b8b2", "#1690d2", "#1657d0", "#0a246e"];
 const ARROW_SPACING_PX = 110, MOST_LABELS = 250, CROWD = 300;
 
 function element(tag, className, ...children) {
@@ -67,11 +69,31 @@ function arrows(map, path) {
   });
 }
 
+function pathLayer(map, data) {
+  const style = data.flight ? { weight: data.speeds ? 11 : 9, opacity: data.speeds ? 0.6 : 0.35 } : { weight: data.speeds ? 4.5 : 3.5 };
+  // Under bands of speed, the one line only gives them their casing.
+  const whole = cased(data.path, { className: "route", color: data.speeds ? "#fff" : ROUTE, ...style });
+  const bands = (data.speeds?.lines ?? []).map((lines, band) => L.polyline(lines,
+    { className: "planned-speed", color: PLAN_COLOURS[band], lineCap: "butt", interactive: false, smoothFactor: 0.5, ...style }));
+  return L.layerGroup([...whole, ...bands, arrows(map, data.path)]);
+}
+
+function pictureLayer(picture, className, zIndex) {
+  return L.imageOverlay(`data:image/webp;base64,${picture.webp}`, picture.bounds, { className, pane: "pictures", zIndex });
+}
+
+function lowestLayer({ at, above_ground_m }) {
+  return badge(at, "flag lowest", `Lowest, ${above_ground_m.toFixed(1)} m`, { zIndexOffset: 900 });
+}
+
 function targetDetails(target) {
   const rows = [["Reward", target.reward], ["Position", target.position]];
   if (target.order) {
     rows.push(["Order", target.order], ["Heading", `${target.heading_deg}°`],
       ["Predicted miss", `${target.predicted_miss_m} m`]);
+    if ("above_ground_m" in target) rows.push(["Above ground", `${target.above_ground_m} m`]);
+    if ("above_home_m" in target) rows.push(["Above home", `${target.above_home_m} m`]);
+    if ("speed_mps" in target) rows.push(["Speed", `${target.speed_mps} m/s`]);
   } else rows.push(["Route", target.excluded ? "excluded" : "skipped"]);
   if (target.required) rows.push(["Required", "yes"]);
   if (target.radius_m) rows.push(["Sensing radius", `${target.radius_m} m`]);
@@ -207,16 +229,17 @@ function legend(data) {
   if (data.targets.some((target) => target.required)) keys.push(key("key-required", "required"));
   if (data.no_fly.length) keys.push(key("key-no-fly", "no-fly"));
   if (data.boundary.length) keys.push(key("key-boundary", "boundary"));
+  if (data.hillshade) keys.push(key("key-contour", `contours, ${data.hillshade.interval_m} m apart`));
   return element("ul", "legend", ...keys, element("li", "", "size shows reward"));
 }
 
-function speedScale(flight) {
-  const bands = SPEED_COLOURS.map((colour, band) => {
-    const cell = element("span", "", String(Number((band * speedStep(flight)).toPrecision(2))));
+function speedScale(title, colours, step) {
+  const bands = colours.map((colour, band) => {
+    const cell = element("span", "", String(Number((band * step).toPrecision(2))));
     cell.style.borderTopColor = colour;
     return cell;
   });
-  return element("div", "", element("h2", "", "Ground speed, m/s"), element("div", "speeds", ...bands));
+  return element("div", "", element("h2", "", title), element("div", "speeds", ...bands));
 }
 
 function summary(data) {
@@ -227,9 +250,11 @@ function summary(data) {
   if (flight) {
     const source = `${flight.simulated ? "SIMULATED: flown" : "Flown"} by ${flight.flown_by}`;
     panel.append(element("p", flight.simulated ? "simulated" : "", source), table(flight.summary),
-      speedScale(flight), element("h2", "", "Plan"));
+      speedScale("Flown ground speed, m/s", SPEED_COLOURS, speedStep(flight)), element("h2", "", "Plan"));
   }
-  panel.append(table(data.summary), element("p", "timing", data.timing.map((part) => part.join("\u00a0")).join(" · ")), legend(data));
+  panel.append(table(data.summary), element("p", "timing", data.timing.map((part) => part.join("\u00a0")).join(" · ")));
+  if (data.speeds) panel.append(speedScale("Planned speed, m/s", PLAN_COLOURS, data.speeds.top_mps / PLAN_COLOURS.length));
+  panel.append(legend(data));
   const notes = [...(flight?.notes ?? []), ...data.warnings];
   if (!data.on_earth) notes.push("No background map reaches this near the pole.");
   panel.append(...notes.map((note) => element("p", "warning", note)));
@@ -240,6 +265,7 @@ function summary(data) {
 function draw(map, backgrounds) {
   const data = JSON.parse(document.getElementById("drawing").textContent);
   const { targets, flight } = data;
+  map.createPane("pictures").style.zIndex = 300;
   map.createPane("arrows").style.zIndex = 420;
   map.createPane("targets").style.zIndex = 450;
   map.attributionControl.setPrefix("Leaflet");
@@ -256,6 +282,7 @@ function draw(map, backgrounds) {
   const visited = targets.filter((target) => target.order);
 
   const panel = summary(data), zones = zonesLayer(data);
+  const profile = data.profile && profilePanel(data, panel);
   // In a crowd, the route is what the page opens on.
   const framed = crowding < 1 && visited.length ? visited : targets;
   const everything = [data.start, data.end, data.home, ...data.path, ...data.predicted, ...data.replaced.flat(),
@@ -267,22 +294,24 @@ function draw(map, backgrounds) {
     if (around.contains(bounds)) field.extend(bounds);
   }
   map.fitBounds(field, { paddingTopLeft: [panel.open ? panel.offsetWidth + 50 : 30, 50],
-    paddingBottomRight: [80, 40], maxZoom: 23, animate: false });
+    paddingBottomRight: [80, 40 + (profile?.offsetHeight ?? 0)], maxZoom: 23, animate: false });
 
-  const routeStyle = flight ? { weight: 9, opacity: 0.35 } : { weight: 3.5 };
+  const { hillshade, orthophoto } = data;
   const layers = [
+    ["Hillshade", hillshade && pictureLayer(hillshade, "hillshade", 1), true, hillshade],
+    ["Orthophoto", orthophoto && pictureLayer(orthophoto, "orthophoto", 2), true, orthophoto],
     ["Zones", zones, true, data.no_fly.length + data.boundary.length],
     ["Take-off to landing, predicted", L.polyline(data.predicted, { className: "predicted", color: SKIPPED,
       weight: 2, dashArray: "5 6", interactive: false }), !flight],
     ["Replaced in the air", L.polyline(data.replaced, { className: "replaced", color: ROUTE, weight: 2,
       opacity: 0.6, dashArray: "8 7", interactive: false }), true, data.replaced.length],
-    ["Planned path", L.layerGroup([...cased(data.path, { className: "route", color: ROUTE, ...routeStyle }),
-      arrows(map, data.path)]), true],
+    ["Planned path", pathLayer(map, data), true],
     ["Flown track", flight && trackLayer(flight), true, flight],
     ["Skipped targets", targetLayer(targets.filter((target) => !target.order)), true],
     ["Visited targets", L.layerGroup([targetLayer(visited), labels(map, visited, 18,
       (target) => badge(target.at, crowding < 1 ? "order small" : "order", String(target.order)))]), true],
     ["Misses", flight && missesLayer(map, targets), true, flight],
+    ["Lowest point", flight?.lowest && lowestLayer(flight.lowest), true, flight?.lowest ?? null],
     ["Names", labels(map, targets, 70, (target) => caption(target, "name", target.name)), !flight && targets.length <= 60],
     ["Mission points", itemsLayer(data.items), false],
   ].filter(([, , , present = true]) => present);
@@ -291,6 +320,9 @@ function draw(map, backgrounds) {
 
   const choices = { ...backgrounds, "No background": L.layerGroup() };
   (navigator.onLine ? Object.values(choices)[0] : choices["No background"]).addTo(map);
+  // Once a background's tiles have come, the hillshade must not hide them.
+  const seeThrough = (yes) => document.body.classList.toggle("tiled", yes);
+  for (const tiles of Object.values(backgrounds)) tiles.on({ tileload: () => seeThrough(true), remove: () => seeThrough(false) });
   L.control.layers(choices, Object.fromEntries(layers)).addTo(map);
   document.body.dataset.drawn = "yes";
 }

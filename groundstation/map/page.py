@@ -5,6 +5,7 @@ from importlib import resources
 from typing import Any
 
 from groundstation.map.drawing import describe
+from groundstation.map.picture import Picture
 from groundstation.results import Report
 from missions.plan import Plan
 
@@ -24,7 +25,7 @@ _POLICY = (
 )
 
 
-def render_map(plan: Plan, report: Report | None = None) -> str:
+def render_map(plan: Plan, report: Report | None = None, orthophoto: Picture | None = None) -> str:
     """The map as one HTML file. A report adds the track that was flown and each miss."""
     import folium
 
@@ -38,7 +39,7 @@ def render_map(plan: Plan, report: Report | None = None) -> str:
         def render(self, **_: Any) -> str:
             return self.text
 
-    drawing = describe(plan, report)
+    drawing = describe(plan, report, orthophoto)
     chart = folium.Map(
         drawing["start"],
         tiles=None,
@@ -66,7 +67,8 @@ def render_map(plan: Plan, report: Report | None = None) -> str:
             '<link rel="icon" href="data:,">\n'
             f"<style>{_leaflet('leaflet.css')}\n{_ours('map.css')}</style>\n"
             f"<script>{_leaflet('leaflet.js')}</script>\n"
-            f"<script>{_ours('map.js')}</script>"
+            f"<script>{_ours('map.js')}</script>\n"
+            f"<script>{_ours('profile.js')}</script>"
         )
     )
     page.html.add_child(

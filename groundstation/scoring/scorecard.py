@@ -126,7 +126,10 @@ class Scorecard:
         if above_ground_m is None:
             self.terrain.unknown_s += step.duration_s
         else:
-            self.terrain.note(now, above_ground_m, self._clock_s, on_route=route.following)
+            # On a slow radio, a step at either end of the route may be partly climb or descent.
+            from_end_m = min(route.along_m, route.plan.length_m - route.along_m)
+            on_route = route.following and from_end_m > self.plan.request.capture_m
+            self.terrain.note(now, above_ground_m, self._clock_s, on_route=on_route)
 
     def _above_ground_m(self, telemetry: Telemetry) -> float | None:
         return self.terrain.above_ground_m(telemetry) if self.terrain else None

@@ -89,6 +89,5 @@ class FlightTerrain:
         """Its place, and its ground above the planned home's."""
         home = now.home or self._request.home_point
         if not self._home or self._home[0] != home:
-            point = self.frame.point_of(home)
-            self._home = home, point, float(self._ground.at(np.array([point]))[0])
+            self._home = home, self.frame.point_of(home), self._ground.standing(home)
         return self._home[1:]

@@ -1,6 +1,7 @@
 """A plan as KML 2.2, for Google Earth."""
 
 from collections.abc import Iterable
+from itertools import repeat
 from xml.etree.ElementTree import Element
 
 from missions.formats import export
@@ -32,9 +33,11 @@ def to_text(plan: Plan) -> str:
         add(point, "coordinates", f"{decimal_text(target.lon)},{decimal_text(target.lat)}")
 
     line = add(_placemark(body, "Route", "route", export.route_properties(plan)), "LineString")
-    # KML has no height above home, so the route is drawn at that height above the ground.
-    add(line, "altitudeMode", "relativeToGround")
-    add(line, "coordinates", _coordinates(plan.path, max(plan.course.route_heights_m)))
+    # KML has no height above home. With no ground to place home by, the ground stands in for it.
+    places, heights_m = export.path_heights(plan)
+    home_m = export.elevation_m(plan, 0.0)
+    add(line, "altitudeMode", "relativeToGround" if home_m is None else "absolute")
+    add(line, "coordinates", _coordinates(places, [(home_m or 0) + each for each in heights_m]))
 
     if plan.request.zones:
         folder = add_named(body, "Folder", "Zones")
@@ -64,5 +67,6 @@ def _placemark(parent: Element, name: str, style: str, properties: export.Proper
     return placemark
 
 
-def _coordinates(places: Iterable[LatLon], altitude_m: float = 0.0) -> str:
-    return " ".join(f"{place.lon:.8f},{place.lat:.8f},{altitude_m:g}" for place in places)
+def _coordinates(places: Iterable[LatLon], altitudes_m: Iterable[float] = repeat(0.0)) -> str:
+    pairs = zip(places, altitudes_m, strict=False)
+    return " ".join(f"{place.lon:.8f},{place.lat:.8f},{up_m:g}" for place, up_m in pairs)

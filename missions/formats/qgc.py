@@ -21,6 +21,8 @@ _RELATIVE, _ABSOLUTE = 1, 2  # QGroundControl's altitude modes
 
 def to_text(plan: Plan) -> str:
     home, *items = plan.items
+    # Above sea level, which its terrain profile starts from.
+    home_m = round(plan.ground.home_m, 2) if plan.ground else home.alt_m
     document = {
         "fileType": "Plan",
         "version": FILE_VERSION,
@@ -30,9 +32,9 @@ def to_text(plan: Plan) -> str:
             "firmwareType": _ARDUPILOT,
             "vehicleType": plan.request.aircraft.kind.mav_type,
             "globalPlanAltitudeMode": _RELATIVE,
-            "cruiseSpeed": plan.course.speed_at(0.0),
-            "hoverSpeed": plan.course.speed_at(0.0),
-            "plannedHomePosition": [round(home.lat, 7), round(home.lon, 7), home.alt_m],
+            "cruiseSpeed": plan.request.aircraft.speed_mps,
+            "hoverSpeed": plan.request.aircraft.speed_mps,
+            "plannedHomePosition": [round(home.lat, 7), round(home.lon, 7), home_m],
             "items": [_simple_item(seq, item) for seq, item in enumerate(items, 1)],
         },
         "geoFence": _geofence(plan.request.zones),

@@ -35,16 +35,22 @@ class Recorder:
 
     def fly(self, until_m=None, *, offset=(0, 0), pace=1.0, silent=False):
         until_m = self.along[-1] if until_m is None else until_m
-        speed = self.plan.request.aircraft.speed_mps / pace
+        course = self.plan.course
         first, last = self.plan.route_items
         marks_m = [0, *(visit.distance_m for visit in self.plan.route), self.along[-1]]
         marks = [first, *(visit.item for visit in self.plan.route), last]
         self.silent = silent
         while self.distance < until_m:
+            before_m = course.route_start_m + self.distance
+            speed = course.speed_at(before_m) / pace
             self.distance = min(self.distance + speed / 10, until_m)
+            rise = course.height_at(course.route_start_m + self.distance) - course.height_at(
+                before_m
+            )
+            self.height += rise
             self.xy = np.add([np.interp(self.distance, self.along, a) for a in self.path.T], offset)
             self.item = round(np.interp(self.distance, marks_m, marks))
-            self.tick(speed=speed)
+            self.tick(speed=speed, climb=rise * 10)
         self.silent = False
         return self
 

@@ -275,3 +275,14 @@ def test_another_kind_of_vehicle_is_not_commanded():
 def test_an_unknown_mode():
     with pytest.raises(InputError, match="a plane has no flight mode 'BRAKE'"):
         setting("plane")[2].set_mode("brake")
+
+
+def test_a_speed_that_arrives_after_its_leg_does_not_undo_the_next_legs():
+    autopilot, radio, control = setting()
+    autopilot.mission[7] = replace(SPEED, params=(1, 2.0, -1, 0))
+    control.hold()
+    radio.drops = lambda message: (
+        getattr(message, "command", 0) == Command.CHANGE_SPEED and setattr(autopilot, "current", 8)
+    )
+    control.resume()
+    assert autopilot.speed_mps == 2.0

@@ -11,6 +11,7 @@ from mavlink_io.dialect import mavlink
 from mavlink_io.errors import Airborne
 from mavlink_io.heartbeat import mode_number
 from mavlink_io.sticks import StickSetup
+from mavlink_io.takeoff import require_near_ground
 from missions.errors import OperationError
 from missions.items import Command, MissionItem
 from tests.mavlink_io.autopilot import FAILED, Autopilot, blank, mission
@@ -286,3 +287,29 @@ def test_a_take_off_late_in_a_mission_does_not_make_a_roll_of_all_before_it():
     control.known.mission = (*plane.mission, MissionItem(Command.TAKEOFF))
     control.return_home()
     assert plane.mode == "RTL"
+
+
+@pytest.mark.parametrize(
+    ("height", "above_ground", "holds"),
+    [(-60, None, True), (0, None, False), (0, 90, True), (200, 8, False), (-60, 8, False)],
+)
+def test_a_hold_is_judged_by_the_ground_where_that_is_known(height, above_ground, holds):
+    plane, _, control = steady(speed=20, height=height, current=5)
+    control.known.hold_clearance_m = lambda now: above_ground
+    with suppress(Refused):
+        control.hold()
+    assert plane.mode == ("LOITER" if holds else "AUTO")
+
+
+@pytest.mark.parametrize("runway_m", [-50, 50])
+def test_a_landing_above_or_below_home_is_left_to_touch_down(runway_m):
+    plane, _, control = steady(speed=12, height=runway_m + 1, current=10)
+    control.known.mission = (*plane.mission, MissionItem(Command.LAND, alt_m=runway_m))
+    with pytest.raises(Refused, match="touching down"):
+        control.return_home()
+
+
+def test_a_hold_at_the_height_of_home_is_too_late_for_an_abort():
+    _, _, control = steady(speed=20, current=5, mode="LOITER")
+    with pytest.raises(Airborne, match="too late"):
+        require_near_ground(control.telemetry())

@@ -33,6 +33,7 @@ _COMMANDS = (
     *steering.COMMANDS,
     reporting.report,
     planning.replan,
+    reporting.draw_map,
     reporting.export,
     flying.download,
     flying.ports,

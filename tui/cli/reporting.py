@@ -1,10 +1,11 @@
-"""The `report` and `export` commands."""
+"""The `report`, `map` and `export` commands."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
+from missions.errors import InputError
 from tui.cli import options, output
 
 
@@ -34,6 +35,34 @@ def report(folder: Path, logs: tuple[Path, ...], csv_path: Path | None, **values
     if csv_path:
         export_csv(flown, csv_path)
     present_report(plan, flown, plan_folder(folder), list(logs), values)
+
+
+@click.command("map")
+@options.plan_argument
+@click.option(
+    "--orthophoto",
+    type=options.PATH,
+    help="A GeoTIFF to lie under the map. The plan folder keeps the field's part of it.",
+)
+@click.option("--no-orthophoto", is_flag=True, help="Take it away again.")
+@options.open_map
+@options.as_json
+def draw_map(folder: Path, orthophoto: Path | None, no_orthophoto: bool, **values: Any) -> None:
+    """Draw the map again, with the latest flight, or on your own orthophoto."""
+    from groundstation.folder import load_sorties, plan_folder, set_orthophoto
+    from groundstation.report import redraw_map
+    from tui.cli.views import open_map
+
+    if orthophoto and no_orthophoto:
+        raise InputError("give --orthophoto or --no-orthophoto, and not both")
+    paths = []
+    for plan, each in load_sorties(plan_folder(folder)):
+        if orthophoto or no_orthophoto:
+            set_orthophoto(plan, each, orthophoto)
+        paths.append(redraw_map(plan, each))
+    output.answer(values["as_json"], {"maps": paths}, *(f"Wrote {path}" for path in paths))
+    if values["open_map"]:
+        open_map(paths[0])
 
 
 @click.command()

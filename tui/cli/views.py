@@ -16,26 +16,42 @@ from groundstation.wording import (
     timing_rows,
 )
 from missions import plan_file
+from missions.along_path import visit_figures
 from missions.errors import GroundStationError
 from missions.plan import Plan
 from missions.turning import accel_source
 from tui.cli import output
 
 _MOST_ROUTE_ROWS = 60
-_BULKY_KEYS = ("inputs", "targets", "items", "route_items", "path", "predicted_track")
+_BULKY_KEYS = (
+    *("inputs", "targets", "items", "route_items", "path", "predicted_track"),
+    *("predicted_heights_m", "heights", "speeds"),
+)
+_FIGURES = {
+    "above_ground_m": ("Above ground", "m"),
+    "above_home_m": ("Above home", "m"),
+    "speed_mps": ("Speed", "m/s"),
+}
 
 
 def plan_document(plan: Plan, folder: Path) -> dict[str, Any]:
     document = plan_file.to_document(plan)
     summary = {key: value for key, value in document.items() if key not in _BULKY_KEYS}
+    visits = zip(summary["route"], visit_figures(plan), strict=True)
+    summary["route"] = [visit | figures for visit, figures in visits]
     aircraft = plan.request.aircraft
     summary |= {"accel_mps2": aircraft.accel_mps2, "accel_source": accel_source(aircraft)}
     return summary | {"item_count": len(plan.items), "folder": folder, "map": folder / MAP_FILE}
 
 
 def show_plan(plan: Plan, folder: Path) -> None:
+    figures = visit_figures(plan)
+    more = {
+        key: each for key, each in _FIGURES.items() if figures and all(key in f for f in figures)
+    }
     output.table(
-        ["#", "Target", "Reward", "Heading", "At", "Predicted miss"],
+        ["#", "Target", "Reward", "Heading", "At", "Predicted miss"]
+        + [heading for heading, _ in more.values()],
         (
             [
                 str(number),
@@ -44,10 +60,11 @@ def show_plan(plan: Plan, folder: Path) -> None:
                 f"{round(visit.heading_deg) % 360}°",
                 clock(visit.predicted_time_s),
                 metres(visit.predicted_miss_m),
+                *(f"{figures[number - 1][key]:z.1f} {unit}" for key, (_, unit) in more.items()),
             ]
             for number, visit in enumerate(plan.route[:_MOST_ROUTE_ROWS], 1)
         ),
-        "rlrrrr",
+        "rlrrrr" + "r" * len(more),
     )
     if len(plan.route) > _MOST_ROUTE_ROWS:
         output.result(f"… and {len(plan.route) - _MOST_ROUTE_ROWS} more, listed in plan.json")
@@ -103,8 +120,10 @@ def present_report(
 def _show_report(plan: Plan, report: Report) -> None:
     output.result(f"Flown by {report.flown_by}")
     output.result()
+    has_ground = bool(plan.ground)
+    heights = ["Above ground" if has_ground else "Above home"] * bool(has_ground or plan.heights)
     output.table(
-        ["Target", "Reward", "Outcome", "Miss", "Predicted", "At"],
+        ["Target", "Reward", "Outcome", "Miss", "Predicted", "At", *heights],
         (
             [
                 result.target.name,
@@ -115,10 +134,12 @@ def _show_report(plan: Plan, report: Report) -> None:
                 metres(result.miss_m),
                 metres(result.predicted_miss_m),
                 "–" if result.time_s is None else clock(result.time_s),
+                *[metres(result.above_ground_m if has_ground else result.above_home_m)]
+                * len(heights),
             ]
             for result in report.targets
         ),
-        "lrlrrr",
+        "lrlrrr" + "r" * len(heights),
     )
     output.result()
     rows = flight_rows(report)

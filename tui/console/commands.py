@@ -13,6 +13,7 @@ from tui.console.flows import (
     connecting,
     flying,
     leaving,
+    maps,
     opening,
     planning,
     reviewing,
@@ -39,7 +40,12 @@ def _switch_theme(shell: Shell) -> None:
 
 
 def _big_map(shell: Shell) -> None:
-    view = shell.view.toggle_class("-map-only")
+    """The map fills the view, then the height profile if there is one, then neither."""
+    view = shell.view
+    to_profile = view.profile.display and not view.has_class("-profile-first")
+    view.set_class(view.has_class("-map-only") and to_profile, "-profile-first")
+    if not view.has_class("-profile-first"):
+        view.toggle_class("-map-only")
     view.screen.set_focus(view.chart if view.has_class("-map-only") else view.home)
 
 
@@ -73,7 +79,7 @@ GROUPS = {
         Action("aircraft", "f", "Aircraft profiles", aircraft.choose, "plan flight"),
         Action("zones", "z", "No-fly zones and boundary", zones.choose, "plan"),
         Action("plan", "p", "Plan the route", planning.plan),
-        Action("map", "m", "Open the map in a browser", planning.show_map),
+        Action("map", "m", "Open the map in a browser", maps.show_map),
         Action("rehearse", "r", "Rehearse on a simulator", connecting.rehearse),
         Action("connect", "c", "Connect to an aircraft", connecting.choose),
         Action("upload", "u", "Upload the mission", flying.upload, "plan flight"),
@@ -121,7 +127,8 @@ GROUPS = {
         Action("north", "shift+up", "Pan north", lambda h: h.view.chart.action_pan(0, -1)),
         Action("south", "shift+down", "Pan south", lambda h: h.view.chart.action_pan(0, 1)),
         Action("labels", "l", "Label by reward, order or name", _next_labels),
-        Action("big_map", "v", "Give the map the whole view, or not", _big_map),
+        Action("big_map", "v", "Enlarge the map, the heights, or neither", _big_map),
+        Action("orthophoto", "", "Put an orthophoto under the browser's map", maps.choose_orthophoto),
     ),
     "Anywhere": (
         Action("view_plan", "1", "Go to the plan view", lambda h: h.go(h.plan_view)),

@@ -2,6 +2,12 @@
 
 from textual.theme import Theme
 
+
+def _speeds(*colours: str) -> dict[str, str]:
+    """Slowest first. None is near the flown track's colour, and the faster stand out more."""
+    return {f"speed-{number}": colour for number, colour in enumerate(colours, 1)}
+
+
 DARK = Theme(
     "night",
     primary="#5fb4ff",
@@ -14,7 +20,8 @@ DARK = Theme(
     background="#121212",
     surface="#202020",
     panel="#363636",
-    variables={"muted": "#9e9e9e", "edge": "#585858", "field": "#2c2c2c"},
+    variables={"muted": "#9e9e9e", "edge": "#585858", "field": "#2c2c2c", "ground": "#5f5f40"}
+    | _speeds("#875fff", "#5f87ff", "#00c0ff", "#5fffd7", "#e0ffff"),
 )
 LIGHT = Theme(
     "sunshine",
@@ -29,5 +36,6 @@ LIGHT = Theme(
     surface="#eaeaea",
     panel="#d6d6d6",
     dark=False,
-    variables={"muted": "#4e4e4e", "edge": "#808080", "field": "#dedede"},
+    variables={"muted": "#4e4e4e", "edge": "#808080", "field": "#dedede", "ground": "#c4b48c"}
+    | _speeds("#af5fd7", "#00a0a0", "#0080e0", "#0030d0", "#000040"),
 )

@@ -10,8 +10,13 @@ from html import unescape
 import pytest
 
 from groundstation.map import render_map
+from groundstation.map.orthophoto import read_orthophoto
+from groundstation.report import report_flight
 from missions.target import LatLon
+from tests.groundstation.hillside import hillside_plan
+from tests.groundstation.logs import Recorder
 from tests.groundstation.map.samples import AWKWARD_NAMES, circle_plan, circle_report
+from tests.groundstation.map.test_orthophoto import write_photo
 
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -35,7 +40,7 @@ FLAGS = [
 
 # Turns on every layer, opens every tooltip and popup, and writes down what it then finds.
 VISITOR = """<script>
-addEventListener("DOMContentLoaded", () => {
+addEventListener("load", () => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   all(".leaflet-control-layers-overlays input:not(:checked)").forEach((box) => box.click());
   const texts = [];
@@ -50,8 +55,9 @@ addEventListener("DOMContentLoaded", () => {
     trackColours: new Set(drawn.filter((path) => path.matches(".track")).map((path) => path.getAttribute("stroke"))).size,
     routeSize: [route.width, route.height],
     targetSizes: all("path.visited").map((path) => path.getBBox().width),
+    pictures: all(".leaflet-image-layer").filter((image) => image.naturalWidth).length,
     arrows: all(".arrow").length,
-    texts: [...texts, ...all(".order, .flag, .caption, .warning, .simulated, .leaflet-control-scale-line, label")
+    texts: [...texts, ...all(".order, .flag, .caption, .warning, .simulated, .leaflet-control-scale-line, label, h2, svg title")
       .map((node) => node.textContent.trim())],
     ran: "ran" in document.body.dataset,
   });
@@ -93,4 +99,16 @@ def test_a_flight_is_drawn_and_names_stay_text(tmp_path):
     assert {"✓ 0.20 m", "✗ 3.10 m", "? unconfirmed"} <= set(found["texts"])
     assert "SIMULATED: flown by the built-in simulator" in found["texts"]
     assert {*AWKWARD_NAMES[:2], f"No-fly: {AWKWARD_NAMES[0]}"} <= set(found["texts"])
+    assert not found["ran"]
+
+
+def test_a_flight_over_a_hill_has_its_pictures_its_profile_and_its_speeds(tmp_path):
+    plan = hillside_plan(AWKWARD_NAMES[:3])
+    report = report_flight(plan, Recorder(plan).take_off().fly().land().save(tmp_path / "f.tlog"))
+    photo = read_orthophoto(write_photo(tmp_path / "o.tif", start=plan.request.start), plan)
+    found = visit(render_map(plan, report, photo), tmp_path)
+    assert {"ground", "planned", "flown", "track"} <= set(found["shapes"])
+    assert (found["shapes"].count("planned-speed"), found["pictures"]) == (4, 2)
+    assert {"Planned speed, m/s", f"1. {AWKWARD_NAMES[0]}"} <= set(found["texts"])
+    assert any(text.startswith("Lowest, ") for text in found["texts"])
     assert not found["ran"]

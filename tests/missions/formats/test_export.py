@@ -7,16 +7,19 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from missions.errors import InputError
-from missions.formats import EXPORT_SUFFIXES, export_plan, write_targets
+from missions.formats import EXPORT_SUFFIXES, export_plan, qgc, write_targets
 from missions.frame import LocalFrame, distance_m
 from missions.readers import read_targets, read_zones
 from missions.target import LatLon, Target
 from missions.zones import CircleZone, PolygonZone, Zones
+from tests.groundstation.hillside import HOME_M, hillside_plan
 from tests.missions.formats.plans import START, TARGETS, small_plan
 
 AWKWARD = (
     replace(TARGETS[0], name='<b>&"Věž"]]>', required=True),
-    replace(TARGETS[1], excluded=True, reward=1.125),
+    replace(
+        TARGETS[1], excluded=True, reward=1.125, height_m=12.5, max_speed_mps=2, elevation_m=431
+    ),
     replace(TARGETS[2], radius_m=3.5),
 )
 
@@ -127,3 +130,34 @@ NAMES = st.text("aZ7é塔 ,;|\t\n\"'#/=+-@\x1b", min_size=1, max_size=8) | st.sa
 def test_saved_targets_read_back_whole(tmp_path, targets):
     write_targets(targets, path := tmp_path / "targets.csv")
     assert read_targets(path).targets == tuple(targets)
+
+
+@pytest.mark.parametrize("has_ground", [True, False])
+def test_each_format_has_the_heights_in_its_own_reference(exported, has_ground):
+    plan = hillside_plan()
+    if not has_ground:
+        plan = replace(plan, request=replace(plan.request, ground=None))
+    home_m = HOME_M * has_ground
+    span = pytest.approx((home_m - 20, home_m + 60), abs=0.1)
+
+    line = ElementTree.parse(exported(plan, ".kml")).find(".//{*}LineString")
+    heights = [float(point.split(",")[2]) for point in line.findtext("{*}coordinates").split()]
+    assert (min(heights), max(heights)) == span
+    assert line.findtext("{*}altitudeMode") == ("absolute" if has_ground else "relativeToGround")
+
+    gpx = ElementTree.parse(exported(plan, ".gpx"))
+    elevations = [float(each.text) for each in gpx.iterfind(".//{*}trkpt/{*}ele")]
+    assert (min(elevations), max(elevations)) == span if has_ground else not elevations
+    above_home = [float(each.text) for each in gpx.iterfind(".//{*}rtept//{*}above_home_m")]
+    assert above_home == pytest.approx([20, 60, 20, -20, 20], abs=0.1)
+
+    *targets, route = json.loads(exported(plan, ".geojson").read_text())["features"]
+    heights = route["properties"]["heights_above_home_m"]
+    assert (len(heights), min(heights)) == (len(route["geometry"]["coordinates"]), -20)
+    assert targets[0]["properties"].get("above_ground_m") == (20 if has_ground else None)
+
+    assert json.loads(qgc.to_text(plan))["mission"]["plannedHomePosition"][2] == pytest.approx(
+        home_m, abs=0.1
+    )
+    for suffix in EXPORT_SUFFIXES:
+        assert read_targets(exported(plan, suffix)).targets == plan.targets

@@ -38,6 +38,9 @@ class RecordedLink:
     def record(self, path):
         return lambda: None
 
+    def know_ground(self, hold_clearance_m):
+        pass
+
     def subscribe(self, listener):
         self._listeners.append(listener)
         return self._listeners.clear
@@ -55,7 +58,9 @@ async def attach(operator, link, until_s):
     """Link the console to the recording, and play it to so many seconds after take-off."""
     station = Station(link)
     flight = station.follow(*operator.app.workspace.sortie)
-    link.play_until(lambda: link.telemetry().ekf_ok and flight.status().used_s >= until_s)
+    link.play_until(
+        lambda: flight.status().used_s >= until_s if until_s else link.telemetry().ekf_ok
+    )
     session = operator.app.state.session = Session("the recording", station)
     await operator.press("2")
     return session

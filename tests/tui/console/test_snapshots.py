@@ -6,10 +6,15 @@ from pathlib import Path
 
 import pytest
 
+from groundstation.folder import save_plan
 from groundstation.preflight import Check, Checklist
+from tests.groundstation.hillside import hillside_plan
+from tests.groundstation.logs import Recorder
 from tests.tui.console.driver import console, in_event_loop
 from tests.tui.console.recorded import RecordedLink, attach, recorded_plan
+from tui.console.widgets.tones import SPEED_TONES, TONES
 
+SPEEDS = set(map(TONES.index, SPEED_TONES))
 SNAPSHOTS = Path(__file__).with_name("snapshots")
 CHECKLIST = Checklist(
     (
@@ -63,3 +68,18 @@ async def test_the_main_screens(size):
         await matches(operator, "flight")
         link.now_s += 30
         await matches(operator, "link-lost")
+
+
+@pytest.mark.parametrize("size", [(80, 24), (160, 50)], ids=["80x24", "160x50"])
+@in_event_loop
+async def test_a_flight_over_a_hill(size):
+    save_plan(plan := hillside_plan(), "hill")
+    log = Recorder(plan).take_off().fly().land().save(Path("hill.tlog").absolute())
+    async with console(Path("hill"), size=size) as operator:
+        await matches(operator, "hill-plan")
+        assert len(set(operator.app.plan_view.chart.canvas.tones.ravel()) & SPEEDS) > 3
+        await operator.press("3", "o")
+        await operator.pick(str(log))
+        await matches(operator, "hill-review")
+        await attach(operator, RecordedLink(log), until_s=90)
+        await matches(operator, "hill-flight")

@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 from rich.cells import cell_len
 from rich.segment import Segment
 from rich.style import Style
+from textual.geometry import Region
+from textual.strip import Strip
 
 from missions.frame import Floats
 from tui.console.chart.viewport import DOTS_ACROSS, DOTS_DOWN
-from tui.console.widgets.tones import TONES, Tone
+from tui.console.widgets.tones import TONES, Inked, Tone
 
 Dashes = tuple[int, int]
 """So many dots drawn, in every so many."""
@@ -105,6 +107,36 @@ class Canvas:
         tones = tones[np.maximum.accumulate(np.where(own, np.arange(self.columns), 0))]
         edges = [0, *(np.flatnonzero(np.diff(tones)) + 1).tolist(), self.columns]
         return [Segment(self.text(row, a, b), styles[tones[a]]) for a, b in pairwise(edges)]
+
+
+class Easel(Inked):
+    """A widget that shows a canvas."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.canvas = Canvas(0, 0)
+
+    def _paint(self) -> Canvas:
+        raise NotImplementedError
+
+    def _repaint(self) -> None:
+        if not self.size.area:
+            return
+        before, self.canvas = self.canvas, self._paint()
+        if before.glyphs.shape != self.canvas.glyphs.shape:
+            self.refresh()
+        elif rows := self.canvas.changed_rows(before):
+            # Sending only these keeps a slow SSH link quiet.
+            self.refresh(*(Region(0, row, self.canvas.columns, 1) for row in rows))
+
+    def render_line(self, y: int) -> Strip:
+        if y >= self.canvas.rows:
+            return Strip.blank(self.size.width, self.rich_style)
+        styles = list(map(self.inks.__getitem__, TONES))
+        return Strip(self.canvas.segments(y, styles), self.canvas.columns)
+
+    def on_resize(self) -> None:
+        self._repaint()
 
 
 def _trace(points: Floats, size: NDArray[np.int_], dashes: Dashes) -> Floats:

@@ -20,7 +20,7 @@ from tui.console.chart.scene import (
     Scene,
 )
 from tui.console.chart.viewport import Viewport
-from tui.console.widgets.tones import Tone, fitted
+from tui.console.widgets.tones import SPEED_TONES, Tone, fitted
 
 Labels = Literal["reward", "order", "name", "none"]
 
@@ -52,7 +52,10 @@ def paint_lines(scene: Scene, view: Viewport) -> Canvas:
         # One dot each, under the path.
         canvas.stamp(canvas.specks(cells[_inside(cells, view)]), "muted")
     canvas.line(view.to_cells(scene.asides_xy), "muted", _SPARSE)
-    canvas.line(view.to_cells(scene.path_xy), "route", _DOTTED if scene.tentative else SOLID)
+    path = canvas.dots(view.to_cells(scene.path_xy), _DOTTED if scene.tentative else SOLID)
+    canvas.stamp(path, "route")
+    for tone, xy in reversed(list(zip(SPEED_TONES, scene.speeds_xy, strict=False))):
+        canvas.stamp(path * (canvas.dots(view.to_cells(xy)) > 0), tone)
     return canvas
 
 
@@ -66,7 +69,7 @@ def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> 
         if not (crowded and marks[index] in _BACKGROUND)
     ]
     rewards = scene.ground.rewards
-    shown.sort(key=lambda index: (_rank(marks[index]), rewards[index]))
+    shown.sort(key=lambda index: (rank(marks[index]), rewards[index]))
     # Where targets share a cell, the one that matters most comes last and stays.
     spots = cells[shown].astype(int).tolist()
     owners = {(column, row): index for (column, row), index in zip(spots, shown, strict=True)}
@@ -78,6 +81,8 @@ def paint_marks(scene: Scene, view: Viewport, labels: Labels, lines: Canvas) -> 
     for sign, xy in scene.ground.flags.items():
         canvas.write(*cell_of(xy, view), sign, "chosen")
     _paint_north_and_scale(canvas, view)
+    if scene.speeds:
+        _paint_speeds(canvas, scene.speeds.top_mps)
     _paint_arrows(canvas, scene.path_xy, view)
 
     most_labels = view.columns * view.rows // _CELLS_PER_LABEL
@@ -110,7 +115,7 @@ def cell_of(xy: Floats, view: Viewport) -> tuple[int, int]:
     return math.floor(column), math.floor(row)
 
 
-def _rank(mark: Mark) -> int:
+def rank(mark: Mark) -> int:
     return 0 if mark in _BACKGROUND else 1 if mark in _ORDINARY else 2
 
 
@@ -172,12 +177,22 @@ def _paint_north_and_scale(canvas: Canvas, view: Viewport) -> None:
     _in_a_free_corner(canvas, f"├{'─' * (columns - 1)}┤{length}", ((0, -1), (0, 0), (-1, -1)))
 
 
-def _in_a_free_corner(canvas: Canvas, text: str, corners: Sequence[tuple[int, int]]) -> None:
+def _paint_speeds(canvas: Canvas, top_mps: float) -> None:
+    text = f"0{'━' * len(SPEED_TONES)}{round(top_mps, 1):g}m/s"
+    column, row = _in_a_free_corner(canvas, text, ((-1, -1), (0, 0), (-1, 0), (0, -1)))
+    for step, tone in enumerate(SPEED_TONES, 1):
+        canvas.write(column + step, row, "━", tone)
+
+
+def _in_a_free_corner(
+    canvas: Canvas, text: str, corners: Sequence[tuple[int, int]]
+) -> tuple[int, int]:
     """Write in the emptiest corner. 0 is the left or the top, and -1 the right or the bottom."""
     places = [(x * (len(text) - canvas.columns), y * (1 - canvas.rows)) for x, y in corners]
     inked = canvas.inked
     column, row = min(places, key=lambda at: inked[at[1], at[0] : at[0] + len(text) + 1].sum())
     canvas.write(column, row, text, "plain")
+    return column, row
 
 
 def _label_text(scene: Scene, index: int, labels: Labels) -> str:

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from groundstation.map.speeds import SpeedBands, speed_bands
 from groundstation.results import Outcome, planned_visits
 from missions.frame import Floats, LocalFrame
 from missions.plan import Plan
@@ -121,6 +123,7 @@ class Scene:
     outcomes: Mapping[int, Outcome] = field(default_factory=dict)
     close_up: bool = False
     """The first view is of the route, and may leave out skipped targets."""
+    speeds: SpeedBands | None = None
 
     @classmethod
     def flown(cls, *plans: Plan) -> "Scene":
@@ -131,7 +134,7 @@ class Scene:
         first = plans[0].request
         places = first.targets, first.start, first.end, first.home
         ground = Ground(*places, first.zones, first.clearance_m, first.sensing_radius_m)
-        return cls(ground, route, last.path, True, asides)
+        return cls(ground, route, last.path, True, asides, speeds=speed_bands(last))
 
     def with_outcomes(self, outcomes: Mapping[int, Outcome]) -> "Scene":
         """The scene with these outcomes: itself if they are its own, which spares a repaint."""
@@ -148,6 +151,20 @@ class Scene:
     @cached_property
     def path_xy(self) -> Floats:
         return self.ground.frame.to_local(self.path)
+
+    @cached_property
+    def speeds_xy(self) -> list[Floats]:
+        bands = self.speeds.lines if self.speeds else ()
+        # One projection for each band, however many stretches it has.
+        return [
+            np.insert(
+                self.ground.frame.to_local(chain(*lines)),
+                np.cumsum(list(map(len, lines)), dtype=int),
+                np.nan,
+                axis=0,
+            )
+            for lines in bands
+        ]
 
     @cached_property
     def asides_xy(self) -> Floats:

@@ -7,20 +7,18 @@ from typing import ClassVar, get_args
 import numpy as np
 from textual import events
 from textual.binding import Binding, BindingType
-from textual.geometry import Offset, Region
+from textual.geometry import Offset
 from textual.message import Message
-from textual.strip import Strip
 
 from groundstation.results import TrackPoint
 from missions.frame import Floats
 from missions.target import LatLon
 from tui.console.chart import painter
-from tui.console.chart.canvas import Canvas
+from tui.console.chart.canvas import Canvas, Easel
 from tui.console.chart.painter import Labels
 from tui.console.chart.scene import NOWHERE, Scene, near
 from tui.console.chart.trail import Trail
 from tui.console.chart.viewport import Viewport
-from tui.console.widgets.tones import TONES, Inked
 
 ZOOM_STEP = 1.5
 _PAN_STEP = 1 / 6
@@ -28,7 +26,7 @@ _CLICK_REACH_COLUMNS = 3
 _STRAY_REACH, _STRAY_STEP = 5.0, 1.2
 
 
-class Chart(Inked, can_focus=True):
+class Chart(Easel, can_focus=True):
     """The map. It fits the whole field until the operator zooms or pans."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
@@ -49,7 +47,6 @@ class Chart(Inked, can_focus=True):
         self.scene = Scene()
         self.labels: Labels = "reward"
         self.cell_aspect = 2.0
-        self.canvas = Canvas(0, 0)
         self._steered: Viewport | None = None
         self._follows = True
         self._strayed = NOWHERE
@@ -131,18 +128,8 @@ class Chart(Inked, can_focus=True):
         self._steered, self._follows = view, follows
         self._repaint()
 
-    def _repaint(self) -> None:
-        if not self.size.area:
-            return
-        before, self.canvas = self.canvas, self._paint(self.view)
-        if before.glyphs.shape != self.canvas.glyphs.shape:
-            self.refresh()
-        elif rows := self.canvas.changed_rows(before):
-            # Sending only these keeps a slow SSH link quiet.
-            self.refresh(*(Region(0, row, self.canvas.columns, 1) for row in rows))
-
-    def _paint(self, view: Viewport) -> Canvas:
-        scene = self.scene
+    def _paint(self) -> Canvas:
+        scene, view = self.scene, self.view
         if not len(scene.extent):
             return Canvas(view.columns, view.rows)
         layers = self._layers
@@ -158,15 +145,6 @@ class Chart(Inked, can_focus=True):
         if self._aircraft:
             painter.paint_aircraft(canvas, view, *self._aircraft)
         return canvas
-
-    def render_line(self, y: int) -> Strip:
-        if y >= self.canvas.rows:
-            return Strip.blank(self.size.width, self.rich_style)
-        styles = list(map(self.inks.__getitem__, TONES))
-        return Strip(self.canvas.segments(y, styles), self.canvas.columns)
-
-    def on_resize(self) -> None:
-        self._repaint()
 
     def _under(self, event: events.MouseEvent) -> Floats:
         return self.view.to_field(np.array(event.get_content_offset_capture(self)) + 0.5)[0]

@@ -31,6 +31,7 @@ _SIGNS: Sequence[tuple[str, Tone, str]] = (
     ("(↗)", "strong", "the aircraft and its heading"),
     ("⠤⠤⠤", "route", "the path; dotted if stale or in flight"),
     ("⠤⠤⠤", "track", "the flown track"),
+    ("▂▄▆", "ground", "the ground, in the height profile"),
     ("⠄ ⠄", "muted", "way home, clearance, other sorties"),
     ("╱╱╱", "bad", "no-fly zone"),
     ("⠤ ⠤", "caution", "boundary"),

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from groundstation.folder import MAP_FILE, Sortie, check_writable, save_flight_map
-from groundstation.map import open_map
+from groundstation.folder import Sortie, check_writable
 from groundstation.planning.reach import with_terrain
 from missions.errors import InputError
 from missions.request import PlanRequest
@@ -86,19 +85,3 @@ async def details(shell: Shell) -> None:
     text = styled().join(section + "\n\n" for section in sections if section).rstrip()
     heading = "Details of the stale plan" if workspace.stale else "Details"
     await shell.ask(Notice(heading, text or "Nothing is open."))
-
-
-async def show_map(shell: Shell) -> None:
-    """Open the map of the flight under review or under way, or else of the plan."""
-    review, session = shell.state.review, shell.state.session
-    flight = session.flight if session and shell.state.armed else None
-    with shell.job("files", "Opening the map"):
-        if shell.view is shell.review_view and review:
-            path = await in_thread(save_flight_map, review.plan, review.report, review.folder)
-        elif shell.view is shell.flight_view and flight:
-            report = await in_thread(flight.report)
-            path = await in_thread(save_flight_map, flight.first_plan, report, flight.folder)
-        else:
-            path = shell.workspace.require_ready().folder / MAP_FILE
-        await in_thread(open_map, path)
-    shell.say(f"Opened {path} in the browser.")

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from textual.containers import Container
+from textual.containers import Container, Vertical
 from textual.content import Content
 from textual.widget import Widget
 
+from tui.console.chart.profile import Profile
 from tui.console.chart.widget import Chart
 from tui.console.state import State
 from tui.console.widgets.keybar import Hint
@@ -18,7 +19,8 @@ class View(Container):
     def __init__(self, state: State, id: str) -> None:
         super().__init__(id=id)
         self.state = state
-        self.chart = Chart()
+        self.chart, self.profile = Chart(), Profile()
+        self.charts = Vertical(self.chart, self.profile, classes="charts")
         self._inputs: dict[str, tuple[Any, ...]] = {}
 
     @property

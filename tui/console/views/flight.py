@@ -63,7 +63,7 @@ class FlightView(View):
     def compose(self) -> ComposeResult:
         yield self.steps
         yield Vertical(self.instruments, self.route, id="side")
-        yield Vertical(self.chart, self._checklist, classes="stage")
+        yield Vertical(self.charts, self._checklist, classes="stage")
         yield self.messages
 
     @property
@@ -124,6 +124,9 @@ class FlightView(View):
             position=telemetry.position if telemetry else None,
             heading_deg=telemetry.heading_deg if telemetry else None,
         )
+        track = followed.track if followed else ()
+        self.profile.show(plans, self._scene, track, under_way=bool(status and not status.ended))
+        self.set_class(self.profile.display, "-heights")
         absent = styled(("Not connected", "muted"))
         self.instruments.show(instruments(telemetry, status) if telemetry else absent)
         said = telemetry.messages if telemetry else ()

@@ -9,6 +9,7 @@ from textual.containers import Vertical
 from textual.content import Content
 from textual.widget import Widget
 
+from groundstation.map.speeds import speed_bands
 from groundstation.wording import (
     detail_rows,
     headline,
@@ -55,7 +56,7 @@ class PlanView(View):
 
     def compose(self) -> ComposeResult:
         yield self.settings
-        yield Vertical(self.chart, self.summary, classes="stage")
+        yield Vertical(self.charts, self.summary, classes="stage")
         yield self.table
         yield self._facts
 
@@ -92,6 +93,8 @@ class PlanView(View):
             facts = plan_facts(sortie.plan) if sortie else styled(("No plan yet", "muted"))
             self._facts.show(facts)
         self.chart.show(self._scene, self.table.selected)
+        plans = (sortie.plan,) if sortie else ()
+        self.profile.show(plans, self._scene, selected=self.table.selected)
         self._caption_panels()
 
     def _new_ground(self) -> Ground:
@@ -129,7 +132,8 @@ class PlanView(View):
             and ground.targets[visit.index].position == visit.target.position
         )
         others = [other.plan.path for other in workspace.sorties if other is not sortie]
-        return Scene(ground, route, plan.path, workspace.stale, (plan.predicted_track, *others))
+        asides = plan.predicted_track, *others
+        return Scene(ground, route, plan.path, workspace.stale, asides, speeds=speed_bands(plan))
 
     def _ordered(self) -> Sequence[int]:
         targets, orders = self._ground.targets, self._scene.orders

@@ -39,7 +39,7 @@ class ReviewView(View):
 
     def compose(self) -> ComposeResult:
         yield self.totals
-        yield Vertical(self.chart, self.below, classes="stage")
+        yield Vertical(self.charts, self.below, classes="stage")
         yield self.table
 
     @property
@@ -61,6 +61,7 @@ class ReviewView(View):
             self.caption(self.totals, styled("Result"))
             self.caption(self.table, styled("Targets"))
             self.caption(self.chart, styled("Map"))
+            self.profile.show((), self._scene)
             return
         plans = playback.status.plans if playback else (review.plan, *review.report.replans)
         if self.differs("report", review.report, plans[-1]):
@@ -71,8 +72,13 @@ class ReviewView(View):
         self._scene = self._scene.with_outcomes(playback.status.outcomes if playback else outcomes)
         if playback:
             self._show_playback(playback)
+            self.profile.show(
+                plans, self._scene, playback.track, under_way=not playback.status.ended
+            )
         else:
             self._show_report(review)
+            self.profile.show(plans, self._scene, review.report.track, self.table.selected)
+        self.set_class(bool(review.report.least_clearance), "-heights")
         simulated = review.report.simulated
         self.set_class(simulated, "-simulated")
         title = f"{'SIMULATED ' * simulated}{'REPLAY' if playback else 'flight'}"

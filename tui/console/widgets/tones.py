@@ -17,10 +17,15 @@ from textual.widgets import Static
 from missions.text import printable
 from tui.console.labels import worded
 
-Tone = Literal["plain", "strong", "muted", "route", "track", "good", "caution", "bad", "chosen"]
+Tone = Literal[
+    "plain", "strong", "muted", "route", "track", "good", "caution", "bad", "chosen", "ground",
+    "speed-1", "speed-2", "speed-3", "speed-4", "speed-5",
+]  # fmt: skip
 Part = str | tuple[str, Tone]
 
 TONES: tuple[Tone, ...] = get_args(Tone)
+SPEED_TONES = TONES[-5:]
+"""Slowest first."""
 
 _STYLES: dict[Tone, str] = {
     "plain": "",
@@ -32,6 +37,8 @@ _STYLES: dict[Tone, str] = {
     "caution": "bold $warning",
     "bad": "bold $error",
     "chosen": "bold reverse",
+    "ground": "$ground",
+    **{tone: f"${tone}" for tone in SPEED_TONES},
 }
 
 
