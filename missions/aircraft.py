@@ -66,6 +66,11 @@ class Wind:
 CALM = Wind()
 
 
+def thinning(elevation_m: float) -> float:
+    """True airspeed over indicated: the standard atmosphere, to 0.3% up to 5 km."""
+    return 1 + elevation_m * (4.75e-5 + 2.0e-9 * elevation_m)
+
+
 def accel_from_bank(bank_deg: float) -> float:
     """The sideways acceleration of a level turn."""
     if not 0 < bank_deg < 90:

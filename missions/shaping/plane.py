@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from missions.aircraft import thinning
 from missions.errors import InputError, setting
 from missions.frame import Floats
 from missions.items import Command, MissionItem
@@ -21,13 +22,11 @@ from missions.shaping.layout import (
 from missions.shaping.runway import Circuit, plan_circuit
 from missions.shaping.shaper import Shaper, tilt_deg
 from missions.shaping.spacing import SpacingRule, space_points, spread_anchors
-from missions.tracking.plane import LEAST_BANK_LIMIT_DEG, thinning
-from missions.vehicles.plane import SAME_SPEED
+from missions.tracking.plane import LEAST_BANK_LIMIT_DEG
+from missions.vehicles.plane import SAME_SPEED, height_rates_mps
 
 _TAKEOFF_PITCH_DEG = 15.0
 _GAP_GROWTH = 0.4
-_CLIMB_SHARE = 0.7
-"""Of the climb and sink limits. The rest is for turns, and for catching up."""
 
 
 class PlaneShaper(Shaper):
@@ -42,8 +41,7 @@ class PlaneShaper(Shaper):
 
     def height_rule(self) -> HeightRule:
         k, speed = self.dynamics.constants, self.route.top_speed_mps
-        climb_mps = _CLIMB_SHARE * k.climb_speed
-        sink_mps = min(_CLIMB_SHARE * k.descent_speed, self.tuning["glide_sink"])
+        climb_mps, sink_mps = height_rates_mps(self.tuning)
         true_mps = speed * thinning(k.home_m)
         return HeightRule(climb_mps, sink_mps, true_mps, k.wind, lag_m=k.height_lag * true_mps)
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from missions.aircraft import thinning
 from missions.errors import InputError, setting
 from missions.frame import Floats, Points
 from missions.shaping.shaper import Shaper
 from missions.shaping.transit import DubinsPath, Pose, Router, pose_of
-from missions.tracking.plane import thinning
 from missions.vehicles.plane import circle_radius_m
 
 _TAKEOFF_ALTITUDE_M = 20.0

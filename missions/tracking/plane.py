@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import register_jitable
 
-from missions.aircraft import GRAVITY_MPS2
+from missions.aircraft import GRAVITY_MPS2, thinning
 from missions.items import Command, MissionItem
 from missions.tracking.dynamics import PLAIN_POINTS, Dynamics, flight_kernel, whole
 from missions.tracking.legs import HERE, LAND, LINE, LOITER, RISE, TAKEOFF, Leg, Records
 from missions.tracking.vectors import angle, norm, unit
 from missions.vehicles.plane import circle_radius_m
 from solver.jit import helper
+
+register_jitable(thinning)
 
 STEP_S = 0.05
 
@@ -112,12 +114,6 @@ def _step(craft: Any, legs: Records, k: PlaneConstants) -> None:
         craft.begun = 0
 
 
-@register_jitable
-def thinning(elevation_m: float) -> float:
-    """True airspeed over indicated: the standard atmosphere, to 0.2% up to 5 km."""
-    return 1 + elevation_m * (4.75e-5 + 2.0e-9 * elevation_m)
-
-
 @helper
 def _begin(craft: Any, legs: Records, k: PlaneConstants) -> None:
     leg = legs[craft.leg]
@@ -192,7 +188,8 @@ def _navigate(craft: Any, legs: Records, k: PlaneConstants) -> bool:
     turn = sideways / max(craft.airspeed, 1.0) * STEP_S
     craft.heading = unit(craft.heading * complex(1 - turn * turn / 2, turn))
     before = craft.velocity
-    craft.velocity = craft.heading * craft.airspeed + k.wind
+    level_mps = math.sqrt(max(craft.airspeed**2 - craft.climb**2, 1.0))
+    craft.velocity = craft.heading * level_mps + k.wind
     craft.position += (before + craft.velocity) * (STEP_S / 2)
     if leg.kind != LINE:
         return leg.kind == RISE and craft.altitude > craft.origin_altitude + k.return_climb

@@ -8,6 +8,11 @@ from missions.vehicles.kind import CENTI, Tunable, VehicleKind
 SAME_SPEED = 0.01
 """Speeds within this share of each other are the same to a plan."""
 
+_RATE_SHARE = 0.8
+"""Of the climb and sink limits. The rest is for turns, and for catching up."""
+_UNMEASURED_SINK_MPS = 2.0
+"""The firmware's default, which says nothing of the airframe."""
+
 _SETTINGS = (
     Tunable("cruise_speed", 22.0, "m/s", 3, 150, AIRSPEED_CRUISE=1, TRIM_ARSPD_CM=CENTI),
     Tunable("min_airspeed", 10.0, "m/s", 1, 150, AIRSPEED_MIN=1, ARSPD_FBW_MIN=1),
@@ -24,7 +29,7 @@ _SETTINGS = (
     Tunable("climb_speed", 5.0, "m/s", 0.1, 50, TECS_CLMB_MAX=1),
     Tunable("descent_speed", 5.0, "m/s", 0, 50, TECS_SINK_MAX=1),
     # Its sink with the throttle closed. Any faster, it gains speed.
-    Tunable("glide_sink", 2.0, "m/s", 0.1, 50, TECS_SINK_MIN=1),
+    Tunable("glide_sink", _UNMEASURED_SINK_MPS, "m/s", 0.1, 50, TECS_SINK_MIN=1),
     Tunable("height_lag", 3.0, "s", 0.1, 20, TECS_HDEM_TCONST=1),
     # A smaller change of height is made at once, and not along the leg. Zero makes all so.
     Tunable("least_slope", 15.0, "m", 0, 32767, ALT_SLOPE_MIN=1, GLIDE_SLOPE_MIN=1),
@@ -84,6 +89,14 @@ PLANE = VehicleKind(
     infer_airframe=_infer_airframe,
     fixed_speed_mps=_fixed_speed_mps,
 )
+
+
+def height_rates_mps(tuning: Mapping[str, float]) -> tuple[float, float]:
+    """The fastest that a plan has it climb, and sink."""
+    sink_mps = _RATE_SHARE * (tuning["descent_speed"] or 5.0)
+    if tuning["glide_sink"] != _UNMEASURED_SINK_MPS:
+        sink_mps = min(sink_mps, tuning["glide_sink"])
+    return _RATE_SHARE * tuning["climb_speed"], sink_mps
 
 
 def circle_radius_m(tuning: Mapping[str, float], returning: bool) -> float:

@@ -12,7 +12,7 @@ from typing import Literal
 from mavlink_io.dialect import mavlink
 from mavlink_io.heartbeat import ModeState
 from mavlink_io.ports.endpoint import LOOPBACK
-from missions.aircraft import CALM, Vehicle, Wind
+from missions.aircraft import CALM, Vehicle, Wind, thinning
 from missions.errors import InputError, OperationError
 from missions.target import LatLon
 from missions.terrain.ground import Ground
@@ -31,6 +31,9 @@ _STALL_S = 60.0
 """Real seconds without a sign of life, after which a boot is given up."""
 _NO_TIMEOUT_S = 100_000.0
 _SPARE_SERIAL_PORTS = (2, 5, 6, 7, 8)
+_PITOT_RATIO, _STOCK_PITOT_RATIO = "SIM_ARSPD_RATIO", 1.99
+_THINNED_TWICE = ("4.6.", "4.7.")
+"""Their simulated pitot allows for thin air twice, so a plane flies too fast on high ground."""
 
 
 class ArduPilotSitl(Simulator):
@@ -201,6 +204,9 @@ class ArduPilotSitl(Simulator):
         if self._link_timeout_s:
             self._stretch_link_timeout(self._link_timeout_s, pace)
         supervisor.maintain("SIM_SPEEDUP", pace)
+        is_wrong = self._elevation_m and supervisor.version.startswith(_THINNED_TWICE)
+        if is_wrong and _PITOT_RATIO not in self._parameters:
+            supervisor.maintain(_PITOT_RATIO, _STOCK_PITOT_RATIO / thinning(self._elevation_m) ** 2)
         if self._wind_once_armed_mps:
             blows = supervisor.state.armed and not supervisor.has_touched_down
             supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * blows)
