@@ -35,6 +35,10 @@ class WayHome:
     def alerts(self, now: Telemetry) -> Iterator[Alert]:
         if not (self._plan.ground and now.flying) or now.landing or now.stale("position"):
             return
+        first, last = self._plan.route_items
+        low_on_purpose = now.on_mission and not first <= (now.current_item or 0) <= last
+        if self._plan.request.aircraft.kind.needs_runway and low_on_purpose:
+            return
         if (time_s := time.monotonic()) >= self._due_s:
             self._due_s, self._place = (
                 time_s + _EVERY_S,

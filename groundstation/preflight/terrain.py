@@ -21,9 +21,9 @@ from missions.terrain.local import LocalGround
 _CEILING = 1
 """Of FENCE_TYPE."""
 _NOTABLE_STEP_M, _NOTABLE_STEP_SHARE = 2.0, 0.05
-_FROM_HERE = "Carry it to the plan's start, or plan again with " + setting(
-    "connect", command="plan"
-)
+_CONNECT = setting("connect", command="plan")
+_FROM_HERE = "Carry it to the plan's start, or plan again with " + _CONNECT + "."
+_AS_IT_IS = "Plan again with " + _CONNECT + ", which takes the aircraft's own place and settings."
 
 
 def return_rules(snapshot: AircraftSnapshot, plan: Plan) -> ReturnRules:
@@ -54,7 +54,7 @@ def terrain_lines(
         ground = LocalGround(request.ground, frame, here)
     except InputError:
         detail = f"{request.ground.source} has no ground where it stands, so no height is known."
-        return {"Terrain": [Finding("fail", detail, _FROM_HERE + ".")]}
+        return {"Terrain": [Finding("fail", detail, _FROM_HERE)]}
     track, heights_m = None, np.array(plan.predicted_heights_m)
     if retuning:
         track, heights_m = from_xy(retuning.after.track), retuning.after.heights_m
@@ -76,8 +76,12 @@ def _flight(
     if abs(step_m) > max(_NOTABLE_STEP_M, hazards.wanted_height_m(plan) * _NOTABLE_STEP_SHARE):
         way = "higher" if step_m > 0 else "lower"
         detail = f"It stands {abs(step_m):.0f} m {way} than the plan's start, and so will it fly."
-        yield Finding("warn", detail, _FROM_HERE + ".")
-    yield from map(_finding, hazards.low_flight(flight, rules, snapshot.parameters))
+        yield Finding("warn", detail, _FROM_HERE)
+    for hazard in hazards.low_flight(flight, rules, snapshot.parameters):
+        # What the plan did not foresee comes of the aircraft's place or its settings.
+        if hazard.text not in plan.warnings:
+            hazard = hazard._replace(advice=_AS_IT_IS + " " + hazard.advice)
+        yield _finding(hazard)
     above_m = flight.above_ground_m[flight.aloft]
     if np.isnan(above_m).any():
         return

@@ -11,13 +11,12 @@ from missions.frame import LocalFrame
 from missions.request import PlanRequest
 from missions.terrain.local import LocalGround
 from missions.tuning import full_tuning
+from missions.vehicles.plane import height_rates_mps
 
 Reasons = dict[int, str]
 """By a target's place in the request. Each follows the word "it"."""
 
 _STEPS = 200
-_CLIMB_SHARE = 0.5
-"""Of a plane's best climb, as its heights are planned."""
 
 
 def candidates(request: PlanRequest) -> list[int]:
@@ -99,7 +98,7 @@ def _beyond_deep_ground(request: PlanRequest) -> set[int]:
     top_m = np.zeros_like(ground_m)
     if request.follows_ground:
         # It goes out and comes back, so the climb limits the slope both ways.
-        climb_mps = full_tuning(request.aircraft)["climb_speed"] * _CLIMB_SHARE
+        climb_mps = min(height_rates_mps(full_tuning(request.aircraft)))
         rise_m = abs(outward) * shares * climb_mps / request.aircraft.speed_mps
         behind_m = np.fmax.accumulate(ground_m + rise_m, axis=1) - rise_m
         ahead_m = np.fmax.accumulate((ground_m - rise_m)[:, ::-1], axis=1)[:, ::-1] + rise_m

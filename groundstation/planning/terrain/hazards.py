@@ -27,6 +27,8 @@ _KEPT_SHARE = 0.75
 """Of the wanted height, on a route that follows the ground."""
 _COPTER_MARGIN_M, _PLANE_MARGIN_M = 15.0, 30.0
 """About SRTM's error. A plane holds its height less well, and turns over more ground."""
+_LOW_SHARE = 2 / 3
+"""Of the margin. Advice aims at the whole of it, so that following it ends the warning."""
 _RUNWAY_ERROR_M = 5.0
 """No model is trusted to show a runway flatter than this."""
 _OVER_HOME = 1.25
@@ -55,16 +57,16 @@ def wanted_height_m(plan: Plan) -> float:
     return min([plan.request.aircraft.altitude_m, *own_m])
 
 
-def margin_m(plan: Plan) -> float:
-    """The clearance under which a part that does not follow the ground is warned of."""
-    hovers = plan.request.aircraft.kind.hovers
-    return min(wanted_height_m(plan) / 2, _COPTER_MARGIN_M if hovers else _PLANE_MARGIN_M)
+def margin_m(plan: Plan, height_m: float = 0.0) -> float:
+    """The clearance that is advised where the flight does not follow the ground."""
+    most_m = _COPTER_MARGIN_M if plan.request.aircraft.kind.hovers else _PLANE_MARGIN_M
+    return min(max(wanted_height_m(plan), height_m) / 2, most_m)
 
 
 def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -> Iterator[Hazard]:
     """The mission's own flight against the ground. `known` names the aircraft's parameters."""
     plan, request = flight.plan, flight.plan.request
-    clearances_m, margin = flight.clearances_m, margin_m(plan)
+    clearances_m = flight.clearances_m
     if np.isnan(clearances_m).any():
         point = flight.points[np.argmax(np.isnan(clearances_m))]
         gap = flight.ground.ground.gap(
@@ -84,7 +86,7 @@ def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -
         circling[: flight.route.stop] = False
         judged &= ~circling
         yield from _low_circle(flight, rules, known)
-    enough_m = np.full(len(judged), margin)
+    enough_m = np.full(len(judged), margin_m(plan) * _LOW_SHARE)
     if request.follows_ground:
         enough_m[flight.route] = wanted_height_m(plan) * _KEPT_SHARE
     if not (low := judged & (clearances_m < enough_m)).any():
@@ -92,8 +94,9 @@ def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -
     worst = int(np.argmin(np.where(low, clearances_m, np.inf)))
     least_m, altitude_m = clearances_m[worst], request.aircraft.altitude_m
     if request.level:
-        clearing = setting("altitude", f"{math.ceil(altitude_m + margin - least_m)}")
-        advice = "With " + clearing + f" it would clear it by {margin:g} m."
+        margin = margin_m(plan, 2 * (altitude_m - least_m))
+        clearing = setting("altitude", f"{math.ceil(altitude_m - least_m + margin)}")
+        advice = "With " + clearing + f" it would clear it by {margin:.0f} m."
         advice += " Without " + setting("level") + " it follows the ground."
     else:
         advice = "Raise " + setting("altitude") + ", or leave out the targets there."
@@ -122,16 +125,20 @@ def straight_returns(
     returns, ceiling_m = returns_along(flight, rules), flight.plan.request.ceiling_m
     clearances_m = returns.clearances_m(rules)
     subject = "the autopilot's own straight return (RTL, or a failsafe)"
-    each_m, margin = clearances_m.min(axis=1), margin_m(flight.plan)
+    each_m, low_m = clearances_m.min(axis=1), margin_m(flight.plan) * _LOW_SHARE
     # One that is never lower than where it began adds nothing to what is said of the flight.
-    is_low = each_m < np.minimum(margin, np.maximum(clearances_m[:, 0] - 1, 1e-9))
+    is_low = each_m < np.minimum(low_m, np.maximum(clearances_m[:, 0] - 1, 1e-9))
     if is_low.any():
         worst = int(np.argmin(np.where(is_low[:, None], clearances_m, np.inf)))
         least_m = clearances_m.flat[worst]
         share = _share(each_m <= 0 if least_m <= 0 else is_low)
         place = flight.where(returns.points.flat[worst])
         advice = _return_advice(returns, known)
-        yield _near_ground(f"From {share} of the flight, {subject}", least_m, place, advice)
+        set_m = rules.tuning["return_altitude"]
+        set_to = f"set to {set_m:g} m" if set_m >= 0 else "set to keep its height"
+        yield _near_ground(
+            f"From {share} of the flight, {subject}, {set_to},", least_m, place, advice
+        )
     elif ceiling_m and (top_m := _top_m(returns, rules)) > ceiling_m + CEILING_SLACK_M:
         detail = f"The ceiling does not bind {subject}, which goes up to {top_m:.0f} m over the "
         yield Hazard(False, detail + "ground.", "Order one only if you must.")
@@ -221,20 +228,20 @@ def _low_circle(flight: Overflight, rules: ReturnRules, known: Collection[str]) 
         advice += f"{margin:g} m, and plan again with " + setting("connect", command="plan") + "."
     else:
         height_m, advice = arrival_m, "Raise " + setting("altitude") + ", or move the start."
-    if height_m - ground_m < margin:
+    if height_m - ground_m < margin * _LOW_SHARE:
         subject = CIRCLE_OVER_HOME.capitalize()
         yield _near_ground(subject, height_m - ground_m, flight.where(point), advice)
 
 
 def _low_on_runway(flight: Overflight) -> Iterator[Hazard]:
-    """A plane's climb and approach keep half their height over the runway, up to the margin."""
+    """A plane's climb and approach should keep half of their height over the runway."""
     advice = "Try another " + setting("runway") + ", or another place."
     for subject, rows, end in (
         ("The climb after take-off", slice(flight.aloft.start), 0),
         ("The approach", slice(flight.aloft.stop, None), -1),
     ):
         clear_m, up_m = flight.above_ground_m[rows], flight.heights_m[rows] - flight.heights_m[end]
-        enough_m = np.minimum(up_m / 2, margin_m(flight.plan))
+        enough_m = np.minimum(up_m / 2, margin_m(flight.plan) * _LOW_SHARE)
         low = (clear_m < enough_m) & (up_m - clear_m > _RUNWAY_ERROR_M)
         if low.any():
             worst = int(np.argmin(np.where(low, clear_m, np.inf)))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from groundstation.planning.terrain.overflight import Overflight, highest_beside
-from missions.aircraft import GRAVITY_MPS2
+from missions.aircraft import GRAVITY_MPS2, thinning
 from missions.frame import Floats, Points
 from missions.plan import Plan
 from missions.terrain.local import LocalGround
@@ -144,6 +144,7 @@ class PlaneReturns(Returns):
         tuning, starts = self.rules.tuning, self.starts
         wind = complex(*self.plan.request.wind.east_north_mps)
         speed = max(tuning["cruise_speed"], self.plan.course.top_speed_mps)
+        speed *= thinning(self.ground.home_m)
         radius_m = abs(circle_radius_m(tuning, returning=True))
         step_s = min(self.step_m / speed, self._ROLL_S)
         gain = 4 * math.pi * tuning["l1_damping"] * speed / tuning["l1_period"]
