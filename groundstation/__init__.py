@@ -28,6 +28,7 @@ _HOMES = {
     "aircraft_setup": "groundstation.preflight",
     "build_request": "groundstation.planning.request",
     "connect": "mavlink_io",
+    "fetch_terrain": "missions.terrain.fetching",
     "fly_to_the_end": "groundstation.rehearse",
     "load_plan": "groundstation.folder",
     "load_profile": "missions.profiles",

@@ -1,6 +1,7 @@
 """A flight on disk: its .tlog, and beside that any route that it was given in the air."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -20,6 +21,7 @@ _FROM_KEY = "flown_from_unix_s"
 def save_replan(log: Path, plan: Plan, from_unix_s: float) -> None:
     path = next(path for path in _replan_paths(log) if not path.exists())
     document = plan_file.to_document(plan) | {_FROM_KEY: from_unix_s}
+    del document["ground"]  # It is the first plan's, and large.
     write_atomically(path, plan_file.to_text(document))
 
 
@@ -43,7 +45,8 @@ def read_replans(plan: Plan, log: Path) -> Iterator[tuple[float, Plan]]:
             raise InputError(f"{log} is a flight of another plan: {path.name} has other targets")
         if not isinstance(document.get(_FROM_KEY), int | float):
             raise InputError(f"{path} is damaged: {_FROM_KEY} is missing")
-        yield document[_FROM_KEY], replan
+        request = replace(replan.request, ground=plan.request.ground)
+        yield document[_FROM_KEY], replace(replan, request=request)
 
 
 def _replan_paths(log: Path) -> Iterator[Path]:

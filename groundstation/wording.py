@@ -10,6 +10,7 @@ from missions.turning import accel_source
 
 if TYPE_CHECKING:
     from mavlink_io import Telemetry
+    from missions.terrain.fetching import FetchedTiles
 
 Rows = list[tuple[str, str]]
 
@@ -96,7 +97,7 @@ def detail_rows(plan: Plan) -> Rows:
         rows.append(("Wind", f"{request.wind.speed_mps:.3g} m/s from {request.wind.from_deg:.0f}°"))
     if request.zones:
         rows.append(("Clearance", metres(request.clearance_m)))
-    return [*rows, ("Mission", f"{len(plan.items)} items")]
+    return [*rows, *_height_rows(plan), ("Mission", f"{len(plan.items)} items")]
 
 
 def flying_height(plan: Plan) -> str:
@@ -109,6 +110,23 @@ def flying_height(plan: Plan) -> str:
     return f"{span} m above {'the ground' if above_ground else 'home'}"
 
 
+def _height_rows(plan: Plan) -> Rows:
+    """What the altitude is above, and what else settles the heights."""
+    request, rows = plan.request, []
+    if ground := request.ground:
+        home_m = ground.standing_m(request.home_point)
+        above = "level, above home" if request.level else "above the ground"
+        rows += [("Altitude", above), ("Terrain", f"{ground.source}, home at {home_m:.0f} m")]
+    if own_m := [visit.target.height_m for visit in plan.route if visit.target.height_m]:
+        span = " to ".join(
+            dict.fromkeys(f"{height_m:.3g}" for height_m in (min(own_m), max(own_m)))
+        )
+        rows.append(("Own heights", f"{span} m, at {len(own_m)} of the targets"))
+    if request.ceiling_m:
+        rows.append(("Ceiling", f"{metres(request.ceiling_m)} above the ground"))
+    return rows
+
+
 def timing_rows(plan: Plan) -> Rows:
     timing = plan.timing
     parts = (
@@ -119,6 +137,17 @@ def timing_rows(plan: Plan) -> Rows:
         ("landing", timing.landing_s),
     )
     return [(name, clock(seconds)) for name, seconds in parts if round(seconds)]
+
+
+def fetch_progress(tile: str, done: int, total: int | None) -> str:
+    of = f" of {total / 1e6:.1f}" if total else ""
+    return f"Fetching {tile}: {done / 1e6:.1f}{of} MB"
+
+
+def fetch_rows(tiles: "FetchedTiles") -> Rows:
+    names = {"Fetched": tiles.fetched, "Already held": tiles.held}
+    rows = [(label, ", ".join(some)) for label, some in names.items() if some]
+    return [*rows, ("Folder", str(tiles.folder))]
 
 
 def flight_rows(report: Report) -> Rows:

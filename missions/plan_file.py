@@ -1,9 +1,11 @@
 """A plan as the JSON of `plan.json`, and back."""
 
 import json
+import math
 import re
 from dataclasses import asdict, replace
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from missions.errors import InputError, Message, Setting
@@ -13,6 +15,8 @@ from missions.target import LatLon
 
 FORMAT_VERSION = 2
 
+_SAME_PLACE_M = 0.001
+
 Document = dict[str, Any]
 
 # A stored warning spells a setting as --name. A name in quotes is the user's, and stays text.
@@ -21,7 +25,7 @@ _STORED_SETTING = re.compile(r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"[^"]*"|--([a-z]+(?
 
 def to_document(plan: Plan) -> Document:
     inputs = asdict(plan.request)
-    targets = inputs.pop("targets")
+    targets, ground = inputs.pop("targets"), inputs.pop("ground")
     inputs["search"]["is_timed"] = plan.request.search.is_timed
     return {
         "format_version": _least_version(plan),
@@ -46,6 +50,7 @@ def to_document(plan: Plan) -> Document:
         "predicted_heights_m": plan.predicted_heights_m,
         "heights": plan.heights,
         "speeds": plan.speeds,
+        "ground": ground,
     }
 
 
@@ -96,7 +101,8 @@ def from_document(document: Document, source: str) -> Plan:
         plan: Plan = _plan_adapter().validate_python(_plan_fields(document))
     except ValidationError as error:
         first = error.errors()[0]
-        where = ".".join(map(str, first["loc"])).replace("request.targets", "targets")
+        where = ".".join(map(str, first["loc"]))
+        where = re.sub(r"^request\.(?=targets|ground)", "", where)
         problem = f"{where.replace('request.', 'inputs.')}: {first['msg']}"
         raise InputError(f"{source} is damaged at {problem}") from error
     except KeyError as error:
@@ -155,7 +161,11 @@ def _visit_document(visit: Visit) -> Document:
 def _plan_fields(document: Document) -> Document:
     targets = dict(enumerate(document["targets"]))
     return document | {
-        "request": {**document["inputs"], "targets": document["targets"]},
+        "request": {
+            **document["inputs"],
+            "targets": document["targets"],
+            "ground": document.get("ground"),
+        },
         "route": [{**visit, "target": targets[visit["index"]]} for visit in document["route"]],
         **{
             line: [{"lat": lat, "lon": lon} for lat, lon in document[line]]
@@ -172,4 +182,27 @@ def _inconsistency(plan: Plan) -> str | None:
     for number, item in enumerate(plan.items):
         if not (-90 <= item.lat <= 90 and -180 <= item.lon <= 180):
             return f"item {number} is not on Earth"
+    return _profile_fault(plan) or _ground_fault(plan)
+
+
+def _profile_fault(plan: Plan) -> str | None:
+    if len(plan.predicted_heights_m) not in (0, len(plan.predicted_track)):
+        return "predicted_heights_m does not match predicted_track"
+    if not all(map(math.isfinite, plan.predicted_heights_m)):
+        return "predicted_heights_m holds what is not a finite number"
+    for name, knots, least in (("heights", plan.heights, -math.inf), ("speeds", plan.speeds, 0)):
+        if not all(math.isfinite(along_m + value) and value >= least for along_m, value in knots):
+            return f"{name} holds an impossible number"
+        if any(after[0] < before[0] - _SAME_PLACE_M for before, after in pairwise(knots)):
+            return f"{name} is not in order along the path"
     return None
+
+
+def _ground_fault(plan: Plan) -> str | None:
+    if not (ground := plan.request.ground):
+        return None
+    try:
+        is_whole = ground.posts.size and math.isfinite(ground.standing_m(plan.request.home_point))
+    except InputError as error:
+        return str(error)
+    return None if is_whole else "it has no ground at home"

@@ -12,6 +12,7 @@ from missions.request import PlanRequest
 from missions.target import Target
 from missions.terrain.cache import terrain_path
 from missions.terrain.ground import Ground
+from missions.terrain.reading import read_ground
 from missions.terrain.sheet import Window
 from missions.text import name_some
 from missions.zones import CircleZone, Zone
@@ -30,20 +31,23 @@ def with_terrain(request: PlanRequest, terrain: Ground | Path | str | None) -> P
     It is refused unless there is ground under its ends and every target within its reach.
     """
     if isinstance(terrain, Path | str):
-        from missions.terrain.reading import read_ground
-
-        stands = list(dict.fromkeys([request.home_point, request.end_point]))
         path = terrain_path(terrain)
-        terrain = read_ground(path, flight_window(request), stands) if path else None
+        terrain = ground_for(request, path) if path else None
     request = replace(request, ground=terrain)
     if terrain:
         _require_ground(request, terrain)
     return request
 
 
+def ground_for(request: PlanRequest, path: Path) -> Ground:
+    """The part of a model that the request needs. It has ground at home, whatever else it lacks."""
+    stands = list(dict.fromkeys([request.home_point, request.end_point]))
+    return read_ground(path, flight_window(request), stands)
+
+
 def flight_window(request: PlanRequest) -> Window:
     """All that any route for this request may fly over."""
-    targets, home = _within_reach(request), request.home_point
+    targets, home = _within_reach(request, or_nearest=True), request.home_point
     turn_m = min(_TURN_RHOS * request.rho_m + request.clearance_m + _SPARE_M, MAX_RANGE_M)
     ends_m = turn_m
     if request.aircraft.kind.needs_runway:
@@ -56,10 +60,8 @@ def flight_window(request: PlanRequest) -> Window:
     window = Window.around(home, lats, lons, np.array(margins_m))
 
     def outline(zone: Zone, margin_m: float) -> Window:
-        if isinstance(zone, CircleZone):
-            corners, margin_m = (zone.centre,), margin_m + zone.radius_m
-        else:
-            corners = zone.outline  # type: ignore[assignment]
+        corners = (zone.centre,) if isinstance(zone, CircleZone) else zone.outline
+        margin_m += zone.radius_m if isinstance(zone, CircleZone) else 0
         lats, lons = np.array([(corner.lat, corner.lon) for corner in corners]).T
         return Window.around(home, lats, lons, np.array([margin_m]))
 
@@ -90,14 +92,14 @@ def _range_m(request: PlanRequest) -> float:
     return min(budget.usable * (1 if budget.time_s is None else speed_mps), 4 * MAX_RANGE_M)
 
 
-def _within_reach(request: PlanRequest) -> list[Target]:
+def _within_reach(request: PlanRequest, or_nearest: bool = False) -> list[Target]:
+    """A budget that reaches nothing is told what the nearest would take, which needs its ground."""
     targets = [t for t in request.targets if not t.excluded and (t.reward > 0 or t.required)]
     if not targets:
         return []
     there_m = distances_m(request.start, targets) + distances_m(request.end_point, targets)
     there_m -= 2 * np.array([request.sensing_m(target) for target in targets])
-    # The nearest is kept, so that a budget that reaches nothing is refused for that.
-    most_m = max(_range_m(request), there_m.min())
+    most_m = max(_range_m(request), there_m.min() * or_nearest)
     return [t for t, m in zip(targets, there_m, strict=True) if m <= most_m or t.required]
 
 
@@ -120,4 +122,4 @@ def _require_ground(request: PlanRequest, ground: Ground) -> None:
     unknown = np.isnan(ground.elevations_m(lats, lons))
     if bare := [target for target, is_bare in zip(targets, unknown, strict=True) if is_bare]:
         gap = ground.gap(name_some([target.name for target in bare]), bare[0])
-        raise InputError(gap.message + f". Or exclude {'it' if len(bare) == 1 else 'them'}")
+        raise InputError(gap.message + ". An excluded target needs no ground.")

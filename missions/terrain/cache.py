@@ -1,11 +1,12 @@
-"""The folder of fetched tiles, and the words that stand for a source of terrain."""
+"""Where tiles are fetched from and kept, and the words that stand for a source of terrain."""
 
 import os
 from pathlib import Path
 
 from missions.errors import InputError
 
-CACHE_VARIABLE = "GROUNDSTATION_TERRAIN"
+DEFAULT_SERVER = "https://terrain.ardupilot.org"
+DEFAULT_RADIUS_M = 5000.0
 CACHE, NONE = "cache", "none"
 
 
@@ -13,7 +14,12 @@ def cache_folder() -> Path:
     from platformdirs import user_data_path
 
     # Not the system's cache, which may be emptied the night before the trip.
-    return Path(os.environ.get(CACHE_VARIABLE) or user_data_path("groundstation") / "terrain")
+    named = os.environ.get("GROUNDSTATION_TERRAIN")
+    return Path(named) if named else user_data_path("groundstation") / "terrain"
+
+
+def server_address() -> str:
+    return os.environ.get("GROUNDSTATION_TERRAIN_SERVER") or DEFAULT_SERVER
 
 
 def terrain_path(given: Path | str) -> Path | None:

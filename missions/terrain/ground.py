@@ -3,17 +3,19 @@
 import base64
 import math
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from missions.errors import InputError, require_finite, require_positive, setting
+from missions.errors import InputError, require_finite, setting
 
 if TYPE_CHECKING:
     from missions.frame import Floats, Located
 
 _VOID_CM = -(2**30)
 _MOST_BYTES = 16_000_000
+_LEAST_STEP_DEG = 1e-7
 _SAME_SPOT_M = 5.0
 
 
@@ -46,8 +48,8 @@ class Ground:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        require_positive("the ground's step", self.lat_step)
-        require_positive("the ground's step", self.lon_step)
+        if not all(_LEAST_STEP_DEG <= step <= 1 for step in (self.lat_step, self.lon_step)):
+            raise InputError("the ground's posts must be from a centimetre to a degree apart")
         for value in (self.south, self.west, *(spot.elevation_m for spot in self.spots)):
             require_finite("each figure of the ground", value)
 
@@ -74,6 +76,9 @@ class Ground:
         rows, rest = divmod(len(raw), 4 * max(self.columns, 1))
         if not inflater.eof or rest or min(rows, self.columns) < 2:
             raise InputError("its ground is not a grid of the stated size")
+        north = self.south + (rows - 2) * self.lat_step
+        if self.south + self.lat_step < -90 or north > 90 or self.columns * self.lon_step > 360:
+            raise InputError("its ground is not on Earth")
         whole = np.cumsum(np.frombuffer(raw, "<i4"))
         return np.where(whole == _VOID_CM, np.nan, whole / 100).reshape(rows, self.columns)
 
@@ -109,17 +114,27 @@ class Ground:
         """The refusal for `what`, which is at or beside a place with no ground."""
         from missions.terrain.srtm import tile_at
 
-        where = f"{what}, at {place.lat:.5f}, {place.lon:.5f}"
         row = (place.lat - self.south) / self.lat_step
         column = ((place.lon - self.west + 180) % 360 - 180) / self.lon_step
         if not (0 <= row <= len(self.posts) - 1 and 0 <= column <= self.columns - 1):
-            short = f"the ground that was kept from {self.source} stops short of {where}. Give "
-            return InputError(short + setting("terrain") + " again, to read what is needed now")
+            again = (
+                "the plan kept only the part that it needed then. Give "
+                + setting("terrain")
+                + " again"
+            )
+            return no_ground(self.source, what, place, again)
         if tile_at(place.lat, place.lon) in self.lacking:
-            cause = f"it lacks {', '.join(self.lacking)}. `groundstation terrain fetch` gets tiles"
-        else:
-            cause = "the model has a void there, or ends"
-        return InputError(f"{self.source} has no ground under {where}: {cause}")
+            return no_ground(self.source, what, place, lacks(self.lacking))
+        return no_ground(self.source, what, place, "it has a void there, or does not reach so far")
+
+
+def no_ground(source: str, what: str, place: "Located", cause: str) -> InputError:
+    where = f"{place.lat:.5f}, {place.lon:.5f}"
+    return InputError(f"there is no ground under {what} ({where}) in {source}: " + cause)
+
+
+def lacks(tiles: Sequence[str]) -> str:
+    return f"it lacks {', '.join(tiles)}, which `groundstation terrain fetch` can get"
 
 
 def degree_m(lat: float) -> tuple[float, float]:
@@ -139,8 +154,8 @@ def between_posts(posts: "Floats", y: "Floats", x: "Floats") -> "Floats":
     import numpy as np
 
     rows, columns = posts.shape
-    row = np.clip(y, 0, rows - 2).astype(int)
-    column = np.clip(x, 0, columns - 2).astype(int)
+    row = np.fmin(np.fmax(y, 0), rows - 2).astype(int)
+    column = np.fmin(np.fmax(x, 0), columns - 2).astype(int)
     y, x = y - row, x - column
     flat, first = posts.ravel(), row * columns + column
     low = flat[first] * (1 - x) + flat[first + 1] * x

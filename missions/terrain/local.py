@@ -1,7 +1,7 @@
 """The ground in a local frame, as heights above home."""
 
 import math
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from missions.frame import Floats, LocalFrame, Located, Points
 from missions.terrain.ground import Ground, between_posts
 
 _RING = np.exp(2j * np.pi * np.arange(12) / 12)
+_UNIT_M, _TRUE_TO_M = 1000.0, 0.01
 _FEW_POSTS = 2
 """Out to this many posts from a point, each is looked at. Beyond it a table is quicker."""
 
@@ -25,7 +26,7 @@ class LocalGround:
 
     def at(self, points: Points) -> Floats:
         """The ground under each point."""
-        return self.ground.elevations_m(*self.frame.degrees(points)) - self.home_m
+        return between_posts(self.ground.posts, *self._indices(points)) - self.home_m
 
     def standing(self, place: Located) -> float:
         """The ground where the aircraft takes off or lands, which `at` may overstate."""
@@ -34,7 +35,7 @@ class LocalGround:
     def highest(self, points: Points, within_m: float) -> Floats:
         """The highest ground within this distance of each point: on a post, or on the rim."""
         ground = self.ground
-        y, x = ground.indices(*self.frame.degrees(points))
+        y, x = self._indices(points)
         heights = between_posts(ground.posts, y, x)
         if within_m > 0:
             rows, columns = (within_m / step_m for step_m in ground.steps_m)
@@ -52,6 +53,34 @@ class LocalGround:
             point = around[np.isnan(self.at(around)).argmax()]
             raise self.ground.gap(what, self.frame.place(point.real, point.imag))
         return heights
+
+    def _indices(self, points: Points) -> tuple[Floats, Floats]:
+        if self._cubic is None:
+            return self.ground.indices(*self.frame.degrees(points))
+        east, north = np.real(points) / _UNIT_M, np.imag(points) / _UNIT_M
+        y, x = (
+            a + north * (b + north * (c + north * d))
+            + east * (e + north * (f + north * g) + east * (h + north * i + east * j))
+            for a, b, c, d, e, f, g, h, i, j in self._cubic
+        )  # fmt: skip
+        return y, x
+
+    @cached_property
+    def _cubic(self) -> Floats | None:
+        """Terms for a point's row and column, many times quicker than PROJ. None near a pole."""
+        ground, share = self.ground, np.linspace(0, 1, 9)
+        rows, columns = share * (len(ground.posts) - 1), share * (ground.columns - 1)
+        wanted = np.stack(np.meshgrid(rows, columns), axis=-1).reshape(-1, 2)
+        lats, lons = (wanted * (ground.lat_step, ground.lon_step) + (ground.south, ground.west)).T
+        east, north = (
+            np.array([self.frame.point(*at) for at in zip(lats, lons, strict=True)]).T / _UNIT_M
+        )
+        powers = np.column_stack([east**i * north**j for i in range(4) for j in range(4 - i)])
+        if not np.isfinite(powers).all():
+            return None
+        terms = np.linalg.lstsq(powers, wanted)[0]
+        is_true = (np.abs(powers @ terms - wanted) * ground.steps_m).max() < _TRUE_TO_M
+        return terms.T if is_true else None
 
 
 def _highest_post(ground: Ground, y: Floats, x: Floats, within_m: float) -> Floats:

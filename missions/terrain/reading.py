@@ -12,7 +12,8 @@ import numpy as np
 from missions.errors import InputError
 from missions.frame import Floats, Located
 from missions.terrain import srtm
-from missions.terrain.ground import Ground, Spot
+from missions.terrain.cache import cache_folder
+from missions.terrain.ground import Ground, Spot, lacks, no_ground
 from missions.terrain.resampling import Grid, grid_for, is_on, lay, part_within, pixel_m, standing_m
 from missions.terrain.sheet import Sheet, Window
 from missions.text import name_some
@@ -25,15 +26,13 @@ _SAME_DATUM_M = 5.0
 
 def read_ground(path: Path, window: Window, stands: Sequence[Located]) -> Ground:
     """The ground of the window. `stands` are where the aircraft is on it, home first."""
-    name = path.resolve().name
     try:
-        sheets, lacking, warnings = _sheets(path, window)
+        name = path.absolute().name if path.name != ".." else path.resolve().name
+        name = "the terrain cache" if path == cache_folder() else name
+        sheets, lacking, faults, warnings = _sheets(path, window)
         if not sheets:
-            home = stands[0]
-            cause = f"it lacks {', '.join(lacking)}. {_FETCH}" if lacking else "it lies elsewhere"
-            raise InputError(
-                f"{name} has no ground under home, at {home.lat:.5f}, {home.lon:.5f}: {cause}"
-            )
+            cause = lacks(lacking) if lacking else "it lies elsewhere"
+            raise faults[0] if faults else no_ground(name, "home", stands[0], cause)
         surveys = _surveys(sheets)
         grid = grid_for(surveys[0][0], window)
         is_raised = not all(is_on(sheet, grid) for sheet in sheets)
@@ -43,15 +42,17 @@ def read_ground(path: Path, window: Window, stands: Sequence[Located]) -> Ground
     if is_raised:
         posts = np.ceil(posts * 10 - 1e-3) / 10  # Decimetres pack into half the room.
     spots = (Spot(at.lat, at.lon, round(m, 2)) for at, m in zip(stands, elevations, strict=False))
-    return replace(
+    warnings += [f"Left out of the terrain: {fault}." for fault in faults[:3]]
+    ground = replace(
         Ground.of(name, (grid.south, grid.west), (grid.lat_step, grid.lon_step), posts),
         spots=tuple(spot for spot in spots if not math.isnan(spot.elevation_m)),
         lacking=tuple(lacking),
         warnings=tuple(warnings),
     )
-
-
-_FETCH = "`groundstation terrain fetch` gets tiles"
+    if math.isnan(ground.standing_m(stands[0])):
+        gap = ground.gap("home", stands[0])
+        raise InputError(gap.message + f". Also, {faults[0]}") if faults else gap
+    return ground
 
 
 def terrain_files(path: Path) -> list[Path]:
@@ -81,8 +82,10 @@ def _walk(folder: Path, depth: int) -> Iterator[Path]:
             yield Path(entry)
 
 
-def _sheets(path: Path, window: Window) -> tuple[list[Sheet], list[str], list[str]]:
-    """The sheets that touch the window, the tiles that are lacking, and warnings."""
+def _sheets(
+    path: Path, window: Window
+) -> tuple[list[Sheet], list[str], list[InputError], list[str]]:
+    """The sheets that touch the window, the tiles that are lacking, bad files, and warnings."""
     files, wanted = terrain_files(path), srtm.tiles_of(window)
     tiles = [file for file in files if file.name.lower().endswith(srtm.SUFFIXES)]
     sheets: list[Sheet] = []
@@ -103,14 +106,16 @@ def _sheets(path: Path, window: Window) -> tuple[list[Sheet], list[str], list[st
     if not lacking and sheets:
         faults.clear()
     if rasters := [file for file in files if file.name.lower().endswith(TIFF_SUFFIXES)]:
-        sheets += _rasters(rasters, window, faults, warnings)
-    if faults and not sheets:
-        raise faults[0]
-    return sheets, lacking, [*warnings, *(f"Left out: {fault}." for fault in faults[:3])]
+        sheets += _rasters(rasters, window, faults, warnings, alone=not tiles)
+    return sheets, lacking, faults, warnings
 
 
 def _rasters(
-    files: Sequence[Path], window: Window, faults: list[InputError], warnings: list[str]
+    files: Sequence[Path],
+    window: Window,
+    faults: list[InputError],
+    warnings: list[str],
+    alone: bool,
 ) -> list[Sheet]:
     from missions.terrain.geotiff import GeoTiff, NotHeights
 
@@ -122,8 +127,8 @@ def _rasters(
             pictures.append(error)
         except InputError as error:
             faults.append(error)
-    # A survey's folder holds its orthophoto too.
-    faults += pictures[: len(pictures) == len(files) == 1 or not rasters]
+    # A survey's folder holds its orthophoto too, which is no fault.
+    faults += pictures if alone and not rasters else []
     near = [raster for raster in rasters if part_within(raster, window)]
     warnings += [raster.assumption for raster in near if raster.assumption][:1]
     return list(near)

@@ -13,6 +13,7 @@ from missions.errors import GroundStationError, InputError
 from tui.cli import checking, flying, planning, rehearsing, reporting, solving, steering, sweeping
 from tui.cli.console import console
 from tui.cli.output import problem
+from tui.cli.terrain import terrain
 
 __all__ = ["main"]
 
@@ -23,6 +24,7 @@ _COMMANDS = (
     console,
     rehearsing.demo,
     checking.check,
+    terrain,
     planning.plan,
     sweeping.sweep,
     rehearsing.rehearse,

@@ -25,7 +25,7 @@ from tui.cli import output
 _MOST_ROUTE_ROWS = 60
 _BULKY_KEYS = (
     *("inputs", "targets", "items", "route_items", "path", "predicted_track"),
-    *("predicted_heights_m", "heights", "speeds"),
+    *("predicted_heights_m", "heights", "speeds", "ground"),
 )
 _FIGURES = {
     "above_ground_m": ("Above ground", "m"),
@@ -39,7 +39,10 @@ def plan_document(plan: Plan, folder: Path) -> dict[str, Any]:
     summary = {key: value for key, value in document.items() if key not in _BULKY_KEYS}
     visits = zip(summary["route"], visit_figures(plan), strict=True)
     summary["route"] = [visit | figures for visit, figures in visits]
-    aircraft = plan.request.aircraft
+    aircraft, ground = plan.request.aircraft, plan.request.ground
+    if ground:
+        home_m = ground.standing_m(plan.request.home_point)
+        summary |= {"terrain": ground.source, "home_elevation_m": home_m}
     summary |= {"accel_mps2": aircraft.accel_mps2, "accel_source": accel_source(aircraft)}
     return summary | {"item_count": len(plan.items), "folder": folder, "map": folder / MAP_FILE}
 

@@ -19,6 +19,7 @@ from tui.console.flows import (
     reviewing,
     saving,
     targets,
+    terrain,
     zones,
 )
 from tui.console.shell import Flow, Shell
@@ -78,6 +79,7 @@ GROUPS = {
         Action("settings", "s", "Edit the settings", lambda h: h.plan_view.edit_setting(h.workspace.reading.first_error or "speed"), "plan"),
         Action("aircraft", "f", "Aircraft profiles", aircraft.choose, "plan flight"),
         Action("zones", "z", "No-fly zones and boundary", zones.choose, "plan"),
+        Action("terrain", "T", "Terrain: read, fetch or remove it", terrain.choose, "plan"),
         Action("plan", "p", "Plan the route", planning.plan),
         Action("map", "m", "Open the map in a browser", maps.show_map),
         Action("rehearse", "r", "Rehearse on a simulator", connecting.rehearse),
@@ -106,6 +108,7 @@ GROUPS = {
         Action("start_here", "", "Take off at the selected target", targets.start_here, "plan"),
         Action("take", "", "Take start and tuning from the aircraft", connecting.take_from_aircraft, "plan"),
         Action("read_again", "", "Read the file again, naming its columns", opening.read_again, "plan"),
+        Action("fetch_terrain", "", "Fetch terrain before the trip", terrain.fetch, "plan"),
         Action("export_route", "", "Export the route as KML, GeoJSON or GPX", saving.export_route, "plan"),
     ),
     "Review": (

@@ -176,8 +176,8 @@ def quantity(value: float | None, unit: str = "") -> str:
 
 def terrain_name(terrain: Ground | Path | None) -> str:
     if isinstance(terrain, Ground):
-        return f"kept: {terrain.source}"
-    return terrain.name if terrain else "none"
+        return terrain.source
+    return (terrain.name or terrain.absolute().name) if terrain else "none"
 
 
 def place_text(place: LatLon | Target | None) -> str:

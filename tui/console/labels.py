@@ -94,6 +94,7 @@ WORDS = {entry.key: f"“{entry.label}”" for entry in (*FIELDS, *READ_FIELDS)}
     "bank": "a bank angle",
     "no_fly": "“Add no-fly zones” (z)",
     "boundary": "“Add a boundary” (z)",
+    "terrain": "“Terrain” (T)",
     "connect": "“Take the start and tuning from the aircraft” (f)",
     "fence": "the mission (u)",
     "system": "the command line's option for a system",

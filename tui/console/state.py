@@ -15,7 +15,7 @@ from tui.console.workspace import Workspace
 if TYPE_CHECKING:
     from groundstation.flight import Flight, Station, Telemetry
 
-JobKind = Literal["plan", "link", "files"]
+JobKind = Literal["plan", "link", "files", "terrain"]
 """What a job works on. One of each kind runs at a time."""
 
 REPLAY_SPEEDS = (0.5, 1, 2, 5, 10, 20, 50)

@@ -30,7 +30,10 @@ class Entry(NamedTuple):
 
 
 class FilePicker(Dialog[Path]):
-    """A list of the files with these suffixes. One of any kind can be typed in full."""
+    """A list of the files with these suffixes. One of any kind can be typed in full.
+
+    With `plans` a plan's folder is an answer, and with `folders` any folder can be.
+    """
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("up", "move('cursor_up')"),
@@ -46,10 +49,12 @@ class FilePicker(Dialog[Path]):
         suffixes: Collection[str],
         offers: Sequence[Entry] = (),
         plans: bool = False,
+        folders: bool = False,
     ) -> None:
         super().__init__(heading, Hint("↑↓", "Move"), Hint("Enter", "Open"), CANCEL)
         self._folder = self._first_folder = folder.absolute()
         self._suffixes, self._offers, self._plans = suffixes, offers, plans
+        self._folders = folders
         self.entries: list[Entry] = []
         self._listed: tuple[Path, str] | None = None
         self._where = Readout(id="where")
@@ -91,6 +96,8 @@ class FilePicker(Dialog[Path]):
         if part in ("", "..") and folder.parent != folder:
             found.append(Entry(folder.parent, "../", "up one folder", browse=True))
             found.sort(key=lambda entry: (entry.browse, entry.label != "../"))
+        if self._folders and not part and os.path.isdir(folder):  # noqa: PTH112
+            found.insert(0, Entry(folder, "./", "this whole folder"))
         if not head and current == self._first_folder:
             offers = [offer for offer in self._offers if part.lower() in offer.label.lower()]
             found = found + offers if part else offers + found
@@ -101,7 +108,8 @@ class FilePicker(Dialog[Path]):
         if part.lower() not in name.lower() or (name.startswith(".") and not part.startswith(".")):
             return []
         if not path.is_dir():
-            return [Entry(path, name)] * (name == part or path.suffix.lower() in self._suffixes)
+            is_offered = name == part or name.lower().endswith(tuple(self._suffixes))
+            return [Entry(path, name)] * is_offered
         if self._plans and (path / PLAN_FILE).is_file():
             return [Entry(path, f"{name}/", "a saved plan")]
         if self._plans and sortie_folder(path, 1).is_dir():

@@ -20,7 +20,9 @@ def stop(shell: Shell) -> None:
     job = jobs.get("plan") if shell.view is shell.plan_view else None
     if shell.view is shell.review_view and review and review.playback:
         review.playback = None
-    elif (job := job or jobs.get("link") or jobs.get("plan")) and job.stoppable:
+    elif (
+        job := job or jobs.get("link") or jobs.get("plan") or jobs.get("terrain")
+    ) and job.stoppable:
         job.stop.set()
     else:
         shell.view.remove_class("-map-only")

@@ -240,6 +240,7 @@ class PlanView(View):
         rest = [
             key("f", "Aircraft", "aircraft"),
             key("z", "Zones", "zones"),
+            key("T", "Terrain", "terrain"),
             key("!", "Require", "require"),
             key("w", "Save targets", "save"),
             key("+-", "Zoom", "zoom_in"),
