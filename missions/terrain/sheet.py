@@ -75,5 +75,6 @@ class Sheet(Protocol):
 
 def without_voids(metres: Floats) -> Floats:
     """The same array, with NaN for each value that cannot be ground."""
-    metres[(metres < LOWEST_M) | (metres > HIGHEST_M)] = np.nan
+    if np.fmin.reduce(metres, None) < LOWEST_M or np.fmax.reduce(metres, None) > HIGHEST_M:
+        metres[(metres < LOWEST_M) | (metres > HIGHEST_M)] = np.nan
     return metres

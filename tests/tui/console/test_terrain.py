@@ -52,7 +52,7 @@ async def test_the_table_shows_and_the_editor_keeps_a_targets_own_figures():
     first = replace(field_targets()[0], height_m=100 / 3, max_speed_mps=2, elevation_m=412)
     write_targets([first, gs.Target("Home", START.lat, START.lon)], "own.csv")
     async with console(Path("own.csv"), size=(160, 50)) as operator:
-        await operator.sees("Height", "33.3 m")
+        await operator.sees("Height Speed", "pass at 33.3 m, 2 m/s")
         await operator.press("escape", "e")
         await operator.sees("Edit the target", "412 m")
         await operator.type("Shed")

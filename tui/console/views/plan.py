@@ -115,6 +115,7 @@ class PlanView(View):
         if len(self._measures) > 1 and all(target.radius_m is None for target in targets):
             self._measures.remove("Radius")
         own = (Column(name, _MEASURE_WIDTHS[name], right=True) for name in self._measures)
+        self.set_class(not {"Height", "Speed"}.isdisjoint(self._measures), "-measures")
         self.table.columns = (*_COLUMNS, *own, *_POSITION)
 
     def _new_scene(self) -> Scene:
@@ -166,7 +167,12 @@ class PlanView(View):
         self.caption(self.settings, styled(f"Settings{profile}"), more)
         by = "" if self.order == "file" else f" by {self.order}"
         title = styled(count(len(workspace.targets), "target"), by, ", unsaved" * workspace.unsaved)
-        self.caption(self.table, title, footnote(a="add", e="edit", x="exclude"))
+        # A narrow table has no room for them as columns.
+        selected = self.table.selected
+        own = measures(self._scene.ground.targets[selected]) if selected is not None else {}
+        figures = ", ".join(filter(None, map(own.get, ("Height", "Speed"))))
+        usual = footnote(a="add", e="edit", x="exclude")
+        self.caption(self.table, title, styled(f"pass at {figures}") if figures else usual)
         self.caption(self._facts, styled("Stale plan" if workspace.stale else "Plan"))
         self.caption(self.chart, self._map_title(), _KEY if workspace.targets else None)
 
