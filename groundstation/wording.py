@@ -90,6 +90,8 @@ def detail_rows(plan: Plan) -> Rows:
         amount = metres(kept) if budget.time_s is None else clock(kept)
         rows.append(("Reserve", f"{budget.reserve:.0%}, {amount}"))
     flying = f"{aircraft.speed_mps:.3g} m/s at {metres(aircraft.altitude_m)}"
+    if request.ground:
+        flying += " above home" if request.level else " above the ground"
     rows += [(aircraft.vehicle.title(), flying), ("Turn radius", metres(plan.rho_m))]
     if source := accel_source(aircraft):
         rows.append(("Accel", f"{aircraft.accel_mps2:g} m/s², from {source}"))
@@ -111,19 +113,17 @@ def flying_height(plan: Plan) -> str:
 
 
 def _height_rows(plan: Plan) -> Rows:
-    """What the altitude is above, and what else settles the heights."""
+    """How high it flies where that varies, and what settles it."""
     request, rows = plan.request, []
+    if request.ground or plan.heights:
+        span, _, above = flying_height(plan).partition(" above ")
+        rows.append((f"Over {above.removeprefix('the ')}", span))
+    if request.ceiling_m:
+        rows.append(("Ceiling", f"{metres(request.ceiling_m)} over ground"))
     if ground := request.ground:
         home_m = ground.standing_m(request.home_point)
-        above = "level, above home" if request.level else "above the ground"
-        rows += [("Altitude", above), ("Terrain", f"{ground.source}, home at {home_m:.0f} m")]
-    if own_m := [visit.target.height_m for visit in plan.route if visit.target.height_m]:
-        span = " to ".join(
-            dict.fromkeys(f"{height_m:.3g}" for height_m in (min(own_m), max(own_m)))
-        )
-        rows.append(("Own heights", f"{span} m, at {len(own_m)} of the targets"))
-    if request.ceiling_m:
-        rows.append(("Ceiling", f"{metres(request.ceiling_m)} above the ground"))
+        use = "only checked" if request.level else "followed"
+        rows.append(("Terrain", f"{ground.source}, {use}; home at {home_m:.0f} m"))
     return rows
 
 

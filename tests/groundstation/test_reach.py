@@ -102,7 +102,7 @@ def test_a_plan_keeps_its_ground_once(tmp_path):
     plan = hill_plan()
     gs.save_plan(plan, tmp_path)
     assert gs.load_plan(tmp_path) == plan
-    assert dict(detail_rows(plan))["Terrain"] == "hill.tif, home at 520 m"
+    assert dict(detail_rows(plan))["Terrain"] == "hill.tif, followed; home at 520 m"
     assert len(json.dumps(views.plan_document(plan, tmp_path), default=str)) < 3000
     save_replan(tmp_path / "flight.tlog", plan, 5.0)
     assert plan.request.ground.packed not in (tmp_path / "flight.part-2.json").read_text()

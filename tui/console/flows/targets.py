@@ -19,10 +19,10 @@ _FIELDS = (
     Field("position", "Position", "LAT,LON in decimal degrees, or degrees and minutes"),
     Field("reward", "Reward", "What a visit is worth: zero or more"),
     Field("radius", "Radius", "How near is near enough: 5, 15ft", "the plan's sensing radius"),
+    Field("role", "Visit", "Space changes it", choices=_ROLES),
     Field("height", "Height", "How far above the ground to pass it: 20, 60ft", "the altitude"),
     Field("speed", "Speed", "The fastest to pass it: 3, 10km/h", "the plan's limit"),
     Field("elevation", "Ground", "Its elevation, which serves only for a warning", "unknown"),
-    Field("role", "Visit", "Space changes it", choices=_ROLES),
 )
 
 
