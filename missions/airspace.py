@@ -122,6 +122,15 @@ class LocalZones:
             key=lambda proximity: proximity.margin_m,
         )
 
+    def margins_m(self, xy: Floats) -> Floats:
+        """How far each place is from the nearest edge that it may not cross."""
+        margins = [zone.margins_m(xy) for zone in self._boundary]
+        if self._no_fly:
+            places = shapely.points(xy)
+            _, gaps = self._index.query_nearest(places, return_distance=True, all_matches=False)
+            margins.append(gaps)
+        return np.min(margins, axis=0)
+
     def broken_between(self, a: Floats, b: Floats) -> str | None:
         """Where the straight way from a to b goes that it may not, if anywhere."""
         way = shapely.LineString([a, b]) if math.dist(a, b) else shapely.Point(a)

@@ -72,10 +72,12 @@ def _assemble(fit: Fit) -> Plan:
     problem, tour, mission = fit.problem, fit.tour, fit.mission
     request, frame = problem.request, problem.frame
     along_m = np.concatenate([[0.0], np.cumsum(solver.leg_lengths(tour.poses, request.rho_m))])
+    visits_m, poses = along_m[tour.stops[1:-1]], tour.poses[tour.stops[1:-1]]
+    if flown := mission.flown:
+        visits_m, poses = flown.visit_distances_m, flown.visit_poses
     route = []
     for number, index in enumerate(problem.target_indices(tour)):
-        row = tour.stops[number + 1]
-        east, north, heading = map(float, tour.poses[row])
+        east, north, heading = map(float, poses[number])
         target = request.targets[index]
         route.append(
             Visit(
@@ -83,7 +85,7 @@ def _assemble(fit: Fit) -> Plan:
                 target=target,
                 point=frame.place(east, north) if request.sensing_m(target) else target.position,
                 heading_deg=frame.compass_deg(heading, east, north),
-                distance_m=float(along_m[row]),
+                distance_m=float(visits_m[number]),
                 item=int(mission.visit_items[number]),
                 predicted_miss_m=float(mission.visit_miss_m[number]),
                 predicted_time_s=float(mission.visit_times_s[number]),
@@ -92,8 +94,8 @@ def _assemble(fit: Fit) -> Plan:
     return Plan(
         request=request,
         route=tuple(route),
-        path=problem.path(tour),
-        length_m=float(tour.length),
+        path=problem.places(flown.xy) if flown else problem.path(tour),
+        length_m=flown.length_m if flown else float(tour.length),
         items=tuple(mission.items),
         route_items=mission.route_items,
         timing=mission.timing,
@@ -102,6 +104,7 @@ def _assemble(fit: Fit) -> Plan:
         predicted_track=problem.places(mission.track_xy),
         predicted_cross_track_m=float(mission.cross_track_m),
         heights=mission.heights,
+        speeds=mission.speeds,
         predicted_heights_m=mission.track_heights_m,
         warnings=(
             *problem.warnings,

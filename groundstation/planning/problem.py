@@ -118,13 +118,14 @@ class RoutingProblem:
         """For each row, the length of the route that visits nothing else."""
         return solver.solo_lengths(self.xy, self.request.rho_m, START, END, **self._constraints)
 
-    def build_mission(self, tour: solver.Tour) -> Mission:
+    def build_mission(self, tour: solver.Tour, effort: float = 1.0) -> Mission:
         from missions.shaping.build import build_mission
 
         connect = None if self.airspace is None else partial(solver.connect, airspace=self.airspace)
         request, rows = self.request, list(tour.stops[1:-1])
-        heights = [request.height_m(request.targets[index]) for index in self.target_indices(tour)]
-        return build_mission(request, self.frame, tour.poses, rows, connect, heights)
+        targets = [request.targets[index] for index in self.target_indices(tour)]
+        route = tour if request.speed_varies and hasattr(tour, "trajectory") else tour.poses
+        return build_mission(request, self.frame, route, rows, connect, targets, effort)
 
     def target_indices(self, tour: solver.Tour) -> tuple[int, ...]:
         """The tour's targets, as places in the request."""

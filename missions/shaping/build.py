@@ -1,5 +1,6 @@
 """The steps of shaping, in order."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,63 +10,134 @@ from numpy.typing import ArrayLike
 from missions.errors import Message
 from missions.frame import Floats, LocalFrame, Points
 from missions.request import PlanRequest
+from missions.shaping.aims import loose_aims, tight_aims
 from missions.shaping.copter import CopterShaper
-from missions.shaping.correction import corrected_points
+from missions.shaping.correction import Correction
+from missions.shaping.cross_track import ERROR, SPEED
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Connect, Mission
 from missions.shaping.plane import PlaneShaper
 from missions.shaping.prediction import Candidate, predict
 from missions.shaping.shaper import Shaper
-from missions.shaping.transit import DubinsPath
+from missions.shaping.steering import Freedom, Steering
+from missions.shaping.transit import DubinsPath, Route, TourPath
+from missions.shaping.visits import Visits
+from missions.target import Target
 from missions.tracking.model import dynamics_for
 from missions.vehicles import for_vehicle
+from solver import Tour
 
 SHAPERS: dict[str, type[Shaper]] = {"copter": CopterShaper, "plane": PlaneShaper}
 
 _SHARE_OF_CLEARANCE = 0.9
+_MOST_FLYING_S = 1500.0
+"""A long tight mission gets fewer rounds, down to one. The first does nearly all of the good."""
+_LOOSE_ROUNDS, _MENDING_ROUNDS = 7, 2
+_LOOSE_MEMORY_SHARE = 0.6
 
 
 def build_mission(
     request: PlanRequest,
     frame: LocalFrame,
-    poses: ArrayLike,
+    route: Tour | ArrayLike,
     visit_rows: Sequence[int],
     connect: Connect | None = None,
-    visit_heights_m: Sequence[float] = (),
+    targets: Sequence[Target] = (),
+    effort: float = 1.0,
 ) -> Mission:
-    """The mission that flies the Dubins path through `poses`, and what the model predicts of it.
+    """The mission that flies a route, and what the model predicts of it.
 
-    `frame` is centred on the start, and `visit_rows` are the rows of `poses` that are targets.
-    Where there are zones, `connect` routes the legs that are added before and after the path.
-    `visit_heights_m` are the targets' heights, where they are not all the aircraft's altitude.
+    The route is a tour, or the poses of a Dubins path. `frame` is centred on the start, and
+    `visit_rows` are the rows of its poses at which it visits `targets`. Where there are zones,
+    `connect` routes the legs that are added before and after it. Less `effort` makes a loose
+    mission sooner, and slower to fly.
     """
-    path = DubinsPath(np.asarray(poses, dtype=float), request.rho_m)
+    path: Route
+    if isinstance(route, Tour):
+        path = TourPath(route, request.rho_m)
+    else:
+        path = DubinsPath(np.asarray(route, dtype=float), request.rho_m)
     shaper = for_vehicle(SHAPERS, request.aircraft.vehicle)(request, frame, path, connect)
     shaper.require_flyable()
-    visits = path.pose_distances[list(visit_rows)]
-    shaper.fit_heights(visits, visit_heights_m)
+    visits = Visits.along(path, path.pose_distances[list(visit_rows)], request, frame, targets)
+    if request.speed_varies:
+        visits = visits.abeam(path)
+    shaper.fit_heights(visits.distances_m, [request.height_m(target) for target in targets])
     layout, profile = shaper.lay_out(visits), shaper.profile
-    visits = visits + layout.course.route_start_m
+    visits = visits.further(layout.course.route_start_m)
 
     points, _ = layout.course.at(layout.distances)
     layout = profile.fitted(layout, shaper.dynamics, points)
     if request.mission.correct and len(points) > 2:
-        points = _corrected(shaper, layout, points, visits)
+        if layout.is_loose:
+            layout, points = _loosely_corrected(shaper, layout, points, visits, effort)
+        else:
+            layout, points = _tightly_corrected(shaper, layout, points, visits)
         layout = profile.fitted(layout, shaper.dynamics, points)
-    mission = predict(Candidate(request, layout, shaper.dynamics, points), visits, profile.varies)
-    warnings = (*shaper.limit_warnings(), *shaper.prediction_warnings(mission), *layout.warnings)
-    warnings += tuple(profile.warnings(mission))
+    candidate = Candidate(request, layout, shaper.dynamics, points)
+    mission = predict(candidate, visits, profile.varies, shaper.slows)
+    warnings = (*shaper.limit_warnings(), *shaper.prediction_warnings(mission, visits))
+    warnings += (*layout.warnings, *profile.warnings(mission))
     return replace(mission, warnings=tuple(map(_sentence, warnings)))
 
 
-def _corrected(shaper: Shaper, layout: MissionLayout, points: Points, visits: Floats) -> Points:
-    request, rule = shaper.request, shaper.correction_rule()
-    if request.zones:
-        # The course keeps the clearance, so a point that moves less stays out of the zones.
-        rule = replace(rule, bound_m=min(rule.bound_m, _SHARE_OF_CLEARANCE * request.clearance_m))
+def _tightly_corrected(
+    shaper: Shaper, layout: MissionLayout, points: Points, visits: Visits
+) -> tuple[MissionLayout, Points]:
+    request, rule, course = shaper.request, shaper.correction_rule(), layout.course
+    # The course keeps the clearance, so a point that moves less stays out of the zones.
+    clear_m = _SHARE_OF_CLEARANCE * request.clearance_m if request.zones else np.inf
     wind = replace(request.wind, speed_mps=request.wind.speed_mps * rule.wind_share)
     dynamics = dynamics_for(request.aircraft.vehicle, shaper.tuning, wind, shaper.ground)
-    return corrected_points(Candidate(request, layout, dynamics, points), visits, rule)
+    candidate = Candidate(request, layout, dynamics, points)
+    aims = tight_aims(candidate, visits.distances_m, rule.delay_cost)
+    freedom = Freedom(np.full(len(points), min(rule.bound_m, clear_m)))
+    correction = Correction(Steering(candidate, aims.checkpoints, freedom), aims, rule)
+    flight_s = course.length_m / course.top_speed_mps
+    for _ in range(min(max(int(_MOST_FLYING_S / flight_s), 1), rule.rounds)):
+        before = correction.cost
+        correction.improve()
+        if 0.9 * before < correction.cost < before:
+            break
+    return correction.result
+
+
+def _loosely_corrected(
+    shaper: Shaper, layout: MissionLayout, points: Points, visits: Visits, effort: float
+) -> tuple[MissionLayout, Points]:
+    request, rule = shaper.request, shaper.correction_rule()
+    candidate = Candidate(request, layout, shaper.dynamics, points)
+    profile = shaper.speed_profile(layout.course, visits)
+    aims = loose_aims(candidate, visits, profile, shaper.room_m, shaper.slows)
+    if len(aims.checkpoints) < 3:
+        return layout, points
+    # A point may move this far both ways at once.
+    reach_m = _SHARE_OF_CLEARANCE * shaper.margins_m(points).clip(min=0) / math.sqrt(2)
+    freedom = Freedom(reach_m, _fastest(shaper, candidate, visits) if shaper.slows else None)
+    rule = replace(rule, memory_s=_LOOSE_MEMORY_SHARE * rule.memory_s)
+    correction = Correction(Steering(candidate, aims.checkpoints, freedom), aims, rule)
+    rounds = max(round(_LOOSE_ROUNDS * effort), 1)
+    for number in range(rounds + round(_MENDING_ROUNDS * effort)):
+        if number >= rounds and not aims.breaches(correction.measures)[:, [ERROR, SPEED]].any():
+            break
+        if number > 1:
+            aims.stiffen(correction.measures)
+        if number == rounds - 2 and shaper.profile.varies:
+            moved, places = correction.result
+            lifted = shaper.profile.fitted(moved, shaper.dynamics, places)
+            correction.take_heights(np.array([item.alt_m for item in lifted.point_items]))
+        correction.improve()
+    return correction.result
+
+
+def _fastest(shaper: Shaper, candidate: Candidate, visits: Visits) -> Floats:
+    """The most that may be commanded on each leg: its target's limit, or enough to stop from."""
+    distances = candidate.layout.distances
+    fastest = np.full(len(distances), shaper.route.top_speed_mps)
+    legs = np.searchsorted(distances, visits.distances_m).clip(max=len(distances) - 1)
+    np.minimum.at(fastest, legs, np.maximum(visits.limits_mps, 0.1))
+    fastest[-1] = min(fastest[-1], candidate.legs["speed"][candidate.until_leg - 1])
+    return fastest
 
 
 def _sentence(clause: str) -> Message:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from missions.aircraft import Aircraft
-from missions.course import Course, Polyline
+from missions.course import Course, Knots, Polyline
 from missions.errors import InputError, setting
 from missions.frame import Floats, from_xy, to_xy
 from missions.items import Command, MissionItem
@@ -22,9 +22,11 @@ from missions.shaping.layout import (
     placed,
 )
 from missions.shaping.mission import Mission
-from missions.shaping.shaper import Shaper, tilt_deg
-from missions.shaping.spacing import SpacingRule, space_points, spread_anchors, too_many_items
+from missions.shaping.shaper import Shaper, Stands, tilt_deg
+from missions.shaping.spacing import LOOSE, Spacing, SpacingRule, TooManyItems, spread_anchors
+from missions.shaping.speeds import SpeedProfile
 from missions.shaping.transit import DubinsPath, Router, pose_of
+from missions.shaping.visits import Visits
 from missions.tracking.copter_state import constants, lean_limit_deg, lean_to_hold, top_airspeed
 from missions.tuning import complete_tuning, full_tuning
 
@@ -34,6 +36,13 @@ _AT_HOME_M = 3.0
 _CRAWL_MPS = 1.0
 _ROUNDING_S = 1.0
 _TOLERABLE_DELAY = 1.15
+_TIGHTEST_M = 2.5
+_SPEED_GAP_BENDS = 2.5
+_SHARPEST_RAD = 1.6
+_ITEM_PRICES_S = np.array([0.1, 0.3, 1.0, 3.0, 30.0, 1e4])
+
+SPLINE_SHARE = 0.5
+"""The share of the acceleration limit at which a spline speeds up and brakes."""
 
 
 class CopterShaper(Shaper):
@@ -54,48 +63,115 @@ class CopterShaper(Shaper):
         rounding_m = _ROUNDING_S * self.route.top_speed_mps
         return HeightRule(climb_mps, sink_mps, _CRAWL_MPS, rounding_m=rounding_m)
 
-    def lay_out(self, visit_distances: Floats) -> MissionLayout:
-        options, rho_m = self.request.mission, self.path.rho_m
+    def speed_profile(self, course: Course, visits: Visits) -> SpeedProfile:
+        aircraft = self.request.aircraft
+        return SpeedProfile(
+            replace(course, speeds=self.route.speeds),
+            aircraft.accel_mps2 if self.slows else math.inf,
+            SPLINE_SHARE * self.tuning["accel"],
+            visits.distances_m,
+            visits.limits_mps,
+        )
+
+    def lay_out(self, visits: Visits) -> MissionLayout:
+        options, top_mps = self.request.mission, self.route.top_speed_mps
+        self.slows = self.request.speed_varies or bool((visits.limits_mps < top_mps).any())
         way_home, tail = self._finish()
+        if self.slows and tail[0].command == Command.WAYPOINT:
+            tail = (self.speed_item(top_mps), *tail)
         course = self.profile.over(self.route.extended(None, way_home))
         takeoff = MissionItem(Command.TAKEOFF, alt_m=item_height(course.height_at(0.0)))
-        head = self.head(*self._lift_off(takeoff))
-        photos = visit_distances if options.camera else np.empty(0)
+        lift_off = self._lift_off(takeoff)
+        photos = visits.distances_m if options.camera else np.empty(0)
 
-        bend_m = max(min(math.sqrt(8 * _CHORD_SAG_M * rho_m), rho_m / 2), 3 * LEAST_GAP_M)
-        anchors = spread_anchors(self.changes_m(course), (0.0, course.length_m), bend_m / 2)
-        anchors = spread_anchors(photos, anchors, bend_m / 2)
+        rule = self._spacing_rule()
+        anchors = spread_anchors(self.changes_m(course), (0.0, course.length_m), rule.bend_m / 2)
+        anchors = spread_anchors(photos, anchors, rule.bend_m / 2)
         # Targets too close together for a point each share a picture.
         shots = {anchors[nearest_index(anchors, at)] for at in photos}
-        commands = self.commands(course)
-        fixed_items = len(head) + len(tail) + len(shots) + len(commands)
-        distances = np.empty(0)
+        # One more is for braking, or for the point of a course that goes nowhere.
+        fixed_items = len(self.head(course, *lift_off)) + len(tail) + len(shots) + 1
+        fixed_items += len(self.commands(course))
+        found = Stands(np.empty(0))
         if course.length_m >= LEAST_GAP_M:
-            rule = SpacingRule(rho_m, bend_m, _GAP_GROWTH, longest_m=250.0)
-            distances = space_points(course, rule, anchors, options.max_items, fixed_items + 1)
-            distances = _distinct(course, distances)
+            spacing = Spacing(course, rule, 0.0)
+            if self.slows:
+                speeds, found = self._slowing_stands(course, spacing, anchors, visits, fixed_items)
+                course = replace(course, speeds=speeds)
+            else:
+                found = self.stands(spacing, anchors, visits.distances_m, fixed_items)
+        distances = _distinct(course, found.distances)
 
         stands = [0.0, *distances]
         shot_points = sorted({nearest_index(stands, at) - 1 for at in shots})
         actions = [(index, PHOTO_ITEM) for index in shot_points]
-        actions += [(nearest_index(stands, at) - 1, command) for at, command in commands]
+        for stop in course.stops:
+            index = nearest_index(stands, stop.distance_m) - 1
+            actions += [(index, action) for action in stop.actions]
         if not len(distances):
-            if fixed_items + 1 > options.max_items:
-                raise too_many_items(fixed_items + 1, options.max_items)
-            stay = replace(takeoff, command=Command.WAYPOINT)
-            end = np.array([course.length_m])
+            if fixed_items > options.max_items:
+                raise TooManyItems(fixed_items, options.max_items)
+            stay, end = replace(takeoff, command=Command.WAYPOINT), np.array([course.length_m])
+            head = self.head(self.route, *lift_off)
             return MissionLayout(course, head, end, [stay], actions, tail, stays=True)
 
-        actions += self._braking(distances, course.speed_at(course.length_m))
+        speeds_mps = self._leg_speeds(course, distances)
+        changes = np.flatnonzero(np.diff(speeds_mps)).tolist()
+        actions += [(index, self.speed_item(speeds_mps[index + 1])) for index in changes]
         splines = [
-            MissionItem(Command.SPLINE_WAYPOINT, alt_m=course.height_at(at)) for at in distances
+            MissionItem(Command.SPLINE_WAYPOINT, alt_m=height)
+            for height in np.interp(distances, *np.transpose(course.heights)).tolist()
         ]
-        if tail[0].command == Command.WAYPOINT:
+        if any(item.command == Command.WAYPOINT for item in tail):
             splines[-1] = _pausing(splines[-1])
         for stop in course.stops:
             index = nearest_index(distances, stop.distance_m)
             splines[index] = _pausing(splines[index], stop.duration_s)
-        return MissionLayout(course, head, distances, splines, actions, tail)
+        layout = MissionLayout(
+            course, self.head(course, *lift_off), distances, splines, actions, tail
+        )
+        layout = replace(layout, is_loose=found.is_loose, items_wanted=found.items_wanted)
+        return layout.with_speeds(speeds_mps)
+
+    def _spacing_rule(self) -> SpacingRule:
+        rho_m, reach_m = self.path.rho_m, 0.0
+        if self.slows:
+            rho_m, reach_m = min(rho_m, _TIGHTEST_M), _ROUNDING_S * self.route.top_speed_mps / 2
+        bend_m = max(min(math.sqrt(8 * _CHORD_SAG_M * rho_m), rho_m / 2), 3 * LEAST_GAP_M)
+        return SpacingRule(rho_m, bend_m, _GAP_GROWTH, 250.0, _SHARPEST_RAD, reach_m)
+
+    def _slowing_stands(
+        self, course: Course, spacing: Spacing, anchors: Floats, visits: Visits, other_items: int
+    ) -> tuple[Knots, Stands]:
+        """The speeds to command and the points, sharing the items so that each saves as much."""
+        limit, wanted = self.request.mission.max_items, 0
+        spacing.loosen(visits.distances_m, self.room_m)
+        schedules = self.speed_profile(course, visits).commands(_ITEM_PRICES_S)
+        for price_s, speeds in zip(_ITEM_PRICES_S, schedules, strict=True):
+            others = other_items + len(speeds) - 1
+            marks = spread_anchors(
+                [at for at, _ in speeds], anchors, _SPEED_GAP_BENDS * spacing.rule.bend_m
+            )
+            wanted = wanted or spacing.count(marks, LOOSE[0]) + others
+            coarsening = spacing.fitting(marks, LOOSE, limit - others)
+            if coarsening and (price_s >= _point_price_s(coarsening) or speeds is schedules[-1]):
+                distances = spacing.points(marks, coarsening)
+                return speeds, Stands(distances, True, wanted * (wanted > limit))
+        raise TooManyItems(spacing.count(marks, LOOSE[-1]) + others, limit)
+
+    def _leg_speeds(self, course: Course, distances: Floats) -> Floats:
+        """The speed commanded on the leg to each point."""
+        begins = np.r_[0.0, distances[:-1]]
+        speeds = np.empty(len(distances))
+        for at, speed in course.speeds:
+            speeds[nearest_index(begins, at) :] = speed
+        # Copter brakes on no spline but the last, so a short one needs a lower speed before it.
+        left, accel = distances[-1] - begins, 2 * SPLINE_SHARE * self.tuning["accel"]
+        stoppable_mps = math.sqrt(accel * left[-1])
+        if len(distances) > 1 and stoppable_mps < 0.95 * speeds[-1]:
+            first = max(int(np.count_nonzero(left >= speeds[-1] ** 2 / accel)) - 1, 1)
+            speeds[first:] = speeds[first:].clip(max=max(round(stoppable_mps, 1), 0.2))
+        return speeds
 
     def _lift_off(self, takeoff: MissionItem) -> tuple[MissionItem, ...]:
         """The take-off, and a pause over the start where the speed would otherwise be lost.
@@ -111,18 +187,6 @@ class CopterShaper(Shaper):
         if self.tuning["cruise_speed"] == complete_tuning("copter", {})["cruise_speed"]:
             return (takeoff,)
         return takeoff, pause
-
-    def _braking(self, distances: Floats, speed_mps: float) -> list[tuple[int, MissionItem]]:
-        """A lower speed before a last spline that is too short, since Copter brakes on no other."""
-        if len(distances) < 2:
-            return []
-        left, accel = distances[-1] - distances, self.tuning["accel"]
-        # Splines brake at half of the acceleration limit.
-        stoppable_mps = math.sqrt(accel * left[-2])
-        if stoppable_mps >= 0.95 * speed_mps:
-            return []
-        index = max(int(np.count_nonzero(left >= speed_mps * speed_mps / accel)) - 1, 0)
-        return [(index, self.speed_item(max(round(stoppable_mps, 1), 0.2)))]
 
     def _finish(self) -> tuple[DubinsPath | None, tuple[MissionItem, ...]]:
         """The exit and the last items. They lead it home where a straight return is blocked."""
@@ -175,6 +239,8 @@ class CopterShaper(Shaper):
         airspeed, (top, reason) = self.route.top_speed_mps + wind, self.top_airspeed()
         lean = tilt_deg(math.hypot(accel / k.lean_share, lean_to_hold(airspeed, k)))
         yield from self._landing_warnings()
+        if self.request.speed_varies:
+            return
         if airspeed > top:
             where = " into the wind" if wind else ""
             makes = f"so it makes only {top - wind:.1f} m/s{where}"
@@ -197,8 +263,8 @@ class CopterShaper(Shaper):
                     f"to {k.land_speed:g} m/s, or LAND_ALT_LOW above that height"
                 )
 
-    def prediction_warnings(self, mission: Mission) -> Iterator[str]:
-        yield from super().prediction_warnings(mission)
+    def prediction_warnings(self, mission: Mission, visits: Visits) -> Iterator[str]:
+        yield from super().prediction_warnings(mission, visits)
         length_m, speed = self.route.length_m, self.route.top_speed_mps
         # Starting and stopping cost this much, and are no fault.
         expected_s = length_m / speed + 2 * speed / self.tuning["accel"] + 2
@@ -206,7 +272,7 @@ class CopterShaper(Shaper):
         expected_s += np.maximum(
             climbs / self.tuning["climb_speed"], -climbs / self.tuning["descent_speed"]
         ).sum()
-        if mission.timing.route_s > _TOLERABLE_DELAY * expected_s:
+        if not self.slows and mission.timing.route_s > _TOLERABLE_DELAY * expected_s:
             yield (
                 f"the copter cannot hold {speed:g} m/s on this route, and is predicted to average "
                 f"{length_m / mission.timing.route_s:.1f} m/s"
@@ -230,6 +296,11 @@ def copter_top_airspeed(aircraft: Aircraft) -> tuple[float, str]:
     )
 
 
+def _point_price_s(coarsening: float) -> float:
+    """About the seconds that one more point saves, as measured on the model."""
+    return min(0.1 * (coarsening / 2.5) ** 3, _ITEM_PRICES_S[3])
+
+
 def _pausing(item: MissionItem, duration_s: float = 1.0) -> MissionItem:
     """With a delay, which makes the copter stop at the point. It counts whole seconds."""
     return replace(item, params=(float(max(math.ceil(duration_s), 1)), 0.0, 0.0, 0.0))
@@ -238,7 +309,7 @@ def _pausing(item: MissionItem, duration_s: float = 1.0) -> MissionItem:
 def _distinct(course: Course, distances: Floats) -> Floats:
     """Leave out points that a tiny loop brings back onto the next one, or onto the start."""
     points, _ = course.at(distances)
-    kept = [len(points) - 1]
+    kept = [len(points) - 1] if len(points) else []
     for index in reversed(range(len(points) - 1)):
         if abs(points[index] - points[kept[-1]]) >= LEAST_GAP_M:
             kept.append(index)

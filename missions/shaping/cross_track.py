@@ -7,12 +7,20 @@ import numpy as np
 from missions.course import Course
 from missions.frame import Floats
 from missions.tracking.legs import Records
-from solver.jit import kernel
+from missions.tracking.vectors import norm
+from solver.jit import helper, kernel
 
 CHECKPOINT = np.dtype(
     [("point", "c16"), ("direction", "c16"), ("first_leg", "i8"), ("last_leg", "i8")]
 )
 """A checkpoint counts only during its own legs, since a course may cross itself."""
+
+ERROR, INTERVAL, TURNING, SPEED = MEASURES = range(4)
+"""What is measured at a checkpoint: how far to its left the track passes, the seconds to the next
+checkpoint, the hardest sideways acceleration since the last, and the speed."""
+
+_TURNING_ROWS = 10
+"""An acceleration is the mean over so many rows of the track."""
 
 
 def place_checkpoints(
@@ -28,9 +36,15 @@ def place_checkpoints(
 
 def crossings(track: Records, checkpoints: Records) -> tuple[Floats, Floats]:
     """How far to the left of each checkpoint's point the track passes, and when."""
-    errors, times = np.empty(len(checkpoints)), np.empty(len(checkpoints))
-    pass_checkpoints(track, checkpoints, errors, times)
-    return errors, times
+    measures, times = measured(track, checkpoints)
+    return measures[:, ERROR], times
+
+
+def measured(track: Records, checkpoints: Records) -> tuple[Floats, Floats]:
+    """The measures at each checkpoint, and when it is passed."""
+    measures, times = np.empty((len(checkpoints), len(MEASURES))), np.empty(len(checkpoints))
+    pass_checkpoints(track, checkpoints, measures, times)
+    return measures, times
 
 
 def stray_between(track: Records, checkpoints: Records, times: Floats) -> float:
@@ -45,8 +59,8 @@ def stray_between(track: Records, checkpoints: Records, times: Floats) -> float:
 
 
 @kernel
-def pass_checkpoints(track: Records, checkpoints: Records, errors: Floats, times: Floats) -> None:
-    row = 0
+def pass_checkpoints(track: Records, checkpoints: Records, measures: Floats, times: Floats) -> None:
+    row, turned = 0, _TURNING_ROWS
     for index in range(len(checkpoints)):
         checkpoint = checkpoints[index]
         turn = checkpoint.direction.conjugate()
@@ -65,11 +79,30 @@ def pass_checkpoints(track: Records, checkpoints: Records, errors: Floats, times
         before = (track[row - 1].position - checkpoint.point) * turn if row else offset
         if before.real < 0 <= offset.real:
             share = offset.real / (offset.real - before.real)
-            errors[index] = offset.imag + share * (before.imag - offset.imag)
+            error = offset.imag + share * (before.imag - offset.imag)
             times[index] = track[row].time + share * (track[row - 1].time - track[row].time)
+            velocity = track[row].velocity + share * (track[row - 1].velocity - track[row].velocity)
         else:
             # It never went through, so its nearest approach stands in.
             row = nearest
             distance = math.hypot(nearest_offset.real, nearest_offset.imag)
-            errors[index] = math.copysign(distance, nearest_offset.imag)
-            times[index] = track[row].time
+            error = math.copysign(distance, nearest_offset.imag)
+            times[index], velocity = track[row].time, track[row].velocity
+        measures[index, ERROR], measures[index, SPEED] = error, norm(velocity)
+        measures[index, INTERVAL] = 0.0
+        if index > 0:
+            measures[index - 1, INTERVAL] = times[index] - times[index - 1]
+        measures[index, TURNING] = _hardest_turn(track, turned, row)
+        turned = max(turned, row)
+
+
+@helper
+def _hardest_turn(track: Records, first: int, last: int) -> float:
+    hardest = 0.0
+    for row in range(first, last + 1):
+        now, before = track[row], track[row - _TURNING_ROWS]
+        mean = now.velocity + before.velocity
+        swerve = ((now.velocity - before.velocity) * mean.conjugate()).imag
+        square = (mean * mean.conjugate()).real * (now.time - before.time) ** 2
+        hardest = max(hardest, swerve * swerve / (square + 1e-9))
+    return math.sqrt(hardest)

@@ -192,7 +192,8 @@ class HeightProfile:
         """Of the targets that are not passed at their heights."""
         if not self.varies or not len(self.visits_m):
             return
-        over = np.interp(self.visits_m, *np.transpose(mission.heights))
+        visits_m = mission.flown.visit_distances_m if mission.flown else self.visits_m
+        over = np.interp(visits_m, *np.transpose(mission.heights))
         over -= self.under(self.route.at(self.visits_m)[0]) + self.visit_heights_m
         notable = np.maximum(_NOTABLE_SHARE * self.visit_heights_m, _NOTABLE_M)
         vehicle = self.request.aircraft.vehicle

@@ -51,11 +51,16 @@ class MissionLayout:
     """For a plane's waypoint that sets off the camera, where the plane should be as it does."""
     launch_heading: complex = 1j
     warnings: tuple[str, ...] = ()
+    is_loose: bool = False
+    """The track keeps to the targets and clear of the zones, but otherwise may leave the course."""
+    items_wanted: int = 0
+    """What it would take with no limit, where the limit has loosened it."""
 
     def items(self, points: Points) -> tuple[tuple[MissionItem, ...], list[int]]:
         """The whole mission with these points, and each point's place in it."""
         actions: dict[int, list[MissionItem]] = {}
-        for index, action in self.actions:
+        # Only the first command after a point runs before the next leg is planned.
+        for index, action in sorted(self.actions, key=lambda pair: not _is_speed(pair[1])):
             actions.setdefault(index, []).append(action)
         items, places = [*self.head, *actions.get(BEFORE_POINTS, [])], []
         radii = self.trigger_radii(points)
@@ -67,12 +72,38 @@ class MissionLayout:
             items += [item if self.stays else placed(item, place), *actions.get(index, [])]
         return (*items, *self.tail), places
 
+    @property
+    def photo_points(self) -> list[int]:
+        return [index for index, action in self.actions if action == PHOTO_ITEM and index >= 0]
+
+    @property
+    def speed_changes(self) -> list[int]:
+        """The points, the first among them, whose legs are the first at a commanded speed."""
+        changes = {index + 1 for index, action in self.actions if _is_speed(action)}
+        return sorted({0, *changes} - {len(self.distances)})
+
+    def with_speeds(self, speeds: Floats) -> "MissionLayout":
+        """With its commands set to these speeds, one for the leg to each point."""
+
+        def at(index: int, item: MissionItem) -> MissionItem:
+            if not _is_speed(item) or index + 1 == len(speeds):
+                return item
+            kind, _, *rest = item.params
+            return replace(item, params=(kind, float(speeds[index + 1]), rest[0], rest[1]))
+
+        head = tuple(at(BEFORE_POINTS, item) for item in self.head)
+        return replace(self, head=head, actions=[(i, at(i, item)) for i, item in self.actions])
+
     def trigger_radii(self, points: Points) -> dict[int, float]:
         """The acceptance radii that make the plane reach these points over its targets."""
         return {
             index: float(min(max(round(abs(points[index] - place)), 1), WIDEST_ACCEPTANCE_M))
             for index, place in self.triggers.items()
         }
+
+
+def _is_speed(item: MissionItem) -> bool:
+    return item.command == Command.CHANGE_SPEED
 
 
 def placed(item: MissionItem, place: LatLon) -> MissionItem:

@@ -13,6 +13,17 @@ Connect = Callable[[Any, Any, float], Floats | None]
 
 
 @dataclass(frozen=True, eq=False)
+class FlownPath:
+    """The route as a loose mission is predicted to fly it, which is then the plan's path."""
+
+    xy: Floats
+    length_m: float
+    visit_distances_m: Floats
+    visit_poses: Floats
+    """Rows of x, y and heading. Each is the nearest to the path within the sensing radius."""
+
+
+@dataclass(frozen=True, eq=False)
 class Mission:
     items: tuple[MissionItem, ...]
     route_items: tuple[int, int]
@@ -35,4 +46,11 @@ class Mission:
     """Above home, at each point of the track."""
     heights: tuple[tuple[float, float], ...] = ()
     """Distances along the path, each with the height predicted. Empty for a level route."""
+    speeds: tuple[tuple[float, float], ...] = ()
+    """Distances along the path, each with the mean speed to the next. Empty for a constant one."""
+    visit_speeds_mps: tuple[float, ...] = ()
+    flown: FlownPath | None = None
+    """None where the track keeps to the route that was given."""
+    items_wanted: int = 0
+    """Where the item limit has loosened the mission, the number that it would take otherwise."""
     warnings: tuple[str, ...] = ()

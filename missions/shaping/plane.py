@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from missions.aircraft import thinning
+from missions.course import Course
 from missions.errors import InputError, setting
-from missions.frame import Floats
 from missions.items import Command, MissionItem
 from missions.shaping.correction import CorrectionRule
 from missions.shaping.heights import HeightRule, item_height
@@ -21,12 +21,15 @@ from missions.shaping.layout import (
 )
 from missions.shaping.runway import Circuit, plan_circuit
 from missions.shaping.shaper import Shaper, tilt_deg
-from missions.shaping.spacing import SpacingRule, space_points, spread_anchors
+from missions.shaping.spacing import Spacing, SpacingRule, spread_anchors
+from missions.shaping.speeds import SpeedProfile
+from missions.shaping.visits import Visits
 from missions.tracking.plane import LEAST_BANK_LIMIT_DEG
 from missions.vehicles.plane import SAME_SPEED, height_rates_mps
 
 _TAKEOFF_PITCH_DEG = 15.0
 _GAP_GROWTH = 0.4
+_SHARPEST_RAD = 1.1
 
 
 class PlaneShaper(Shaper):
@@ -57,7 +60,7 @@ class PlaneShaper(Shaper):
             )
         super().require_flyable()
 
-    def lay_out(self, visit_distances: Floats) -> MissionLayout:
+    def lay_out(self, visits: Visits) -> MissionLayout:
         options = self.request.mission
         if options.airborne or self.route.stops:
             cannot = "start in the air" if options.airborne else "stop"
@@ -65,7 +68,7 @@ class PlaneShaper(Shaper):
         lead_m, bend_m = self._lead_and_gap()
         circuit = plan_circuit(self, lead_m)
         course, commands = circuit.course, self.commands(circuit.course)
-        head = self.head(self._takeoff(circuit))
+        head = self.head(course, self._takeoff(circuit))
         # There is no DO_LAND_START: with the stock RTL_AUTOLAND, Plane would refuse to arm.
         lands = self.request.finish == "land"
         land = MissionItem(
@@ -73,15 +76,17 @@ class PlaneShaper(Shaper):
         )
         last = placed(land, self.request.end_point) if lands else RETURN_ITEM
 
-        photos = course.route_start_m + visit_distances if options.camera else np.empty(0)
+        visits_m = course.route_start_m + visits.distances_m
+        photos = visits_m if options.camera else np.empty(0)
         changes = self.changes_m(course)
         anchors = spread_anchors(changes, (circuit.climb_out_m, course.length_m), bend_m / 2)
         anchors = spread_anchors(photos + lead_m, anchors, bend_m / 3)
         # Targets too close together for a waypoint each share a picture.
         shots = {anchors[nearest_index(anchors, at + lead_m)]: at for at in photos}
-        rule = SpacingRule(self.path.rho_m, bend_m, _GAP_GROWTH, longest_m=1000.0)
+        rule = SpacingRule(self.path.rho_m, bend_m, _GAP_GROWTH, 1000.0, _SHARPEST_RAD)
         other_items = len(head) + len(shots) + len(commands) + 2
-        later = space_points(course, rule, anchors, options.max_items, other_items)
+        spacing = Spacing(course, rule, circuit.climb_out_m)
+        later, is_loose, items_wanted = self.stands(spacing, anchors, visits_m, other_items)
         distances = np.concatenate([[circuit.climb_out_m], later])
 
         altitudes = np.round([course.height_at(at) for at in distances], 2)
@@ -111,7 +116,14 @@ class PlaneShaper(Shaper):
             triggers=triggers,
             launch_heading=circuit.runway,
             warnings=tuple(self._runway_warnings(circuit.runway_deg)),
+            is_loose=is_loose,
+            items_wanted=items_wanted,
         )
+
+    def speed_profile(self, course: Course, visits: Visits) -> SpeedProfile:
+        """It is at its one speed throughout."""
+        at_once = 100 * course.top_speed_mps
+        return SpeedProfile(course, math.inf, at_once, np.empty(0), np.empty(0))
 
     def _lead_and_gap(self) -> tuple[float, float]:
         """The waypoints' acceptance radius, and the gap between them in a turn.

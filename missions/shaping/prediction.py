@@ -1,6 +1,7 @@
 """Flying a finished mission in the model, and reading the plan's figures off the track."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,10 +10,11 @@ from missions.errors import InputError
 from missions.frame import Floats, Points, to_xy
 from missions.plan import Timing
 from missions.request import PlanRequest
-from missions.shaping.cross_track import crossings, place_checkpoints, stray_between
+from missions.shaping.cross_track import ERROR, SPEED, measured, place_checkpoints, stray_between
 from missions.shaping.layout import MissionLayout
-from missions.shaping.mission import Mission
+from missions.shaping.mission import FlownPath, Mission
 from missions.shaping.profile import simplified
+from missions.shaping.visits import Visits
 from missions.tracking.dynamics import Dynamics
 from missions.tracking.legs import LAND, LINE, LOITER, TAKEOFF, Records
 
@@ -21,6 +23,7 @@ LONGEST_FLIGHT_S = 24 * 3600.0
 _MOST_CHECKPOINTS = 100_000
 _TRACK_TOLERANCE = 1 / 200
 _HEIGHT_TOLERANCE_M = 0.1
+_SPEED_STEP_SHARE = 0.05
 
 
 class Candidate:
@@ -70,17 +73,18 @@ class Candidate:
         )
 
 
-def predict(candidate: Candidate, visit_distances: Floats, heights_vary: bool = False) -> Mission:
-    """The mission, with the figures of its flight. `visit_distances` are along the course."""
+def predict(candidate: Candidate, visits: Visits, heights_vary: bool, slows: bool) -> Mission:
+    """The mission, with the figures of its flight. The visits are along the course."""
     track, finish_s = _fly(candidate)
     course, legs = candidate.layout.course, candidate.legs
     rho_m, hovers = candidate.request.rho_m, candidate.request.aircraft.kind.hovers
     count = min(math.ceil(8 * course.route.length_m / rho_m) + 2, _MOST_CHECKPOINTS)
     along = np.linspace(course.route_start_m, course.route_end_m, count)
-    along = np.unique(np.concatenate([along, visit_distances]))
+    along = np.unique(np.concatenate([along, visits.distances_m]))
     checkpoints = candidate.checkpoints(along)
-    errors, times = crossings(track, checkpoints)
-    at_visits = np.searchsorted(along, visit_distances)
+    measures, times = measured(track, checkpoints)
+    errors = measures[:, ERROR]
+    at_visits = np.searchsorted(along, visits.distances_m)
 
     airborne_s = _leg_start_s(track, int(legs["kind"][0] == TAKEOFF))
     start_s = max(times[0], airborne_s) if course.entry else airborne_s
@@ -103,12 +107,14 @@ def predict(candidate: Candidate, visit_distances: Floats, heights_vary: bool = 
         passed_s = np.clip(times, _leg_start_s(track, candidate.first_leg), end_s)
         heights = _knots(along - along[0], np.interp(passed_s, track["time"], track["altitude"]))
     kept = _thinned(track, rho_m * _TRACK_TOLERANCE)
-    return Mission(
+    mission = Mission(
         items=candidate.items,
         route_items=(first if course.entry else candidate.point_items[0], last),
         visit_items=tuple(_items_at(candidate, track, visit_times)),
         visit_miss_m=tuple(np.abs(errors[at_visits]).tolist()),
         visit_times_s=tuple(np.maximum.accumulate(visit_times).tolist()),
+        visit_speeds_mps=tuple(measures[at_visits, SPEED].tolist()),
+        items_wanted=candidate.layout.items_wanted,
         timing=Timing(*parts.tolist()),
         entry_m=float(flown[0]) if course.entry else 0.0,
         exit_m=float(exit_m),
@@ -117,6 +123,58 @@ def predict(candidate: Candidate, visit_distances: Floats, heights_vary: bool = 
         heights=heights,
         cross_track_m=max(float(np.abs(errors).max()), stray_between(on_route, checkpoints, times)),
     )
+    if not candidate.layout.is_loose:
+        return mission
+    rows = np.searchsorted(track["time"], [start_s, end_s]).clip(max=len(track) - 2)
+    return _as_flown(mission, candidate, track, slice(rows[0], rows[1] + 2), visits, slows)
+
+
+def _as_flown(
+    mission: Mission, candidate: Candidate, track: Records, rows: slice, visits: Visits, slows: bool
+) -> Mission:
+    """The mission with the figures of its route taken along these rows, not along the course."""
+    request, course = candidate.request, candidate.layout.course
+    along, route = candidate.distances_along(track)[rows], track[rows].copy()
+    if request.aircraft.kind.hovers:
+        route["position"][[0, -1]] = course.at([course.route_start_m, course.route_end_m])[0]
+    flown_m, numbers = _flown_m(route), np.arange(len(route))
+    gaps = np.diff(candidate.layout.distances, prepend=0.0)
+    slacks = np.interp(visits.distances_m, candidate.layout.distances, gaps) / 2
+    passes = visits.passes(route["position"], along, slacks + candidate.slack_m / 4)
+    places, velocities, times = (
+        np.interp(passes, numbers, route[name]) for name in ("position", "velocity", "time")
+    )
+    offsets = places - visits.points
+    inside = np.minimum(np.abs(offsets), visits.radii_m)
+    points = visits.points + inside * np.exp(1j * np.angle(offsets))
+    tolerance_m = request.rho_m * _TRACK_TOLERANCE / 2
+    flown = FlownPath(
+        xy=to_xy(_thinned(route, tolerance_m)["position"]),
+        length_m=float(flown_m[-1]),
+        visit_distances_m=np.interp(passes, numbers, flown_m),
+        visit_poses=np.c_[to_xy(points), np.angle(velocities)],
+    )
+    misses = np.abs(offsets) - inside
+    step_mps = _SPEED_STEP_SHARE * request.aircraft.speed_mps
+    return replace(
+        mission,
+        flown=flown,
+        visit_items=tuple(_items_at(candidate, track, times)),
+        visit_miss_m=tuple(misses.tolist()),
+        visit_times_s=tuple(times.tolist()),
+        visit_speeds_mps=tuple(np.abs(velocities).tolist()),
+        cross_track_m=float(misses.max(initial=tolerance_m)),
+        heights=_knots(flown_m, route["altitude"]) if mission.heights else (),
+        speeds=_paces(route, flown_m, step_mps) if slows else (),
+    )
+
+
+def _paces(track: Records, flown_m: Floats, step_mps: float) -> tuple[tuple[float, float], ...]:
+    """Where the speed has changed by a step, with the mean from there on, so that times add up."""
+    levels = np.round(np.abs(track["velocity"]) / step_mps).clip(min=1)
+    rows = np.union1d(np.flatnonzero(np.diff(levels)), [0, len(track) - 1])
+    speeds = (np.diff(flown_m[rows]) / np.diff(track["time"][rows])).round(2).clip(min=0.01)
+    return tuple(zip(flown_m[rows[:-1]].round(3).tolist(), speeds.tolist(), strict=True))
 
 
 def _straight_exit_m(candidate: Candidate) -> float:

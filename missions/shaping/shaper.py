@@ -3,11 +3,15 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
 
 from missions.aircraft import GRAVITY_MPS2
 from missions.course import Course
-from missions.errors import InputError, setting
-from missions.frame import Floats, LocalFrame
+from missions.errors import InputError, Message, setting
+from missions.frame import Floats, LocalFrame, Points, to_xy
 from missions.items import Command, Frame, MissionItem
 from missions.request import PlanRequest
 from missions.shaping.correction import CorrectionRule
@@ -15,19 +19,37 @@ from missions.shaping.heights import HeightProfile, HeightRule
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Connect, Mission
 from missions.shaping.prediction import LONGEST_FLIGHT_S
-from missions.shaping.transit import DubinsPath
+from missions.shaping.spacing import LOOSE, TIGHT, Spacing, TooManyItems
+from missions.shaping.speeds import SpeedProfile
+from missions.shaping.transit import Route
+from missions.shaping.visits import Visits
 from missions.terrain.local import LocalGround
 from missions.tracking.model import dynamics_for
 from missions.tuning import full_tuning
 
+if TYPE_CHECKING:
+    from missions.airspace import LocalZones
+
 _LEAST_HEADWAY = 0.1
+_OVER_LIMIT = 1.02
+
+
+class Stands(NamedTuple):
+    """Where a mission's points stand, with the fields of `MissionLayout` that follow from that."""
+
+    distances: Floats
+    is_loose: bool = False
+    items_wanted: int = 0
 
 
 class Shaper(ABC):
     """Lays out one kind of vehicle's mission along a path, and says what it cannot fly."""
 
+    slows = False
+    """Whether the speed varies. It is known once the mission is laid out."""
+
     def __init__(
-        self, request: PlanRequest, frame: LocalFrame, path: DubinsPath, connect: Connect | None
+        self, request: PlanRequest, frame: LocalFrame, path: Route, connect: Connect | None
     ) -> None:
         aircraft, ground = request.aircraft, request.ground
         self.request, self.frame, self.path, self.connect = request, frame, path, connect
@@ -54,8 +76,11 @@ class Shaper(ABC):
     def height_rule(self) -> HeightRule: ...
 
     @abstractmethod
-    def lay_out(self, visit_distances: Floats) -> MissionLayout:
+    def lay_out(self, visits: Visits) -> MissionLayout:
         """The mission along the route, with its entry and exit. The visits are along the path."""
+
+    @abstractmethod
+    def speed_profile(self, course: Course, visits: Visits) -> SpeedProfile: ...
 
     @abstractmethod
     def correction_rule(self) -> CorrectionRule: ...
@@ -67,6 +92,35 @@ class Shaper(ABC):
     @abstractmethod
     def limit_warnings(self) -> Iterator[str]:
         """Limits that are passed whatever the route."""
+
+    @cached_property
+    def _zones(self) -> "LocalZones":
+        from missions.airspace import LocalZones  # It brings shapely.
+
+        return LocalZones(self.request.zones, self.frame)
+
+    def margins_m(self, places: Points) -> Floats:
+        """How far each place is from the zones."""
+        if not self.request.zones:
+            return np.full(len(places), np.inf)
+        return self._zones.margins_m(to_xy(places))
+
+    def room_m(self, places: Points) -> Floats:
+        """How far from each place a track may pass, and keep its clearance from the zones."""
+        return (self.margins_m(places) - self.request.clearance_m).clip(min=0)
+
+    def stands(
+        self, spacing: Spacing, anchors: Floats, visits_m: Floats, other_items: int
+    ) -> Stands:
+        """The closest points that the item limit allows. Only if they must be, they are loose."""
+        limit = self.request.mission.max_items
+        if coarsening := spacing.fitting(anchors, TIGHT, limit - other_items):
+            return Stands(spacing.points(anchors, coarsening))
+        wanted = spacing.count(anchors, TIGHT[-1]) + other_items
+        spacing.loosen(visits_m, self.room_m)
+        if coarsening := spacing.fitting(anchors, LOOSE, limit - other_items):
+            return Stands(spacing.points(anchors, coarsening), True, wanted)
+        raise TooManyItems(min(spacing.count(anchors, LOOSE[-1]) + other_items, wanted), limit)
 
     def require_flyable(self) -> None:
         """Refuse what the aircraft would never finish."""
@@ -82,10 +136,19 @@ class Shaper(ABC):
             vehicle = self.request.aircraft.vehicle
             raise InputError(f"the {vehicle} cannot beat a wind of {wind:g} m/s: " + reason)
 
-    def prediction_warnings(self, mission: Mission) -> Iterator[str]:
+    def prediction_warnings(self, mission: Mission, visits: Visits) -> Iterator[str]:
         request, vehicle = self.request, self.request.aircraft.vehicle
-        slower = "lower " + setting("speed") + " or " + setting("accel")
-        remedy = slower if request.mission.correct else "turn the correction on"
+        remedy = "lower " + setting("speed") + " or " + setting("accel")
+        if mission.items_wanted:
+            remedy = "raise " + setting("max_items") + ", or lower " + setting("accel")
+        if not request.mission.correct:
+            remedy = Message("turn the correction on")
+        if (fast := np.array(mission.visit_speeds_mps) > _OVER_LIMIT * visits.limits_mps).any():
+            over_mps = (mission.visit_speeds_mps - visits.limits_mps).max()
+            yield (
+                f"the {vehicle} is predicted to pass {fast.sum()} of {len(fast)} targets faster "
+                f"than their speed limit, by up to {over_mps:.1f} m/s"
+            )
         misses = [miss for miss in mission.visit_miss_m if miss > request.capture_m]
         if misses:
             yield (
@@ -97,11 +160,11 @@ class Shaper(ABC):
             strays = f"stray {mission.cross_track_m:.1f} m from the path"
             yield f"the {vehicle} is predicted to {strays}; " + remedy
 
-    def head(self, *takeoff: MissionItem) -> tuple[MissionItem, ...]:
+    def head(self, course: Course, *takeoff: MissionItem) -> tuple[MissionItem, ...]:
         """The items before the first point."""
         at = self.request.home_point
         home = MissionItem(Command.WAYPOINT, round(at.lat, 7), round(at.lon, 7), frame=Frame.GLOBAL)
-        return home, *takeoff, self.speed_item(self.route.speed_at(0.0))
+        return home, *takeoff, self.speed_item(course.speed_at(0.0))
 
     def speed_item(self, speed_mps: float) -> MissionItem:
         over_ground, leave_throttle = not self.request.aircraft.kind.holds_airspeed, -1.0

@@ -1,84 +1,127 @@
 """Where along the course the mission's points stand: close in the bends, far apart between."""
 
 import math
-from collections.abc import Iterable
+from bisect import bisect, bisect_left
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from missions.course import Course
 from missions.errors import InputError, setting
-from missions.frame import Floats
+from missions.frame import Floats, Points
 
 _MOST_SAMPLES = 400_000
-_COARSENINGS = np.geomspace(1.0, 2.0, 25)
+_NEAR_ZONES = 2.5
+_LOOSE_GROWTH = 1.2
+
+TIGHT = np.geomspace(1.0, 2.0, 25)
+"""The coarsenings at which an aircraft can be held to the whole course."""
+LOOSE = np.geomspace(2.0, 64.0, 500)
+
+
+class TooManyItems(InputError):
+    """The route does not fit in the item limit, however loosely it is flown."""
+
+    def __init__(self, needed: int, limit: int) -> None:
+        needs = f"this route needs at least {needed} mission items, and the limit is {limit}. "
+        more = "Raise " + setting("max_items") + " if the board holds more"
+        super().__init__(
+            needs + more + ", or shorten the route with a smaller " + setting("budget")
+        )
+        self.needed, self.limit = needed, limit
 
 
 @dataclass(frozen=True)
 class SpacingRule:
     rho_m: float
     bend_m: float
-    """The gap between points in a turn."""
+    """The gap between points in a turn of that radius."""
     growth: float
     """How much the gap widens for each metre away from a turn."""
     longest_m: float
+    sharpest_rad: float
+    """The most that the course may turn between two points, however few they are."""
+    reach_m: float = 0.0
+    """How far to either side a turn is averaged, if further than `bend_m` implies."""
 
 
-def space_points(
-    course: Course, rule: SpacingRule, anchors: Iterable[float], max_items: int, other_items: int
-) -> Floats:
-    """Distances along the course, after the first anchor and including each of the others.
+class Spacing:
+    """Spaces points along a course after `start_m`, with all gaps widened by a coarsening."""
 
-    The gaps are widened as far as twofold to keep within `max_items`. Beyond that the aircraft
-    would cut the turns, so the mission is refused.
-    """
-    fixed = np.unique(list(anchors))
-    count = min(math.ceil(4 * (fixed[-1] - fixed[0]) / rule.bend_m) + 2, _MOST_SAMPLES)
-    along = np.linspace(fixed[0], fixed[-1], count)
-    slack = _slack(course, along, rule)
-    for coarsening in _COARSENINGS:
-        gaps = np.minimum(coarsening * slack, rule.longest_m * coarsening**4)
-        earned = np.cumsum(np.diff(along, prepend=along[0]) / gaps)
-        at_anchors = np.interp(fixed, along, earned)
-        counts = np.maximum(np.round(np.diff(at_anchors)), 1).astype(int)
-        needed = int(counts.sum()) + other_items
-        if needed <= max_items:
-            marks = np.concatenate([[0], np.cumsum(counts)])
-            shares = np.interp(np.arange(1, marks[-1] + 1), marks, at_anchors)
-            distances = np.interp(shares, earned, along)
-            distances[marks[1:] - 1] = fixed[1:]
-            return distances
-    raise too_many_items(needed, max_items)
+    def __init__(self, course: Course, rule: SpacingRule, start_m: float) -> None:
+        self.rule = rule
+        count = min(math.ceil(4 * (course.length_m - start_m) / rule.bend_m) + 2, _MOST_SAMPLES)
+        self.along = np.linspace(start_m, course.length_m, count)
+        self.places, directions = course.at(self.along)
+        self._turns = np.abs(np.angle(directions / np.r_[directions[0], directions[:-1]]))
+        self._slack = self._gaps()
+        self._most: Floats | None = None
+
+    def loosen(self, visits_m: Floats, room_m: Callable[[Points], Floats]) -> None:
+        """Keep a point for each target, and close points near zones, however much is coarsened."""
+        rule, along = self.rule, self.along
+        ends = np.r_[along[0], visits_m, along[-1]]
+        between = np.interp(along, (ends[1:] + ends[:-1]) / 2, np.diff(ends))
+        # A chord's sag grows as the square of the coarsening.
+        sag_m = rule.bend_m**2 / (8 * rule.rho_m)
+        some = slice(None, None, 4)
+        rooms = np.interp(along, along[some], room_m(self.places[some]).clip(max=1e6))
+        by_zones = np.sqrt(rooms / sag_m).clip(min=_NEAR_ZONES) * self._slack
+        most = np.minimum(np.maximum(between, _NEAR_ZONES * rule.bend_m), by_zones)
+        self._most = self._gradual(most, _LOOSE_GROWTH)
+
+    def count(self, anchors: Floats, coarsening: float) -> int:
+        return int(self._shares(anchors, coarsening)[2].sum())
+
+    def fitting(self, anchors: Floats, coarsenings: Floats, count: int) -> float | None:
+        """The least of the coarsenings that needs no more than `count` points."""
+        first = bisect_left(coarsenings, True, key=lambda c: self.count(anchors, c) <= count)
+        return float(coarsenings[first]) if first < len(coarsenings) else None
+
+    def points(self, anchors: Floats, coarsening: float) -> Floats:
+        """Distances along the course, after the first anchor and including each of the others."""
+        earned, at_anchors, counts = self._shares(anchors, coarsening)
+        marks = np.concatenate([[0], np.cumsum(counts)])
+        shares = np.interp(np.arange(1, marks[-1] + 1), marks, at_anchors)
+        distances = np.interp(shares, earned, self.along)
+        distances[marks[1:] - 1] = anchors[1:]
+        return distances
+
+    def _shares(self, anchors: Floats, coarsening: float) -> tuple[Floats, Floats, np.ndarray]:
+        """The points earned by each sample and by each anchor, and those from one to the next."""
+        rule, along = self.rule, self.along
+        gaps = np.minimum(coarsening * self._slack, rule.longest_m * coarsening**4)
+        earned = np.diff(along, prepend=along[0]) / gaps
+        if self._most is not None:
+            earned = np.maximum(earned, np.diff(along, prepend=along[0]) / self._most)
+            earned = np.maximum(earned, self._turns / rule.sharpest_rad)
+        earned = np.cumsum(earned)
+        at_anchors = np.interp(anchors, along, earned)
+        return earned, at_anchors, np.maximum(np.round(np.diff(at_anchors)), 1).astype(int)
+
+    def _gaps(self) -> Floats:
+        """The widest gap that each place on the course allows."""
+        rule, along, turned = self.rule, self.along, np.cumsum(self._turns)
+        reach = max(1.5 * rule.bend_m, rule.reach_m)
+        nearby = np.interp(along + reach, along, turned) - np.interp(along - reach, along, turned)
+        # A slight kink needs fewer points than a full turn.
+        fullness = np.clip(nearby * rule.rho_m / (2 * reach), 1e-12, 1.0)
+        return self._gradual(rule.bend_m / np.sqrt(fullness), rule.growth)
+
+    def _gradual(self, gaps: Floats, growth: float) -> Floats:
+        """Uneven neighbours distort a spline, so the gap changes gradually."""
+        rise = growth * self.along
+        after_bends = np.minimum.accumulate(gaps - rise) + rise
+        before_bends = np.minimum.accumulate((gaps + rise)[::-1])[::-1] - rise
+        return np.minimum(after_bends, before_bends)
 
 
-def too_many_items(needed: int, max_items: int) -> InputError:
-    needs = f"this route needs at least {needed} mission items, and the limit is {max_items}. "
-    more = "Raise " + setting("max_items") + " if the board holds more"
-    return InputError(needs + more + ", or shorten the route with a smaller " + setting("budget"))
-
-
-def spread_anchors(wanted: Iterable[float], fixed: Iterable[float], gap_m: float) -> list[float]:
+def spread_anchors(wanted: Iterable[float], fixed: Iterable[float], gap_m: float) -> Floats:
     """The `fixed` anchors, and those `wanted` between them that crowd no other."""
-    kept = sorted(fixed)
-    first, last = kept[0], kept[-1]
+    kept = sorted(set(fixed))
     for distance in sorted(wanted):
-        if first < distance < last and min(abs(distance - other) for other in kept) >= gap_m:
-            kept.append(distance)
-    return sorted(kept)
-
-
-def _slack(course: Course, along: Floats, rule: SpacingRule) -> Floats:
-    """The widest gap that each place on the course allows."""
-    _, directions = course.at(along)
-    turned = np.cumsum(np.abs(np.angle(directions / np.roll(directions, 1)))[1:])
-    turned = np.concatenate([[0.0], turned])
-    reach = 1.5 * rule.bend_m
-    nearby = np.interp(along + reach, along, turned) - np.interp(along - reach, along, turned)
-    # A slight kink needs fewer points than a full turn.
-    fullness = np.clip(nearby * rule.rho_m / (2 * reach), 1e-12, 1.0)
-    own = rule.bend_m / np.sqrt(fullness)
-    # Uneven neighbours distort a spline, so the gap changes gradually.
-    rise = rule.growth * along
-    after_bends = np.minimum.accumulate(own - rise) + rise
-    before_bends = np.minimum.accumulate((own + rise)[::-1])[::-1] - rise
-    return np.minimum(after_bends, before_bends)
+        after = bisect(kept, distance)
+        if 0 < after < len(kept) and kept[after - 1] + gap_m <= distance <= kept[after] - gap_m:
+            kept.insert(after, distance)
+    return np.array(kept)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,33 @@ class DubinsPath:
     def at(self, distances: Floats) -> tuple[Points, Points]:
         samples = sample_path(self.poses, self.rho_m, distances)
         return from_xy(samples), np.exp(1j * samples[:, 2])
+
+
+@dataclass(frozen=True, eq=False)
+class TourPath:
+    """A tour's own path, whose radius changes with the speed. `rho_m` is that at the top speed."""
+
+    tour: Any
+    rho_m: float
+
+    @property
+    def poses(self) -> Floats:
+        return self.tour.poses
+
+    @cached_property
+    def pose_distances(self) -> Floats:
+        return self.tour.trajectory.pose_distances
+
+    @property
+    def length_m(self) -> float:
+        return float(self.pose_distances[-1])
+
+    def at(self, distances: Floats) -> tuple[Points, Points]:
+        samples = self.tour.trajectory.sample(distances)
+        return from_xy(samples), np.exp(1j * samples[:, 2])
+
+
+Route = DubinsPath | TourPath
 
 
 def pose_of(row: Floats) -> Pose:

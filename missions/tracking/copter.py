@@ -1,6 +1,7 @@
 """How Copter flies: a setpoint runs along each leg, and the position controller chases it."""
 
 import math
+from copy import copy
 from typing import Any
 
 from missions.items import Command, MissionItem
@@ -22,11 +23,11 @@ from solver.jit import helper
 
 def _step(craft: Any, legs: Records, k: CopterConstants) -> None:
     leg = legs[craft.leg]
-    craft.time += STEP_S
+    craft.time += k.step_s
     if not craft.begun:
         _begin(craft, legs, k)
-    arrived = run_spline(craft, leg, k) if leg.kind == SPLINE else run_line(craft)
-    add_tail(craft)
+    arrived = run_spline(craft, leg, k) if leg.kind == SPLINE else run_line(craft, k)
+    add_tail(craft, k)
     if craft.flying:
         chase(craft, k)
         climb(craft, leg, k)
@@ -85,7 +86,7 @@ def _may_leave(craft: Any, legs: Records, k: CopterConstants) -> bool:
         return False
     near = norm(craft.goal - craft.position) <= k.waypoint_radius
     if craft.paused > 0 or (near and abs(craft.goal_altitude - craft.altitude) < 0.1):
-        craft.paused += STEP_S
+        craft.paused += k.step_s
     return craft.paused > leg.pause
 
 
@@ -94,6 +95,13 @@ class CopterDynamics(Dynamics):
     kernel, make_constants = staticmethod(flight_kernel(_step)), staticmethod(constants)
     land_detection_s = 1.0
     times_lines_ahead = True
+
+    def rough(self) -> Dynamics:
+        rough = copy(self)
+        # A stiffer velocity loop would ring at the longest step.
+        rough.step_s = STEP_S * min(max(int(8 / self.constants.velocity_p), 1), 4)
+        rough.constants = self.constants._replace(step_s=rough.step_s)
+        return rough
 
     def accepts_speed(self, speed: float) -> bool:
         return 0.1 <= speed < math.inf

@@ -7,7 +7,7 @@ because it has fallen outside the curve, which is the error that shaping cancels
 import math
 from typing import Any
 
-from missions.tracking.copter_state import STEP_S, CopterConstants
+from missions.tracking.copter_state import CopterConstants
 from missions.tracking.legs import LAND, LINE, SPLINE
 from missions.tracking.vectors import norm, unit
 from solver.jit import helper
@@ -30,10 +30,10 @@ def chase(craft: Any, k: CopterConstants) -> None:
         + velocity_error * k.velocity_p
         + wanted * k.velocity_ff
         + craft.integral
-        + (velocity_error - craft.velocity_error) * (k.velocity_d / STEP_S)
+        + (velocity_error - craft.velocity_error) * (k.velocity_d / k.step_s)
     )
     craft.velocity_error = velocity_error
-    integral = craft.integral + velocity_error * (k.velocity_i * STEP_S)
+    integral = craft.integral + velocity_error * (k.velocity_i * k.step_s)
     if norm(integral) > k.integral_limit:
         integral = unit(integral) * k.integral_limit
     if norm(demand) > k.lean_accel:
@@ -43,13 +43,13 @@ def chase(craft: Any, k: CopterConstants) -> None:
         demand = _limit_lean(demand, craft.setpoint_velocity, k.lean_accel)
     craft.integral = integral
 
-    craft.lean_demand += (demand - craft.lean_demand) * (STEP_S / (k.attitude_time + STEP_S))
-    craft.lean += (craft.lean_demand - craft.lean) * (STEP_S / (k.attitude_lag + STEP_S))
+    craft.lean_demand += (demand - craft.lean_demand) * (k.step_s / (k.attitude_time + k.step_s))
+    craft.lean += (craft.lean_demand - craft.lean) * (k.step_s / (k.attitude_lag + k.step_s))
     _keep_pace(craft, error, k)
     air = craft.velocity - k.wind
     drag = air * (k.linear_drag + k.square_drag * norm(air))
-    craft.velocity += (craft.lean * k.lean_share - drag) * STEP_S
-    craft.position += craft.velocity * STEP_S
+    craft.velocity += (craft.lean * k.lean_share - drag) * k.step_s
+    craft.position += craft.velocity * k.step_s
 
 
 @helper
@@ -73,7 +73,7 @@ def _keep_pace(craft: Any, error: complex, k: CopterConstants) -> None:
         pace = min(max(0.05 + closing / speed, 0.0), 1.0)
         if speed > 0.2:
             craft.heading = along
-    craft.pace += (pace - craft.pace) * min(STEP_S * k.jerk / k.accel, 1.0)
+    craft.pace += (pace - craft.pace) * min(k.step_s * k.jerk / k.accel, 1.0)
 
 
 @helper
@@ -81,7 +81,7 @@ def climb(craft: Any, leg: Any, k: CopterConstants) -> None:
     landing = leg.kind == LAND
     if leg.kind in (LINE, SPLINE):
         wanted = craft.setpoint_climb + craft.setpoint_altitude - craft.altitude
-        craft.climb += (wanted - craft.climb) * (STEP_S / k.climb_lag)
+        craft.climb += (wanted - craft.climb) * (k.step_s / k.climb_lag)
     else:
         # Knowing no ground, it slows for a landing by its height above home.
         error = (k.land_slow_altitude if landing else craft.goal_altitude) - craft.altitude
@@ -90,9 +90,9 @@ def climb(craft: Any, leg: Any, k: CopterConstants) -> None:
             wanted = -max(min(closing if error < 0 else 0.0, k.land_speed_high), k.land_speed)
         else:
             wanted = min(closing, k.climb_speed) if error > 0 else -min(closing, k.descent_speed)
-        change = k.climb_accel * STEP_S
+        change = k.climb_accel * k.step_s
         craft.climb += min(max(wanted - craft.climb, -change), change)
-    craft.altitude += craft.climb * STEP_S
+    craft.altitude += craft.climb * k.step_s
     if landing and craft.altitude <= leg.altitude:
         craft.altitude, craft.flying, craft.climb, craft.tail_left_s = leg.altitude, 0, 0.0, 0.0
         craft.velocity = craft.lean = craft.lean_demand = craft.integral = 0j

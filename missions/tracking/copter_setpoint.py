@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from missions.tracking.copter_state import STEP_S, CopterConstants
+from missions.tracking.copter_state import CopterConstants
 from missions.tracking.legs import LINE, SPLINE, Records
 from missions.tracking.vectors import norm
 from solver.jit import helper
@@ -96,7 +96,7 @@ def _bend_speed(
 @helper
 def run_spline(craft: Any, leg: Any, k: CopterConstants) -> bool:
     t = craft.progress
-    dt = STEP_S * craft.pace
+    dt = k.step_s * craft.pace
     distance = craft.speed * dt + craft.carry
     slope, rise = _slope(craft, t)
     bend, lift = _bend(craft, t)
@@ -201,8 +201,8 @@ def _ramp(elapsed: float, ramp_s: float) -> tuple[float, float, float]:
 
 
 @helper
-def run_line(craft: Any) -> bool:
-    craft.progress += STEP_S * craft.pace
+def run_line(craft: Any, k: CopterConstants) -> bool:
+    craft.progress += k.step_s * craft.pace
     left = craft.duration_s - craft.progress
     if left > craft.progress:
         distance, speed, accel = _ramp(craft.progress, craft.ramp_s)
@@ -218,9 +218,9 @@ def run_line(craft: Any) -> bool:
 
 
 @helper
-def add_tail(craft: Any) -> None:
+def add_tail(craft: Any, k: CopterConstants) -> None:
     if craft.tail_left_s > 0:
-        craft.tail_left_s -= STEP_S * craft.pace
+        craft.tail_left_s -= k.step_s * craft.pace
         distance, speed, accel = _ramp(craft.tail_left_s, craft.tail_ramp_s)
         craft.setpoint -= craft.tail_velocity * distance
         craft.setpoint_velocity += craft.tail_velocity * speed

@@ -48,6 +48,7 @@ class CopterConstants(NamedTuple):
     """The rate, per second, at which the last of a height error is closed."""
     climb_lag: float = 0.15
     """Seconds by which the climb trails that of the setpoint."""
+    step_s: float = STEP_S
 
 
 def constants(tuning: Mapping[str, float], wind: complex, home_m: float = 0.0) -> CopterConstants:

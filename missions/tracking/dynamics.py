@@ -44,6 +44,10 @@ class Dynamics(ABC):
         self.constants = self.make_constants(tuning, self.wind, ground.home_m if ground else 0.0)
         self.ground = ground
 
+    def rough(self) -> "Dynamics":
+        """The model in longer steps, if it bears them: enough to compare two similar flights."""
+        return self
+
     @abstractmethod
     def accepts_speed(self, speed: float) -> bool:
         """False where the autopilot ignores the request."""

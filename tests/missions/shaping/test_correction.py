@@ -5,7 +5,7 @@ import pytest
 
 from missions.aircraft import Aircraft, Wind
 from missions.items import Command
-from missions.shaping.banded import Columns, solve_normal_equations
+from missions.shaping.banded import Columns, NormalEquations
 from missions.target import LatLon
 from missions.zones import CircleZone, Zones
 from solver import polyline
@@ -77,17 +77,22 @@ def test_the_camera_fires_over_each_target_at_no_cost_in_time(aircraft):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_banded_solver_agrees_with_a_dense_one(seed):
     random = np.random.default_rng(seed)
-    count, run = 30, 9
-    jacobian = Columns(np.cumsum(random.integers(0, 6, count)), random.normal(size=(count, run)))
-    dense = np.zeros((jacobian.starts[-1] + run, count))
-    for column, (start, values) in enumerate(zip(*jacobian, strict=True)):
-        dense[start : start + run, column] = values
+    count = 30
+    starts = random.integers(0, 80, count)
+    stops = starts + random.choice([0, 4, 9, 40], count)
+    dense = np.zeros((stops.max(), count))
+    for column, run in enumerate(map(slice, starts, stops)):
+        dense[run, column] = random.normal(size=run.stop - run.start)
+    equations = NormalEquations(Columns(starts, stops, dense.T[dense.T != 0]), len(dense))
+    weights, residuals = random.uniform(0, 2, (2, len(dense)))
     bands = zip(range(-2, 3), (1, -4, 6.5, -4, 1), strict=True)
-    normal = dense.T @ dense + sum(value * np.eye(count, k=k) for k, value in bands)
-    residuals = random.normal(size=len(dense))
-    right = jacobian.transposed_times(residuals)
+    banded = sum(value * np.eye(count, k=k) for k, value in bands)
+    places = np.argsort(np.argsort(stops, kind="stable"))
+    normal = dense.T * weights @ dense + banded[places][:, places]
+    right = equations.transposed_times(residuals)
     assert right == pytest.approx(dense.T @ residuals)
-    found = solve_normal_equations(jacobian, np.full(count, 6.5), (-4, 1), right)
+    assert equations.times(right) == pytest.approx(dense @ right)
+    found = equations.solve(weights, np.full(count, 6.5), (-4, 1), right)
     assert found == pytest.approx(np.linalg.solve(normal, right))
 
 
