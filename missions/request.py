@@ -13,6 +13,8 @@ from missions.zones import Zones
 Finish = Literal["return", "land"]
 Algorithm = Literal["default", "vns", "two-stage"]
 
+USUAL_CEILING_M = 120.0
+
 
 @dataclass(frozen=True)
 class Budget:

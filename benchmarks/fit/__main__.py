@@ -48,6 +48,8 @@ FLIGHTS = {
         (Case("plane-22-wind-landing", _plane(22, 6), wind_mps=5, finish="land"), _CORRECTED),
         (Case("plane-22-waypoints", _plane(22, 6)), _PER_TARGET),
         (Case("plane-18-retuned", _plane(18, 4, **_SOFT_PLANE)), _UNCORRECTED),
+        (Case("hexa-7-heights", _copter(7, 2.5), heights_m=(8, 15, 30)), _CORRECTED),
+        (Case("plane-22-heights", _plane(22, 6), heights_m=(50, 60, 110)), _CORRECTED),
     ),
 }
 _FIRST_SEED = {"fit": 0, "check": 500}
@@ -78,11 +80,15 @@ def main() -> None:
         record(options.record, options.folder)
     recordings = {path.stem: Recording.load(path) for path in sorted(options.folder.glob("*.json"))}
 
-    print("| flight | model to ArduPilot, rms | worst | duration error |\n" + "| --- " * 4 + "|")
+    print(
+        "| flight | model to ArduPilot, rms | worst | height | duration error |\n"
+        + "| --- " * 5
+        + "|"
+    )
     for name, recording in recordings.items():
         found = compare(recording)
-        figures = f"{found.rms_m:.2f} m | {found.worst_m:.2f} m | {found.duration_error:+.1%}"
-        print(f"| {name} | {figures} |")
+        figures = f"{found.rms_m:.2f} m | {found.worst_m:.2f} m | {found.worst_height_m:.2f} m"
+        print(f"| {name} | {figures} | {found.duration_error:+.1%} |")
     if options.fit:
         from benchmarks.fit.fitting import fit_airframe
 

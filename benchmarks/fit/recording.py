@@ -74,6 +74,8 @@ class Comparison:
     """How far the flown track is to the left of the model's, at each recorded moment."""
     late_s: Floats
     """How much later ArduPilot was there."""
+    worst_height_m: float
+    """The furthest that it was above or below the model, at one place and on the move."""
     duration_error: float
     """The model's time for the whole flight, over ArduPilot's, less one."""
 
@@ -89,7 +91,7 @@ class Comparison:
 def compare(recording: Recording, changes: Mapping[str, float] | None = None) -> Comparison:
     """Compare the tracks between the take-off and the last item, matching them item by item."""
     model = recording.modelled(changes)
-    time, east, north, _, item = recording.track.T
+    time, east, north, height, item = recording.track.T
     flying = (item > 2) & (item < len(recording.items) - 1)
     if kind_named(recording.vehicle).needs_runway:
         flying &= time > _SETTLING_S
@@ -109,5 +111,6 @@ def compare(recording: Recording, changes: Mapping[str, float] | None = None) ->
     return Comparison(
         sideways_m=offset.imag,
         late_s=time - model["time"][nearest] - offset.real / np.maximum(speed, 1.0),
+        worst_height_m=float(np.abs(height[flying] - model["altitude"][nearest])[speed > 1].max()),
         duration_error=float(aloft[-1] / recording.track[-1, 0] - 1),
     )

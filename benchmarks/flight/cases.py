@@ -1,6 +1,7 @@
 """The aircraft, the fields, and the three ways of making a mission."""
 
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import Literal
 
 import numpy as np
@@ -29,6 +30,8 @@ class Case:
     wind_fades: bool = False
     """SITL's stock wind, which falls with the square root of height below 60 m."""
     finish: Finish | None = None
+    heights_m: tuple[float | None, ...] = (None,)
+    """The targets' own, which they take in turn."""
 
     @property
     def wind_at_height_mps(self) -> float:
@@ -70,6 +73,8 @@ def random_request(case: Case, seed: int) -> PlanRequest:
         Target(f"T{number}", place.lat, place.lon, float(random.integers(1, 10)))
         for number, place in enumerate(places, 1)
     )
+    heights = cycle(case.heights_m)
+    targets = tuple(replace(target, height_m=next(heights)) for target in targets)
     return replace(request, targets=targets, start=start, budget=Budget(_BUDGET_RHOS * rho_m))
 
 

@@ -90,7 +90,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--cases", nargs="+", choices=CASES, default=["hexa", "plane"])
     parser.add_argument("--fields", type=int, default=5)
-    parser.add_argument("--seed", type=int, default=1000, help="of the first field")
+    parser.add_argument("--seed", type=int, default=3000, help="of the first field")
     parser.add_argument("--speedup", type=float, default=40)
     options = parser.parse_args()
     tiles = [Tile(path) for path in sorted(options.folder.glob("*.hgt.zip"))]

@@ -23,11 +23,12 @@ _SLOPE_OVER_M = 20.0
 
 @dataclass(frozen=True)
 class Landscape:
-    """The side of a square field, and what the route over it must meet at the least."""
+    """The side of a square field, and what the route over it must meet."""
 
     side_m: float
-    relief_m: float
-    slope: float = 0.0
+    relief_m: tuple[float, float]
+    """The least and the most."""
+    least_slope: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,19 @@ class HillCase:
     tuning: dict[str, float] = field(default_factory=dict)
 
 
-_HEXA = HillCase("hexarotor, 7 m/s, 30 m", Aircraft(7.0, 2.5, 30.0), Landscape(500.0, 100.0, 0.5))
-_PLANE = HillCase("plane, 22 m/s, 100 m", Aircraft(22.0, 6.0, 100.0, "plane"), Landscape(4e3, 250))
+_HEXA = HillCase(
+    "hexarotor, 7 m/s, 30 m", Aircraft(7.0, 2.5, 30.0), Landscape(500.0, (100, math.inf), 0.5)
+)
+_PLANE = HillCase(
+    "plane, 22 m/s, 100 m", Aircraft(22.0, 6.0, 100.0, "plane"), Landscape(4e3, (250, 500))
+)
 
 CASES = {
     "hexa": _HEXA,
     "plane": _PLANE,
+    "plane-mountains": replace(
+        _PLANE, title="plane, in mountains", landscape=Landscape(4e3, (500, math.inf))
+    ),
     "hexa-limits": replace(
         _HEXA,
         title="hexarotor, 1.5 m/s up, 3 down",
@@ -101,18 +109,18 @@ def hill_plan(case: HillCase, tiles: Sequence[Tile], seed: int) -> tuple[Tile, P
             refused += 1
             continue
         relief_m, slope = relief_and_slope(tile, plan)
-        if relief_m >= wanted.relief_m and slope >= wanted.slope:
+        if wanted.relief_m[0] <= relief_m <= wanted.relief_m[1] and slope >= wanted.least_slope:
             break
     return tile, plan, refused
 
 
 def _random_request(case: HillCase, tile: Tile, random: np.random.Generator) -> PlanRequest | None:
-    """None where the targets' own ground has too little relief to be worth planning."""
+    """None where the targets' own ground has the wrong relief, and is not worth planning."""
     north, east = random.uniform(0.15, 0.85, 2)
     frame, wanted = LocalFrame(LatLon(tile.south + north, tile.west + east)), case.landscape
     xy = random.uniform(-0.5, 0.5, (_TARGETS + 2, 2)) * wanted.side_m
     ground = elevations_m(tile, frame, xy @ np.array([1, 1j]))
-    if np.ptp(ground) < wanted.relief_m:
+    if not wanted.relief_m[0] <= np.ptp(ground) <= wanted.relief_m[1]:
         return None
     if case.hilltop:
         xy = np.roll(xy, -int(ground.argmax()), axis=0)

@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from missions.errors import setting
-from missions.request import PlanRequest
+from missions.request import USUAL_CEILING_M, PlanRequest
 from missions.text import name_some
 from missions.tuning import full_tuning
 
-USUAL_CEILING_M = 120.0
 NEEDS_PERMIT = f"above the {USUAL_CEILING_M:g} m that most countries allow without a permit"
 
 

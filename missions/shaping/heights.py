@@ -12,16 +12,13 @@ import numpy as np
 
 from missions.course import Course, Knots, Line
 from missions.frame import Floats, Points
-from missions.request import PlanRequest
+from missions.request import USUAL_CEILING_M, PlanRequest
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Mission
 from missions.shaping.prediction import Candidate
 from missions.shaping.profile import envelope, fewest_knots, rounded
 from missions.terrain.local import LocalGround
 from missions.tracking.dynamics import Dynamics
-
-HIGH_M = 120.0
-"""Above the ground: the most that most countries allow."""
 
 _SAMPLE_S = 0.25
 _MOST_SAMPLES = 30_000
@@ -119,7 +116,7 @@ class HeightProfile:
             return True
         points = start + (home - start) / abs(home - start) * self.samples(abs(home - start))
         altitude_m = self.request.aircraft.altitude_m
-        most_m = self.request.ceiling_m or max(HIGH_M, (1 + _SLACK) * altitude_m)
+        most_m = self.request.ceiling_m or max(USUAL_CEILING_M, (1 + _SLACK) * altitude_m)
         above = height_m - self.under(points)
         return bool(above.min() >= (1 - _DIP) * altitude_m and above.max() <= most_m)
 

@@ -67,7 +67,10 @@ class Circuit:
         top_m = min(self.climb_out_m + (high - low) / gradient, level_m)
         climb, descent = [(0.0, 0.0), (self.climb_out_m, low), (top_m, high), (level_m, high)], []
         route_end_m = entry.length_m + route.length_m
-        reached = low + gradient * (entry.length_m - self.climb_out_m)
+        # Over hills it is asked for the whole of its planned climb, though half would clear them.
+        reached = (
+            low + self.profile.rule.climb_mps * (entry.length_m - self.climb_out_m) / self.fastest
+        )
         headroom = [*climb[:2], (entry.length_m, reached), (entry.length_m + 1e-3, _NO_LIMIT_M)]
 
         self.touchdown_m = 0.0

@@ -175,7 +175,10 @@ def _navigate(craft: Any, legs: Records, k: PlaneConstants) -> bool:
     else:
         demand = _steer(_line_error(craft, leg, speed, l1, k), speed, l1, k)
     _bank(craft, demand, _LEVEL_BANK if leg.kind == RISE else k.roll_limit, k)
+    climb = craft.climb
     _climb(craft, leg, k)
+    # Pulling up in a bank tightens the turn, and pushing over widens it.
+    lift = k.turn_share * GRAVITY_MPS2 + (craft.climb - climb) / STEP_S
     wanted = leg.speed * k.speed_ratio * thinning(k.home_m + craft.altitude)
     if leg.kind == LAND:
         wanted *= k.landing_speed_share
@@ -184,7 +187,7 @@ def _navigate(craft: Any, legs: Records, k: PlaneConstants) -> bool:
         wanted = max(wanted, min(k.min_groundspeed - tailwind, k.max_airspeed))
     lag = k.speed_lag if wanted > craft.airspeed else k.slowing_lag
     craft.airspeed += (wanted - craft.airspeed) * (STEP_S / lag)
-    sideways = k.turn_share * GRAVITY_MPS2 * math.tan(craft.bank)
+    sideways = lift * math.tan(craft.bank)
     turn = sideways / max(craft.airspeed, 1.0) * STEP_S
     craft.heading = unit(craft.heading * complex(1 - turn * turn / 2, turn))
     before = craft.velocity

@@ -206,7 +206,8 @@ class ArduPilotSitl(Simulator):
         supervisor.maintain("SIM_SPEEDUP", pace)
         is_wrong = self._elevation_m and supervisor.version.startswith(_THINNED_TWICE)
         if is_wrong and _PITOT_RATIO not in self._parameters:
-            supervisor.maintain(_PITOT_RATIO, _STOCK_PITOT_RATIO / thinning(self._elevation_m) ** 2)
+            thin = thinning(self._elevation_m + round(supervisor.height_m / 50) * 50)
+            supervisor.maintain(_PITOT_RATIO, _STOCK_PITOT_RATIO / thin**2)
         if self._wind_once_armed_mps:
             blows = supervisor.state.armed and not supervisor.has_touched_down
             supervisor.maintain("SIM_WIND_SPD", self._wind_once_armed_mps * blows)

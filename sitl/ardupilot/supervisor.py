@@ -25,7 +25,10 @@ _INTERVALS_S = {
     mavlink.MAVLINK_MSG_ID_SYS_STATUS: 1.0,
     mavlink.MAVLINK_MSG_ID_EKF_STATUS_REPORT: 1.0,
 }
-_TERRAIN_INTERVALS_S = {mavlink.MAVLINK_MSG_ID_TERRAIN_REQUEST: 0.2}
+_TERRAIN_INTERVALS_S = {
+    mavlink.MAVLINK_MSG_ID_TERRAIN_REQUEST: 0.2,
+    mavlink.MAVLINK_MSG_ID_GLOBAL_POSITION_INT: 1.0,
+}
 
 
 class Supervisor:
@@ -46,6 +49,8 @@ class Supervisor:
         self._has_flared = self.has_touched_down = False
         self.state = ModeState("", armed=False)
         self.version = ""
+        self.height_m = 0.0
+        """Above home. It is followed only over a landscape."""
         self.parameter_names: set[str] = set()
         self._pings_sent = self.pings_answered = 0
 
@@ -68,6 +73,8 @@ class Supervisor:
                     corner[0] / 1e7, corner[1] / 1e7, message.mask
                 ):
                     self._mav.terrain_data_send(*corner, message.grid_spacing, *patch)
+            elif kind == "GLOBAL_POSITION_INT":
+                self.height_m = message.relative_alt / 1000
             elif kind == "PARAM_VALUE":
                 self.parameter_names.add(message.param_id)
                 self.pings_answered += message.param_index == 0

@@ -8,6 +8,7 @@ from benchmarks.fit.recording import Recording, compare
 
 RECORDINGS = sorted((Path(__file__).parent / "recordings").glob("*.json"))
 WORST_M = {"copter": 0.3, "plane": 4.0}
+HEIGHT_M = {"copter": 0.6, "plane": 5.0}
 RMS_M = {"copter": 0.1, "plane": 1.5}
 
 
@@ -26,6 +27,7 @@ def test_the_model_flies_where_and_for_as_long_as_ardupilot_did(path):
     slack = 2 if path.stem == "plane-22-waypoints" else 1
     assert found.worst_m < slack * WORST_M[recording.vehicle]
     assert found.rms_m < slack * RMS_M[recording.vehicle]
+    assert found.worst_height_m < HEIGHT_M[recording.vehicle]
     assert abs(found.duration_error) < 0.05
 
 
