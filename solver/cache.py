@@ -4,6 +4,7 @@ numba notices a change only in a kernel's own file, and would go on serving mach
 old callee built in. So the folder is named for all of the solver's kernel sources together.
 """
 
+import contextlib
 import functools
 import hashlib
 import importlib.util
@@ -17,15 +18,29 @@ from pathlib import Path
 __all__ = ["cache_folder", "fingerprint", "is_compiled"]
 
 _SOURCES = Path(__file__).parent
-_PLAIN_KERNELS = ("dubins.fill_words", "anneal.anneal", "refinement.refine")
-_ZONE_KERNELS = ("detours.correct_legs", "roadmap.split_words")
 
 
-def is_compiled(zones: bool = False) -> bool:
-    """Whether `solve` can start without compiling first. Does not import numba."""
-    folder = cache_folder()
-    names = _PLAIN_KERNELS + (_ZONE_KERNELS if zones else ())
-    return folder is not None and all(any(folder.glob(f"*/{name}-*.nbc")) for name in names)
+def is_compiled(zones: bool = False, timed: bool = False) -> bool:
+    """Whether `solve` can start without compiling first; if `timed`, with a `Motion`.
+
+    Does not import numba.
+    """
+    marks = _marks(zones, timed)
+    return bool(marks) and marks[-1].exists()
+
+
+def mark_compiled(zones: bool, timed: bool) -> None:
+    """Note that these kernels are cached. numba's own files do not say for which types."""
+    with contextlib.suppress(OSError):
+        for mark in _marks(zones, timed):
+            mark.touch()
+
+
+def _marks(zones: bool, timed: bool) -> list[Path]:
+    folder, name = cache_folder(), "seconds" if timed else "lengths"
+    return (
+        [folder / f"{name}{part}.ready" for part in ("", "-zones")[: 1 + zones]] if folder else []
+    )
 
 
 @functools.cache

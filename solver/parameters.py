@@ -68,6 +68,18 @@ class SearchParameters(NamedTuple):
     coarse_cold: float = 0.1  # And the last.
     pinned_share: float = 0.12  # The part of the sampled stage that must keep its points.
 
+    # A varying speed.
+    speed_levels: int = 2  # The speeds that the sampled stage tries at each point.
+    fast_radius: float = 2.0  # The fastest turns with this radius, in spacings of the points there.
+    slow_share: float = 0.55  # The slowest is this share of the fastest.
+    optimism_share: float = 0.3  # An insertion may win back this much of what a leg loses in turns.
+
+    # The second budget.
+    load_scale: float = (
+        4.0  # The excess, in typical loads, at which a load costs its typical reward.
+    )
+    price_step_share: float = 0.002  # How fast the price of load adapts, in each iteration.
+
     # Refinement.
     refinement_interval: int = 20  # Iterations for each point on the route: a tenth of the time.
     most_loss: float = 0.25  # Caps the sampling loss, and so how far over a candidate may be.

@@ -2,6 +2,7 @@
 
 These are LLVM's own vectors: the loops that use them are vectorised by construction, to whatever
 width the processor has. Arithmetic works as usual, and a plain number stands for sixteen copies.
+Given only plain numbers, the functions work in double precision, so a formula can serve for both.
 """
 
 import functools
@@ -52,6 +53,9 @@ def _lowering(build: Callable[..., Any]) -> Callable[..., Any]:
     """The code generator that calls `build` with each argument as a vector."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if _TYPE not in (signature.return_type, *signature.args):
+            pairs = zip(values, signature.args, strict=True)
+            return build(builder, *(context.cast(builder, *pair, types.float64) for pair in pairs))
         vectors = (
             v if kind == _TYPE else _spread(builder, context.cast(builder, v, kind, types.float32))
             for kind, v in zip(signature.args, values, strict=True)
@@ -75,9 +79,13 @@ _operator(operator.mul, "fmul")
 _operator(operator.truediv, "fdiv")
 
 
-def _primitive(build: Callable[..., Any], result: Any = _TYPE) -> Callable[..., Any]:
+def _primitive(build: Callable[..., Any], result: Any = None) -> Callable[..., Any]:
     """Let kernels call a function that emits LLVM code. They leave out its `builder`."""
-    members = {"key": build, "generic": lambda _, kinds, keywords: result(*kinds)}
+
+    def generic(_: Any, kinds: Any, keywords: Any) -> Any:
+        return (result or (_TYPE if _TYPE in kinds else types.float64))(*kinds)
+
+    members = {"key": build, "generic": generic}
     infer_global(build, types.Function(type(build.__name__, (AbstractTemplate,), members)))
     lower_builtin(build, types.VarArg(types.Any))(_lowering(build))
     return build
@@ -87,8 +95,9 @@ def _unary(name: str) -> Callable[..., Any]:
     """The LLVM function of that name, applied to each element."""
 
     def build(builder: Any, vector: Any) -> Any:
-        shape = ir.FunctionType(_VECTOR, [_VECTOR])
-        function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v16f32")
+        shape = ir.FunctionType(vector.type, [vector.type])
+        suffix = "v16f32" if vector.type == _VECTOR else "f64"
+        function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.{suffix}")
         return builder.call(function, [vector])
 
     return _primitive(build)
@@ -97,7 +106,7 @@ def _unary(name: str) -> Callable[..., Any]:
 sqrt, floor, magnitude = _unary("sqrt"), _unary("floor"), _unary("fabs")
 
 
-@_primitive
+@functools.partial(_primitive, result=_TYPE)
 def splat(builder: Any, number: Any) -> Any:
     return number
 
@@ -110,6 +119,11 @@ def if_less(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
 @_primitive
 def lesser(builder: Any, a: Any, b: Any) -> Any:
     return if_less(builder, a, b, a, b)
+
+
+@_primitive
+def greater(builder: Any, a: Any, b: Any) -> Any:
+    return if_less(builder, b, a, a, b)
 
 
 @_primitive
@@ -171,6 +185,31 @@ def store(_: Any, table: Any, item: Any, row: Any, a: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.none(table, types.intp, types.intp, a), lower) if _is_table(table) else None
+
+
+@intrinsic
+def gather(_: Any, table: Any, row: Any, index: Any) -> Any:
+    """The float32 table[row, index]. The index wraps round the row, a power of two long."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array = context.make_array(table)(context, builder, values[0])
+        count = builder.extract_value(array.shape, 1)
+        first = builder.gep(array.data, [builder.mul(values[1], count)])
+        mask = builder.sub(count, count.type(1))
+
+        def at(number: Any) -> Any:
+            whole = builder.fptosi(number, count.type)
+            return builder.load(builder.gep(first, [builder.and_(whole, mask)]))
+
+        if index != _TYPE:
+            return builder.fpext(at(values[2]), ir.DoubleType())
+        result = _VECTOR(None)
+        for lane in map(_INT, range(WIDTH)):
+            found = at(builder.extract_element(values[2], lane))
+            result = builder.insert_element(result, found, lane)
+        return result
+
+    return index(table, types.intp, index), lower
 
 
 @intrinsic

@@ -13,12 +13,22 @@ from numpy.typing import ArrayLike
 
 from solver.airspace.zones import Airspace
 from solver.arrays import Floats, Indices
-from solver.errors import SolverError
-from solver.geometry.paths import checked_poses
+from solver.cache import mark_compiled
+from solver.errors import BudgetTooShort, SolverError
+from solver.geometry.paths import checked_poses, dubins_trajectory
+from solver.motion import Motion
 from solver.parameters import SearchParameters
-from solver.problem.checks import checked_index, checked_parameters, checked_problem, whole_number
+from solver.problem.checks import (
+    checked_index,
+    checked_parameters,
+    checked_problem,
+    not_negative,
+    whole_number,
+    with_loads,
+    with_motion,
+)
 from solver.problem.model import Problem
-from solver.search.task import Limits, SearchTask
+from solver.search.task import Limits, SearchTask, suitable_iterations
 from solver.tour import Tour
 
 Algorithm = Callable[[SearchTask, Tour], Tour]
@@ -40,6 +50,10 @@ def solve(
     threads: int = 1,
     *,
     iterations: int | None = None,
+    effort: float = 1.0,
+    motion: Motion | None = None,
+    loads: ArrayLike | None = None,
+    capacity: float | None = None,
     required: Iterable[int] = (),
     start_heading: float | None = None,
     end_heading: float | None = None,
@@ -47,6 +61,7 @@ def solve(
     airspace: Airspace | None = None,
     warm_start: Tour | Iterable[int] | None = None,
     progress: Callable[[Tour], None] | None = None,
+    share_done: Callable[[float], None] | None = None,
     cancel: Callable[[], bool] | None = None,
     algorithm: str = "default",
     headings: int = 16,
@@ -56,31 +71,39 @@ def solve(
 ) -> Tour:
     """The most rewarding path from `start` to `end` that fits the budget and the turning radius.
 
+    The budget is a length, or with `motion` seconds. The `loads` of the targets visited add up to
+    no more than `capacity`.
+
     It stops at the time limit or after `iterations` on each thread, and sooner on an easy problem.
-    With `time_limit=None`, the same seed, iterations and threads give the same tour. Compiling does
-    not count towards the time.
+    With neither, it does `effort` times the work that suits the problem. With `time_limit=None`,
+    the same arguments give the same tour. Compiling does not count towards the time.
 
     The path passes within `radius` of each point that it visits: one number, or one for each point.
     `warm_start` is an earlier tour or just its order, and need not fit. `progress` is given better
     tours, at a pace that a display can follow, and the search returns its best so far once `cancel`
-    returns true. Either may be called from any of the threads, but never from two at once.
+    returns true. `share_done` is given a number that rises to 1. Each may be called from any of the
+    threads, but never from two at once.
 
     `parameters` tune the default search, and `headings`, `levels` and `patience` the "vns".
     """
     end_headings = start_heading, end_heading
     whole = checked_problem(xy, rewards, budget, rho, (start, end), end_headings, radius, required)
     search = _algorithm(algorithm, bool(airspace), headings, levels, patience)
-    if time_limit is None and iterations is None and algorithm != "vns":
-        raise SolverError("a search needs a time limit or an iteration limit")
-    limits, prizes = Limits(time_limit, iterations, cancel), np.asarray(rewards, dtype=float)
+    if algorithm != "default" and (motion is not None or loads is not None):
+        raise SolverError(f"the {algorithm} algorithm takes no motion or loads: use the default")
+    whole = with_motion(with_loads(whole, loads, capacity), motion)
+    limits = Limits(time_limit, iterations, cancel, share_done=share_done)
+    prizes, effort = np.asarray(rewards, dtype=float), not_negative("the effort", effort)
     problem, warm = _warm_started(whole.useful().in_free_space(airspace), warm_start, len(prizes))
+    if time_limit is None and iterations is None and algorithm != "vns":
+        limits.iterations = suitable_iterations(problem, effort)
     seed = whole_number("the seed", seed, 0)
     threads = whole_number("threads", threads, 1, _MOST_THREADS)
     parameters = checked_parameters(parameters)
     if progress:
         limits.progress = lambda tour: progress(_for_caller(problem, prizes, tour))
     with limits.paused():
-        _load_kernels(bool(airspace), algorithm == "vns")
+        _load_kernels(bool(airspace), motion is not None, algorithm == "vns")
     task = SearchTask(problem.within(airspace), limits, parameters, seed, threads, warm)
     return _for_caller(problem, prizes, _run(search, task))
 
@@ -97,15 +120,67 @@ def solo_lengths(
     airspace: Airspace | None = None,
 ) -> Floats:
     """For each point, the budget that visits just that one. Infinite where zones leave no way."""
-    from solver.search.construction import TourMaker, direct_tour
-
     whole = checked_problem(xy, None, 0, rho, (start, end), (start_heading, end_heading), radius)
-    problem = replace(whole, budget=math.inf).in_free_space(airspace).within(airspace)
-    lengths = np.full(whole.source.max() + 1, math.inf)
-    lengths[problem.source[:2]] = direct_tour(problem).length
-    solos = TourMaker(problem).solos(range(2, len(problem)))
-    lengths[problem.source[2:]] = [tour.length for tour in solos]
-    return lengths
+    return _solo_costs(whole, airspace)
+
+
+def solo_durations(
+    xy: ArrayLike,
+    rho: float,
+    motion: Motion,
+    start: int = 0,
+    end: int = 1,
+    *,
+    start_heading: float | None = None,
+    end_heading: float | None = None,
+    radius: ArrayLike = 0.0,
+    airspace: Airspace | None = None,
+) -> Floats:
+    """As `solo_lengths`, in seconds."""
+    whole = checked_problem(xy, None, 0, rho, (start, end), (start_heading, end_heading), radius)
+    return _solo_costs(with_motion(whole, motion), airspace)
+
+
+def quickest_tour(
+    xy: ArrayLike,
+    order: Tour | Iterable[int],
+    rho: float,
+    motion: Motion,
+    max_length: float | None = None,
+    *,
+    rewards: ArrayLike | None = None,
+    start_heading: float | None = None,
+    end_heading: float | None = None,
+    radius: ArrayLike = 0.0,
+    airspace: Airspace | None = None,
+) -> Tour:
+    """The quickest headings and speeds for a fixed order, whose first and last points are the ends.
+
+    Given a tour, it keeps the order and takes the poses as hints. With `max_length` it turns more
+    slowly, and so more tightly, until the path is no longer. If none is, that is `BudgetTooShort`.
+    """
+    from solver.search.construction import quickest_within
+
+    points = list(order.order if isinstance(order, Tour) else order)
+    if len(points) < 2:
+        raise SolverError("an order needs a start and an end")
+    ends, headings, inner = (points[0], points[-1]), (start_heading, end_heading), points[1:-1]
+    whole = with_motion(checked_problem(xy, rewards, 0, rho, ends, headings, radius, inner), motion)
+    if whole.required.sum() < len(inner):
+        raise SolverError("an order cannot visit a point twice")
+    count, longest = whole.source.max() + 1, math.inf
+    if max_length is not None:
+        longest = not_negative("the greatest length", max_length)
+    problem = replace(whole.only(whole.required), budget=math.inf).in_free_space(airspace)
+    problem, own = _warm_started(problem, order if isinstance(order, Tour) else points, count)
+    assert own is not None
+    tour = quickest_within(problem.within(airspace), own, longest)
+    if tour.cost == math.inf:
+        raise SolverError("no way through the order clears the zones at this turning radius")
+    if tour.length > longest:
+        raise BudgetTooShort(longest, tour.length)
+    prizes = np.zeros(count) if rewards is None else np.asarray(rewards, dtype=float)
+    return _for_caller(problem, prizes, tour)
 
 
 def connect(
@@ -117,14 +192,25 @@ def connect(
         return ends
     if not airspace.joins(ends[0, :2], ends[:, :2]).all():
         return None
-    from solver.refinement import THOROUGH, Refiner
+    from solver.refinement.refiner import THOROUGH, Refiner
 
-    fixed = np.column_stack([ends[:, :2], np.zeros((2, 2))])
+    fixed = np.column_stack([ends[:, :2], np.zeros((2, 3))])
     for roadmap in airspace.roadmaps.widening(float(rho), ends[:, :2]):
         path, _, length = Refiner(roadmap.rho, roadmap).path(ends, fixed, THOROUGH)
         if math.isfinite(length):
             return path
     return None
+
+
+def _solo_costs(whole: Problem, airspace: Airspace | None) -> Floats:
+    from solver.search.construction import TourMaker, direct_tour
+
+    problem = replace(whole, budget=math.inf).in_free_space(airspace).within(airspace)
+    costs = np.full(whole.source.max() + 1, math.inf)
+    costs[problem.source[:2]] = direct_tour(problem).cost
+    solos = TourMaker(problem).solos(range(2, len(problem)))
+    costs[problem.source[2:]] = [tour.cost for tour in solos]
+    return costs
 
 
 def _algorithm(name: str, zoned: bool, *vns_settings: int) -> Algorithm:
@@ -152,12 +238,15 @@ def _run(search: Algorithm, task: SearchTask) -> Tour:
 
 
 @functools.cache
-def _load_kernels(zoned: bool, vns: bool) -> None:
+def _load_kernels(zoned: bool, timed: bool, vns: bool) -> None:
     """Compile or load the kernels on a toy problem."""
-    problem = checked_problem([(0, 0), (9, 0), (4, 3), (5, 7)], [0, 0, 1, 1], 20, 1)
-    problem = problem.within(Airspace([[[(4, -1), (5, -1), (5, 1)]]]) if zoned else None)
-    for name in ("default", "vns")[: 1 + vns]:
-        _run(_algorithm(name, False, 4, 2, 1), SearchTask(problem, Limits(None, 99), _DEFAULTS))
+    toy = checked_problem([(0, 0), (9, 0), (4, 3), (5, 7)], [0, 0, 1, 1], 20, 1)
+    airspace = Airspace([[[(4, -1), (4.1, -1), (4.1, 1), (4, 1)]]]) if zoned else None
+    for motion in (Motion(1), Motion(1, acceleration=1)) if timed else (None,):
+        problem = with_motion(toy, motion).within(airspace)
+        for name in ("default", "vns")[: 1 + vns]:
+            _run(_algorithm(name, False, 4, 2, 1), SearchTask(problem, Limits(None, 99), _DEFAULTS))
+    mark_compiled(zoned, timed)
 
 
 def _warm_started(
@@ -179,6 +268,11 @@ def _for_caller(problem: Problem, rewards: Floats, tour: Tour) -> Tour:
     if problem.rho == 0:
         bearings = np.arctan2(np.diff(poses[:, 1]), np.diff(poses[:, 0]))
         poses[:, 2] = np.append(bearings, bearings[-1])
-        poses[[0, -1], 2] = problem.end_headings(*poses[[0, -1], 2])
+    elif tour.trajectory and tour.speeds is not None:  # At rest, it faces the way that it will go.
+        straights = tour.trajectory.starts[1::3, 2]
+        poses[:, 2] = np.where(tour.speeds > 0, poses[:, 2], np.append(straights, straights[-1]))
+    poses[[0, -1], 2] = problem.end_headings(*poses[[0, -1], 2])
     reward = math.fsum(rewards[np.unique(order)].tolist())
-    return replace(tour, order=order, headings=poses[tour.stops, 2], reward=reward, poses=poses)
+    trajectory = tour.trajectory or dubins_trajectory(poses, problem.rho)
+    tour = replace(tour, order=order, reward=reward, trajectory=trajectory)
+    return replace(tour, headings=poses[tour.stops, 2], poses=poses)

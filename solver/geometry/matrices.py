@@ -12,13 +12,13 @@ from solver.geometry.dubins import TAU, Triple, leg_length, pose_of, wrapped
 from solver.jit import helper, inline, kernel
 from solver.simd import WIDTH, Vector, if_less, least, lesser, load, magnitude, sqrt, store
 
-X, Y, HEADING, SIN, COS = range(5)
-SAMPLE_ROWS = 5
+X, Y, HEADING, SIN, COS, SPEEDS = range(6)
+SAMPLE_ROWS = 6
 """The rows of a point's samples in single precision. X and Y are measured from the first."""
 Headings = tuple[Vector, Vector, Vector]
 """Sixteen headings, their sines and their cosines."""
 
-_NO_WORD = 1e30
+NO_WORD = 1e30
 _NEAR_JUMP = 1e-4
 """The margin, in squared radii, within which single precision cannot tell on which side of a jump
 it is. The length jumps by a whole loop where turning circles touch or coincide."""
@@ -35,10 +35,11 @@ def fill_samples(samples: Table, poses: Floats, count: int) -> None:
             samples[point, HEADING, sample] = wrapped(heading)
             samples[point, SIN, sample] = math.sin(heading)
             samples[point, COS, sample] = math.cos(heading)
+            samples[point, SPEEDS, sample] = poses[point, sample, 3]
 
 
 @inline
-def _atan2(y: Vector, x: Vector) -> Vector:
+def atan2(y: Vector, x: Vector) -> Vector:
     """The arctangent by Abramowitz and Stegun 4.4.49, good to single precision."""
     across, along = magnitude(y), magnitude(x)
     ratio = lesser(across, along) / (if_less(across, along, along, across) + 1e-30)
@@ -53,7 +54,7 @@ def _atan2(y: Vector, x: Vector) -> Vector:
 
 
 @inline
-def _arc(angle: Vector, grace: float) -> Vector:
+def arc(angle: Vector, grace: float) -> Vector:
     """An angle as a turn from 0 to a full circle, where one down to -grace counts as no turn."""
     return angle - TAU * simd.floor((angle + grace) * (1 / TAU))
 
@@ -62,14 +63,14 @@ def _arc(angle: Vector, grace: float) -> Vector:
 def _same_sense(x: Vector, y: Vector, start: float, end: Vector) -> tuple[Vector, Vector]:
     """The shorter of LSL and LRL, and its margin from a jump, given the circles' offset."""
     squared = x * x + y * y
-    apart, bearing = sqrt(squared), _atan2(y, x)
-    length = _arc(bearing - start, 1e-4) + apart + _arc(end - bearing, 1e-4)
-    length = if_less(squared, _NEAR_JUMP, _NO_WORD, length)
+    apart, bearing = sqrt(squared), atan2(y, x)
+    length = arc(bearing - start, 1e-4) + apart + arc(end - bearing, 1e-4)
+    length = if_less(squared, _NEAR_JUMP, NO_WORD, length)
     if least(squared) < 16.0:
-        spread = _atan2(sqrt(magnitude(16.0 - squared)), apart) + math.pi / 2
-        three_turns = _arc(bearing + spread - start, -1e-4) + _arc(end - bearing + spread, -1e-4)
-        three_turns = if_less(squared, _NEAR_JUMP, _NO_WORD, three_turns + 2.0 * spread)
-        length = lesser(length, if_less(squared, 16.0, three_turns, _NO_WORD))
+        spread = atan2(sqrt(magnitude(16.0 - squared)), apart) + math.pi / 2
+        three_turns = arc(bearing + spread - start, -1e-4) + arc(end - bearing + spread, -1e-4)
+        three_turns = if_less(squared, _NEAR_JUMP, NO_WORD, three_turns + 2.0 * spread)
+        length = lesser(length, if_less(squared, 16.0, three_turns, NO_WORD))
     return length, squared
 
 
@@ -78,9 +79,9 @@ def _opposite_sense(x: Vector, y: Vector, start: float, end: Vector) -> tuple[Ve
     """The length of LSR, and its margin likewise."""
     squared = x * x + y * y - 4.0
     straight = sqrt(magnitude(squared))
-    bearing = _atan2(y * straight + 2.0 * x, x * straight - 2.0 * y)
-    length = _arc(bearing - start, 1e-4) + straight + _arc(bearing - end, 1e-4)
-    return if_less(squared, _NEAR_JUMP, _NO_WORD, length), magnitude(squared)
+    bearing = atan2(y * straight + 2.0 * x, x * straight - 2.0 * y)
+    length = arc(bearing - start, 1e-4) + straight + arc(bearing - end, 1e-4)
+    return if_less(squared, _NEAR_JUMP, NO_WORD, length), magnitude(squared)
 
 
 @inline
@@ -88,7 +89,7 @@ def lengths_from(a: Triple, x: Vector, y: Vector, b: Headings, rho: float) -> tu
     """The lengths from a heading at the origin to sixteen poses, and their margins from a jump."""
     (start, sin, cos), (end, sin_b, cos_b) = a, b
     x, y = x * (1 / rho), y * (1 / rho)
-    length = margin = simd.splat(_NO_WORD)
+    length = margin = simd.splat(NO_WORD)
     for mirror in (1.0, -1.0):  # Mirrored, the words that begin left are those that begin right.
         first, last = mirror * start, mirror * end
         u, v = x + mirror * sin, mirror * y - cos
@@ -120,9 +121,9 @@ def fill_matrix(
         start = samples[a, HEADING, h], samples[a, SIN, h], samples[a, COS, h]
         length, margin = lengths_from(start, x, y, ends, rho)
         if exact and least(margin) < _NEAR_JUMP:
-            store(matrix, slot, h, if_less(margin, _NEAR_JUMP, -_NO_WORD, length))
+            store(matrix, slot, h, if_less(margin, _NEAR_JUMP, -NO_WORD, length))
             for k in range(WIDTH):
-                if matrix[slot, h, k] < -_NO_WORD / 2:
+                if matrix[slot, h, k] < -NO_WORD / 2:
                     matrix[slot, h, k] = leg_length(pose_of(poses, a, h), pose_of(poses, b, k), rho)
         else:
             store(matrix, slot, h, length)

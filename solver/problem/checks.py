@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from solver.arrays import Flags, Floats
 from solver.errors import SolverError
+from solver.motion import HeightGrid, Motion
 from solver.parameters import SearchParameters
 from solver.problem.model import Problem, radius_rounding
 
@@ -39,8 +41,7 @@ def checked_problem(
     bounded = np.abs(points) <= _LARGEST
     _require_all("coordinate", points, bounded, f"finite and within {_LARGEST:g}")
     prizes = _one_each("reward", np.zeros(count) if rewards is None else rewards, count)
-    radii = _numbers("radius", radius)
-    radii = _one_each("radius", np.full(count, radii) if radii.ndim == 0 else radii, count)
+    radii = _one_or_each("radius", radius, count)
     ends = checked_index("the start", ends[0], count), checked_index("the end", ends[1], count)
     needed = np.zeros(count, bool)
     needed[[checked_index("a required point", index, count) for index in required]] = True
@@ -49,17 +50,101 @@ def checked_problem(
 
     source = np.concatenate([ends, np.delete(np.arange(count), ends)]).astype(np.int64)
     is_target = np.arange(len(source)) >= 2
+    unused = np.zeros(len(source))
     return Problem(
         source=source,
         xy=points[source],
         rewards=prizes[source] * is_target,
         radii=np.clip(radii - radius_rounding(radii, points), 0, 4 * _LARGEST)[source] * is_target,
         required=needed[source] & is_target,
+        loads=unused,
+        limits=unused,
+        dwell=unused,
+        heights=unused,
+        capacity=math.inf,
         budget=not_negative("the budget", budget),
         rho=float(rho),
         start_heading=_heading("the start heading", headings[0]),
         end_heading=_heading("the end heading", headings[1]),
     )
+
+
+def with_loads(problem: Problem, loads: ArrayLike | None, capacity: float | None) -> Problem:
+    """A problem of all the caller's points, with a second budget."""
+    if (loads is None) != (capacity is None):
+        raise SolverError("loads and a capacity go together: give both, or neither")
+    if loads is None:
+        return problem
+    each, capacity = _at_targets(problem, "load", loads), not_negative("the capacity", capacity)
+    allowed = capacity * (1 + 1e-12)  # Ten loads of 0.1 fit a capacity of 1.
+    if (needed := math.fsum(each[problem.required])) > allowed:
+        raise SolverError(
+            f"the required points have a load of {needed:g}, over the capacity of {capacity:g}"
+        )
+    return replace(problem, loads=each, capacity=allowed if each.sum() > allowed else math.inf)
+
+
+def with_motion(problem: Problem, motion: Motion | None) -> Problem:
+    """A problem of all the caller's points, with its budget in seconds."""
+    if motion is None:
+        return problem
+    motion = _checked_motion(motion)
+    varies, limits = motion.acceleration is not None, np.full(len(problem), motion.speed)
+    if varies and problem.rho == 0:
+        raise SolverError("a varying speed needs a turning radius above zero, for its top speed")
+    if (varies or problem.rho == 0) and (np.ptp(motion.entry) or np.ptp(motion.exit)):
+        raise SolverError(
+            "an entry or an exit can depend on the heading only at a constant speed, "
+            "and with a turning radius above zero"
+        )
+    if motion.speed_limits is not None:
+        if not varies:
+            raise SolverError("speed limits need a varying speed: give an acceleration")
+        given = np.minimum(_numbers("speed limit", motion.speed_limits), motion.speed)
+        limits = _at_targets(problem, "speed limit", given)
+    limits[:2] = 0 if varies else motion.speed
+    count = problem.source.max() + 1
+    heights = _one_or_each("height", motion.heights, count, signed=True)[problem.source]
+    dwell = _at_targets(problem, "dwell", motion.dwell)
+    return replace(problem, motion=motion, limits=limits, dwell=dwell, heights=heights)
+
+
+def _checked_motion(motion: Motion) -> Motion:
+    """The motion with all checked that does not concern the points."""
+    if not isinstance(motion, Motion):
+        raise SolverError(f"the motion must be a Motion, not {motion!r}")
+    numbers: dict[str, Any] = {"speed": _positive("the speed", motion.speed)}
+    if motion.acceleration is not None:
+        if motion.holds_airspeed:
+            raise SolverError("an aircraft that holds its airspeed cannot have an acceleration")
+        numbers["acceleration"] = _positive("the acceleration", motion.acceleration)
+    for name in ("top_airspeed", "climb_rate", "descent_rate"):
+        if not np.array_equal(value := getattr(motion, name), math.inf):
+            numbers[name] = _positive("the " + name.replace("_", " "), value)
+    for name in ("entry", "exit"):
+        numbers[name] = table = np.atleast_1d(_numbers(f"the {name}", getattr(motion, name)))
+        if table.ndim > 1 or not table.size or not ((table >= 0) & (table <= _LARGEST)).all():
+            raise SolverError(f"the {name} must be one or more finite seconds, none negative")
+    wind, ground = _pair("the wind", motion.wind), _checked_ground(motion.ground)
+    motion = replace(motion, wind=wind, ground=ground, **numbers)
+    airspeed = motion.speed if motion.holds_airspeed else motion.top_airspeed
+    if math.hypot(*wind) >= airspeed:
+        raise SolverError(
+            f"an airspeed of {airspeed:g} cannot beat a wind of {math.hypot(*wind):g}"
+        )
+    return motion
+
+
+def _checked_ground(ground: HeightGrid | None) -> HeightGrid | None:
+    if ground is None:
+        return None
+    if not isinstance(ground, HeightGrid):
+        raise SolverError(f"the ground must be a HeightGrid, not {type(ground).__name__}")
+    heights = np.array(_numbers("the ground's heights", ground.heights), order="C")
+    if heights.ndim != 2 or not heights.size or not (np.abs(heights) <= _LARGEST).all():
+        raise SolverError("the ground's heights must be rows of finite numbers")
+    origin = _pair("the ground's origin", ground.origin)
+    return HeightGrid(heights, origin, _positive("the ground's spacing", ground.spacing))
 
 
 def checked_parameters(given: SearchParameters) -> SearchParameters:
@@ -103,6 +188,20 @@ def not_negative(name: str, value: Any) -> float:
     return number
 
 
+def _positive(name: str, value: Any) -> float:
+    number = _number(name, value)
+    if not 1e-6 <= number <= 1e9:  # The search has their squares in single precision.
+        raise SolverError(f"{name} must be from 1e-06 to 1e+09, not {number:g}")
+    return number
+
+
+def _pair(name: str, values: Any) -> tuple[float, float]:
+    numbers = _numbers(name, values)
+    if numbers.shape != (2,) or not np.isfinite(numbers).all():
+        raise SolverError(f"{name} must be a finite x and y, not {values}")
+    return float(numbers[0]), float(numbers[1])
+
+
 def _heading(name: str, value: float | None) -> float | None:
     if value is None:
         return None
@@ -124,11 +223,24 @@ def _numbers(name: str, values: Any) -> Floats:
         raise SolverError(f"{name} must be numeric: {error}") from None
 
 
-def _one_each(name: str, values: ArrayLike, count: int) -> Floats:
+def _at_targets(problem: Problem, name: str, values: ArrayLike) -> Floats:
+    """The caller's number for each of the problem's points, but zero at the ends."""
+    each = _one_or_each(name, values, problem.source.max() + 1)[problem.source]
+    each[:2] = 0
+    return each
+
+
+def _one_or_each(name: str, values: ArrayLike, count: int, signed: bool = False) -> Floats:
+    numbers = _numbers(name, values)
+    return _one_each(name, np.full(count, numbers) if numbers.ndim == 0 else numbers, count, signed)
+
+
+def _one_each(name: str, values: ArrayLike, count: int, signed: bool = False) -> Floats:
     numbers = _numbers(name, values)
     if numbers.shape != (count,):
         raise SolverError(f"each of the {count} points needs one {name}, not shape {numbers.shape}")
-    _require_all(name, numbers, (numbers >= 0) & (numbers < 1e300), "finite and not negative")
+    sound = ((numbers >= 0) | signed) & (np.abs(numbers) < 1e300)
+    _require_all(name, numbers, sound, "finite" if signed else "finite and not negative")
     return numbers
 
 

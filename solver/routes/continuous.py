@@ -9,18 +9,24 @@ A leg that meets a zone is simply barred here. Detours that the route came with 
 
 import math
 
-from solver.airspace.collision import shortest_if_clear
+from solver.airspace.collision import is_near, shortest_if_clear
 from solver.arrays import END, START, Floats, Record
 from solver.geometry import dubins
-from solver.geometry.dubins import TAU, Pose, advance, pose_of
-from solver.geometry.matrices import COS, HEADING, SIN, Headings, lengths_from
+from solver.geometry.dubins import TAU, Pose, Triple, advance, pose_of
+from solver.geometry.matrices import COS, HEADING, SIN, SPEEDS, Headings, lengths_from
 from solver.jit import helper, inline
-from solver.routes.legs import Legs
-from solver.simd import Vector, element, first_least, least, load, splat, sqrt
+from solver.routes.legs import Legs, distance
+from solver.simd import Vector, element, first_least, greater, least, lesser, load, splat, sqrt
+from solver.timing.exact import leg_seconds, leg_word
+from solver.timing.matrices import seconds_between
+from solver.timing.model import COLUMNS, ENTRY, EXIT, SPEED, Timing, by_heading, moving_of
+from solver.timing.slopes import climb_between
+from solver.timing.words import radius_at
 
 NOW, KEPT, OFFERED, CHOSEN = range(4)
-POSES_SHAPE = (4, 5)
-"""A point's poses: those four, each as x, y, heading, and its sine and cosine."""
+SINE, COSINE = COLUMNS, COLUMNS + 1
+POSES_SHAPE = (4, COLUMNS + 2)
+"""A point's poses: those four, each with a speed, a height, and its heading's sine and cosine."""
 
 
 @inline
@@ -34,14 +40,14 @@ def set_pose(poses: Floats, point: int, row: int, pose: Pose) -> None:
     heading = dubins.wrapped(pose[2])
     poses[point, row, 0], poses[point, row, 1] = pose[0], pose[1]
     poses[point, row, 2] = heading
-    poses[point, row, 3], poses[point, row, 4] = math.sin(heading), math.cos(heading)
+    poses[point, row, SINE], poses[point, row, COSINE] = math.sin(heading), math.cos(heading)
 
 
 @inline
 def least_length(poses: Floats, point: int, way: float, place: Record, rho: float) -> float:
     """A lower bound from a pose to a place's circle, flying forwards (1) or backwards (-1)."""
     x, y = place.x - poses[point, NOW, 0], place.y - poses[point, NOW, 1]
-    sin, cos = poses[point, NOW, 3], poses[point, NOW, 4]
+    sin, cos = poses[point, NOW, SINE], poses[point, NOW, COSINE]
     ahead, aside = way * (x * cos + y * sin), abs(y * cos - x * sin)
     within_turn = math.sqrt(ahead * ahead + (aside - rho) ** 2) + place.radius < rho * (1 - 1e-9)
     turning = math.pi * rho if within_turn or ahead < -place.radius - 1e-9 * rho else 0.0
@@ -63,20 +69,40 @@ def _nearest_on_piece(
 
 
 @inline
-def _nearest_on_leg(a: Pose, b: Pose, rho: float, x: float, y: float) -> tuple[Pose, float]:
-    word, pieces = dubins.shortest_word(a, b, rho)
-    if rho == 0:
-        a = a[0], a[1], math.atan2(b[1] - a[1], b[0] - a[0])
-    nearest, gap = a, math.inf
+def _pieces_of(
+    timing: Timing | None, legs: Legs, poses: Floats, a: int, b: int
+) -> tuple[Triple, Triple, Triple]:
+    """The senses, the lengths and the radii of a leg's pieces, as if there were no zones."""
+    rho = legs.settings.rho
+    if timing is not None:
+        first, last = moving_of(poses, a, NOW), moving_of(poses, b, NOW)
+        one, two, three, out, between, back = leg_word(timing, legs.edges[:0], first, last)[1]
+        rho, other = radius_at(timing.craft, first[3]), radius_at(timing.craft, last[3])
+        return (one, two, three), (out * rho, between, back * other), (rho, rho, other)
+    word, pieces = dubins.shortest_word(pose_of(poses, a, NOW), pose_of(poses, b, NOW), rho)
+    return dubins.turns_of(word), pieces, (rho, rho, rho)
+
+
+@inline
+def _nearest_on_leg(
+    legs: Legs, poses: Floats, a: int, b: int, x: float, y: float
+) -> tuple[Pose, float]:
+    turns, pieces, radii = _pieces_of(legs.timing, legs, poses, a, b)
+    at, (east, north, heading) = pose_of(poses, a, NOW), pose_of(poses, b, NOW)
+    if radii[0] == 0:  # It turns on the spot, to face where its last turn begins.
+        east, north, _ = advance((east, north, heading), turns[2], -pieces[2], radii[2])
+        at = at[0], at[1], math.atan2(north - at[1], east - at[0])
+    nearest, gap = at, math.inf
     for piece in range(3):
-        turn = dubins.turns_of(word)[piece] if rho > 0 else 0.0
-        if math.sqrt((a[0] - x) ** 2 + (a[1] - y) ** 2) - pieces[piece] < gap:
-            pose = _nearest_on_piece(a, turn, pieces[piece], rho, x, y)
+        rho = radii[piece]
+        turn = turns[piece] if rho > 0 else 0.0
+        if math.sqrt((at[0] - x) ** 2 + (at[1] - y) ** 2) - pieces[piece] < gap:
+            pose = _nearest_on_piece(at, turn, pieces[piece], rho, x, y)
             away = math.sqrt((pose[0] - x) ** 2 + (pose[1] - y) ** 2)
             if away < gap:
                 nearest, gap = pose, away
         if piece < 2:
-            a = advance(a, turn, pieces[piece], rho)
+            at = advance(at, turn, pieces[piece], rho)
     return nearest, gap
 
 
@@ -89,47 +115,122 @@ def _headings_about(legs: Legs, heading: float) -> Headings:
     return headings, sines * cos + cosines * sin, cosines * cos - sines * sin
 
 
+@inline
+def _speeds_between(
+    timing: Timing | None, legs: Legs, poses: Floats, a: int, point: int, b: int
+) -> Vector:
+    """Sixteen speeds at a point, which its neighbours' speeds allow. Most are near the fastest."""
+    if timing is None:
+        return splat(0.0)
+    low, high = 0.0, legs.places[point].limit ** 2
+    if not timing.craft.varies:
+        return splat(timing.craft.speed)
+    for end in (a, b):
+        change = 1.999 * timing.craft.acceleration * distance(legs.places, end, point)
+        squared = poses[end, NOW, SPEED] ** 2
+        low, high = greater(low, squared - change), lesser(high, squared + change)
+    fastest, slowest = math.sqrt(high), math.sqrt(lesser(low, high))
+    shares = load(legs.spreads, legs.settings.spread, SPEEDS)
+    return fastest - (fastest - slowest) * 0.8 * shares * shares
+
+
 @helper
 def _lengths_to(
-    poses: Floats, point: int, way: float, x: Vector, y: Vector, spread: Headings, rho: float
+    timing: Timing | None,
+    legs: Legs,
+    poses: Floats,
+    end: int,
+    point: int,
+    way: float,
+    offsets: tuple[Vector, Vector],
+    spread: Headings,
+    speeds: Vector,
 ) -> Vector:
-    """The lengths from a point to sixteen poses at these offsets, or with way -1 back from them."""
+    """The lengths from one end of a leg to sixteen poses of a point, or with way -1 back."""
+    (x, y), rho = offsets, legs.settings.rho
+    start = poses[end, NOW, 2], poses[end, NOW, SINE], poses[end, NOW, COSINE]
+    if timing is not None:
+        one = splat(start[0]), splat(start[1]), splat(start[2]), splat(poses[end, NOW, SPEED])
+        many = spread[0], spread[1], spread[2], speeds
+        here, there = moving_of(poses, end, NOW), moving_of(legs.poses, point, 0)
+        if way < 0:
+            one, many, here, there = many, one, there, here
+        climb = climb_between(timing, here, there)
+        seconds = seconds_between(timing, x * way, y * way, one, many, climb)
+        return (
+            seconds + _beside(timing, legs, end, start[0]) + _beside(timing, legs, point, spread[0])
+        )
     if rho <= 1e-8 * least(sqrt(x * x + y * y)):
         return sqrt(x * x + y * y)
-    start = poses[point, NOW, 2], poses[point, NOW, 3], poses[point, NOW, 4]
     # A path flown backwards is a forward one turned through half a circle.
     return lengths_from(start, x * way, y * way, spread, rho)[0]
+
+
+@inline
+def _beside(timing: Timing, legs: Legs, point: int, heading: Vector) -> Vector:
+    """The seconds that a point adds to a leg beside it: the entry, the exit or half its dwell."""
+    if point > END:
+        return 0.0 * heading + legs.places[point].service
+    return by_heading(timing, ENTRY if point == START else EXIT, heading)
 
 
 @helper
 def offer_pose(legs: Legs, poses: Floats, a: int, point: int, b: int, now: float) -> float:
     """Choose a point's OFFERED pose on a leg of length `now`, and return the length by it."""
-    place, rho = legs.places[point], legs.settings.rho
-    first, last = pose_of(poses, a, NOW), pose_of(poses, b, NOW)
-    (east, north, heading), gap = _nearest_on_leg(first, last, rho, place.x, place.y)
-    if gap <= place.radius:
+    place = legs.places[point]
+    (east, north, heading), gap = _nearest_on_leg(legs, poses, a, b, place.x, place.y)
+    if gap <= place.radius and not legs.settings.varies:
         set_pose(poses, point, OFFERED, (east, north, heading))
-        return now
-    # Otherwise the path will touch the circle at a tangent, on the side that faces the leg.
-    aside = (place.y - north) * math.cos(heading) - (place.x - east) * math.sin(heading)
-    radius, spread = math.copysign(place.radius, aside), _headings_about(legs, heading)
+        return now + 2 * float(place.service)
+    if gap > place.radius:
+        # The path will touch the circle at a tangent, on the side that faces the leg.
+        aside = (place.y - north) * math.cos(heading) - (place.x - east) * math.sin(heading)
+        east, north, radius = place.x, place.y, math.copysign(place.radius, aside)
+    else:
+        radius = 0.0
+    spread = _headings_about(legs, heading)
+    speeds, lengths = _speeds_between(legs.timing, legs, poses, a, point, b), splat(0.0)
     x, y = spread[1] * radius, spread[2] * -radius
-    lengths = splat(0.0)
-    for end, way, (east, north, _) in ((a, 1.0, first), (b, -1.0, last)):
-        u, v = x + (place.x - east), y + (place.y - north)
-        lengths = lengths + _lengths_to(poses, end, way, u, v, spread, rho)
-    heading = element(spread[0], first_least(lengths))
-    pose = place.x + radius * math.sin(heading), place.y - radius * math.cos(heading), heading
+    for end, way in ((a, 1.0), (b, -1.0)):
+        offsets = x + (east - poses[end, NOW, 0]), y + (north - poses[end, NOW, 1])
+        lengths = lengths + _lengths_to(
+            legs.timing, legs, poses, end, point, way, offsets, spread, speeds
+        )
+    best = first_least(lengths)
+    heading = element(spread[0], best)
+    pose = east + radius * math.sin(heading), north - radius * math.cos(heading), heading
     set_pose(poses, point, OFFERED, pose)
+    if legs.settings.varies:
+        poses[point, OFFERED, SPEED] = lesser(element(speeds, best), place.limit)
     return least(lengths)
+
+
+@inline
+def _exact(
+    timing: Timing | None, legs: Legs, poses: Floats, a: int, a_row: int, b: int, b_row: int
+) -> float:
+    first, last, rho = pose_of(poses, a, a_row), pose_of(poses, b, b_row), legs.settings.rho
+    edges = legs.edges
+    if timing is not None:
+        # Refinement would send it another way: by the corners, or along another word.
+        if timing.craft.varies and is_near(edges, first, last, 0.0):
+            return math.inf
+        if len(edges) and not timing.craft.varies:
+            if shortest_if_clear(edges, first, last, rho) == math.inf:
+                return math.inf
+            edges = edges[:0]
+        seconds = leg_seconds(timing, edges, moving_of(poses, a, a_row), moving_of(poses, b, b_row))
+        return float(
+            seconds + _beside(timing, legs, a, first[2]) + _beside(timing, legs, b, last[2])
+        )
+    if not len(edges):
+        return dubins.leg_length(first, last, rho)
+    return shortest_if_clear(edges, first, last, rho)
 
 
 @helper
 def exact_length(legs: Legs, poses: Floats, a: int, a_row: int, b: int, b_row: int) -> float:
-    first, last, rho = pose_of(poses, a, a_row), pose_of(poses, b, b_row), legs.settings.rho
-    if not len(legs.edges):
-        return dubins.leg_length(first, last, rho)
-    length = shortest_if_clear(legs.edges, first, last, rho)
+    length = _exact(legs.timing, legs, poses, a, a_row, b, b_row)
     return length if length < legs.settings.big_m else float(legs.settings.big_m)
 
 
@@ -140,9 +241,12 @@ def fit_leg(legs: Legs, poses: Floats, a: int, b: int) -> float:
     for end, other, way in ((a, b, -1.0), (b, a, 1.0)):
         if (end == START and settings.start_turns) or (end == END and settings.end_turns):
             (x, y, heading), there = pose_of(poses, end, NOW), pose_of(poses, other, NOW)
-            spread, u, v = _headings_about(legs, heading), splat(x - there[0]), splat(y - there[1])
-            best = first_least(_lengths_to(poses, other, way, u, v, spread, settings.rho))
-            set_pose(poses, end, OFFERED, (x, y, element(spread[0], best)))
+            spread, speeds = _headings_about(legs, heading), splat(poses[end, NOW, SPEED])
+            offsets = splat(x - there[0]), splat(y - there[1])
+            lengths = _lengths_to(
+                legs.timing, legs, poses, other, end, way, offsets, spread, speeds
+            )
+            set_pose(poses, end, OFFERED, (x, y, element(spread[0], first_least(lengths))))
             a_row, b_row = (OFFERED, NOW) if end == a else (NOW, OFFERED)
             turned = exact_length(legs, poses, a, a_row, b, b_row)
             if turned < length:

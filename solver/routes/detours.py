@@ -1,4 +1,4 @@
-"""Detours: the true distance matrices of legs that zones block, in place of the free ones."""
+"""Detours: the length that zones add to the distance matrices of the legs that they block."""
 
 import math
 from typing import NamedTuple
@@ -10,8 +10,9 @@ from solver.airspace.collision import Room, clear_word, may_be_blocked, turning_
 from solver.airspace.roadmap import Roadmap, between, is_tangent, node_room
 from solver.arrays import Floats, Indices, Table, new_table
 from solver.geometry.dubins import pose_at, pose_of
+from solver.geometry.matrices import fill_matrix
 from solver.jit import helper, inline, kernel
-from solver.routes.legs import EMPTY, Legs, check_row, home_slot, matrix_slot, pair_key
+from solver.routes.legs import EMPTY, Legs, check_row, home_slot, pair_key
 from solver.simd import HALF, WIDTH, element, flipped, lesser, load, splat, store
 
 MOST_CONNECTORS = 96
@@ -29,6 +30,8 @@ class Connectors(NamedTuple):
     """The length from each sample to each of those nodes."""
     ranges: Floats
     """Scratch: how far off the nodes are, so that a nearer one can replace the furthest."""
+    free: Table
+    """Scratch: a leg's lengths as if there were no zones."""
 
 
 def new_connectors(count: int) -> Connectors:
@@ -38,6 +41,7 @@ def new_connectors(count: int) -> Connectors:
         nodes=np.zeros((count, MOST_CONNECTORS), np.int32),
         costs=new_table(count, MOST_CONNECTORS),
         ranges=np.empty(MOST_CONNECTORS),
+        free=new_table(1, WIDTH),
     )
 
 
@@ -96,26 +100,30 @@ def _add_detours(
 
 @helper
 def _correct(legs: Legs, roadmap: Roadmap, links: Connectors, a: int, b: int) -> int:
-    """The slot in `legs.detours` of the true matrix from a to b, or EMPTY if nothing is blocked."""
+    """The slot in `legs.detours` of what zones add from a to b, or EMPTY if nothing is blocked."""
     settings, edges, rho = legs.settings, roadmap.edges, roadmap.rho
     if not may_be_blocked(edges, pose_of(legs.poses, a, 0), pose_of(legs.poses, b, 0), rho, 0.0):
         return EMPTY
-    free, slot, blocked = matrix_slot(legs, a, b), int(settings.detoured), False
-    length = math.inf
+    fill_matrix(links.free, 0, legs.samples, legs.poses, a, b, rho, True)
+    slot, blocked, length = int(settings.detoured), False, math.inf
     for h in range(WIDTH):
         for k in range(WIDTH):
             if rho > 0 or h + k == 0:
                 back = _room(legs, links, b, k ^ HALF)
                 length = clear_word(edges, _room(legs, links, a, h), back, rho)[0]
-            blocked |= length > legs.matrices[free, h, k] * 1.001
-            legs.detours[slot, h, k] = length if length < settings.big_m else settings.big_m
+            blocked |= length > links.free[0, h, k] * 1.001
+            legs.detours[slot, h, k] = length
     if not blocked:
         return EMPTY
     for point in (a, b):
         _find_connectors(legs, roadmap, links, point)
     _add_detours(legs, roadmap, links, a, b, slot)
     settings.detoured += 1
-    legs.tags[home_slot(legs, a, b)] = legs.tags[home_slot(legs, b, a)] = EMPTY
+    for h in range(WIDTH):
+        store(legs.detours, slot, h, load(legs.detours, slot, h) - load(links.free, 0, h))
+    for backward in (False, True):
+        legs.tags[home_slot(legs, a, b, backward)] = EMPTY
+        legs.tags[home_slot(legs, b, a, backward)] = EMPTY
     return slot
 
 

@@ -5,6 +5,8 @@ direct-mapped cache of bounded size does as well.
 
 A leg starts out as if there were no zones, which can only be too short. The search has it checked
 before accepting a route that uses it, so only promising legs pay for their detours.
+
+With `timing`, every length here and in the search above is a number of seconds.
 """
 
 import math
@@ -14,14 +16,22 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Floats, Indices, Record, Table, new_record, new_table, record_type
-from solver.geometry.matrices import COS, HEADING, SAMPLE_ROWS, SIN, fill_matrix
+from solver.geometry.matrices import COS, HEADING, SAMPLE_ROWS, SIN, SPEEDS, fill_matrix
 from solver.jit import helper, inline
+from solver.parameters import SearchParameters
 from solver.problem.model import Problem
-from solver.simd import HALF, WIDTH, Vector, min_plus
+from solver.refinement.refiner import NO_EDGES
+from solver.simd import HALF, WIDTH, Vector, lesser, load, min_plus, store
+from solver.timing.matrices import fill_seconds
+from solver.timing.model import COLUMNS, ENTRY, EXIT, PACE, Timing, by_heading, moving_of
+from solver.timing.slopes import climb_between, with_climb
 
 EMPTY = -1
+FORWARD, BACKWARD = 0, 1
+"""The rows of the labels that run from the start, and from the end."""
 _MOST_MATRICES = 1 << 15
 """The size of the cache. A matrix takes 1 kB."""
+_MOST_LEVELS = 8
 _SPARE_DETOURS = 30_000
 _LONGEST_TURNS = 8.4
 """The most radii by which a shortest Dubins word exceeds the straight line."""
@@ -39,12 +49,20 @@ PLACE = record_type(
     x=np.float64,
     y=np.float64,
     radius=np.float64,  # Only CONTINUOUS uses it.
-    service=np.float64,  # Added to each EUCLIDEAN leg that begins or ends here.
+    service=np.float64,  # Added to each timed or EUCLIDEAN leg that begins or ends here.
+    limit=np.float64,  # On the speed.
+    pace=np.float64,  # The least that a unit of length costs here.
     clearance=np.float64,  # The distance to the nearest zone, less the room that turns need.
 )
 SETTINGS = record_type(
     mode=np.int64,
-    rho=np.float64,
+    rho=np.float64,  # The tightest turn.
+    levels=np.int64,  # The speeds that a point has, each with sixteen samples.
+    varies=np.bool_,  # Whether the speed does.
+    one_way=np.bool_,  # Whether a leg may cost more in one direction than in the other.
+    settled=np.float64,  # A label that changes by no more than this counts as unchanged.
+    optimism=np.float64,  # See `least_added`.
+    corner=np.float64,  # What a detour costs beyond its length.
     big_m=np.float64,  # Stands in for an infinite length, which would spoil running totals.
     zoned=np.bool_,  # Legs must be checked.
     start_turns=np.bool_,  # Whether CONTINUOUS may turn the start.
@@ -61,6 +79,7 @@ class Legs(NamedTuple):
     """The points' sampled poses, and the cached distance matrices between them.
 
     Sample k + 8 of a point is its sample k reversed, so a path can be costed from either end.
+    Where the speed varies a point has several levels: see `node`.
     """
 
     settings: Record
@@ -73,9 +92,11 @@ class Legs(NamedTuple):
     checks: Indices
     """A hash table of the pairs checked against zones: key, then slot in `detours` or EMPTY."""
     detours: Table
+    """The length that zones add to each entry of a matrix."""
     spreads: Table
-    """Sets of sixteen heading changes about zero, which CONTINUOUS uses in rotation."""
+    """Sets of sixteen heading changes about zero, and speeds, which CONTINUOUS uses in rotation."""
     edges: Floats
+    timing: Timing | None
 
 
 def longest_useful(problem: Problem) -> float:
@@ -83,6 +104,12 @@ def longest_useful(problem: Problem) -> float:
     leg = float(np.hypot(*np.ptp(problem.xy, axis=0))) + 2 * _LONGEST_TURNS * problem.rho
     if problem.airspace:
         leg += problem.airspace.roadmaps.perimeter
+    if timing := problem.timing:
+        craft, longest = timing.craft, timing.tables.max(axis=1).astype(float)
+        relief = np.ptp(problem.heights) + 4 * np.ptp(timing.ground)
+        leg = leg * longest[PACE] + relief * (craft["climb_pace"] + craft["descent_pace"])
+        leg += craft["varies"] * 2 * craft["speed"] / craft["acceleration"]
+        leg += problem.dwell.max() + longest[ENTRY] + longest[EXIT]
     return min(problem.budget, leg * len(problem)) or leg or 1.0
 
 
@@ -90,32 +117,49 @@ def _power_of_two(least: int) -> int:
     return 1 << (least - 1).bit_length()
 
 
-def new_legs(problem: Problem) -> Legs:
-    count, roadmap = len(problem), problem.roadmap
-    slots = _power_of_two(min(count * count, _MOST_MATRICES)) if problem.rho else 1
+def new_legs(problem: Problem, tuning: SearchParameters) -> Legs:
+    count, roadmap, timing = len(problem), problem.roadmap, problem.timing
     detours = 2 * count + 2 + min(count * count // 2, _SPARE_DETOURS) if roadmap else 0
-    settings = new_record(SETTINGS)
-    settings["rho"] = problem.rho
-    settings["big_m"] = 4 * (longest_useful(problem) + 2 * _LONGEST_TURNS * problem.rho)
+    settings = _new_settings(problem, tuning)
+    levels, pairs = int(settings["levels"]), count * count * (1 + int(settings["one_way"]))
+    slots = _power_of_two(min(pairs, _MOST_MATRICES // levels**2)) if problem.rho else 1
     # Where not every pair has a slot, the golden ratio scatters them evenly.
-    settings["stride"] = count if count * count <= slots else int(slots * 0.381966) | 1
+    settings["stride"] = count if pairs <= slots else int(slots * 0.381966) | 1
     places = np.zeros(count, PLACE)
     places["x"], places["y"], places["radius"] = *problem.xy.T, problem.radii
+    places["limit"] = problem.limits
+    places["service"], places["pace"] = problem.dwell / 2, problem.least_pace
     if problem.airspace:
-        turning = _LONGEST_TURNS / 2 * problem.rho
+        turning = _LONGEST_TURNS / 2 * problem.tightest
         places["clearance"] = problem.airspace.roadmaps.clearances(problem.xy) - turning
     return Legs(
         settings=settings,
         places=places,
-        poses=np.empty((count, WIDTH, 3)),
-        samples=new_table(count, SAMPLE_ROWS),
-        matrices=new_table(slots, WIDTH),
+        poses=np.zeros((levels * count, WIDTH, COLUMNS)),
+        samples=new_table(levels * count, SAMPLE_ROWS),
+        matrices=new_table(slots * levels**2, WIDTH),
         tags=np.empty(slots, np.int64),
         checks=np.empty((_power_of_two(4 * detours + 1), 2), np.int64),
         detours=new_table(detours, WIDTH),
         spreads=_SPREADS,
-        edges=roadmap.edges if roadmap else np.zeros((0, 5)),
+        edges=roadmap.edges if roadmap else NO_EDGES,
+        timing=timing,
     )
+
+
+def _new_settings(problem: Problem, tuning: SearchParameters) -> Record:
+    settings, turn = new_record(SETTINGS), problem.rho * problem.least_pace
+    settings["rho"], settings["settled"] = problem.tightest, 1e-4 * turn
+    settings["big_m"] = 4 * (longest_useful(problem) + 2 * _LONGEST_TURNS * turn)
+    settings["levels"] = settings["optimism"] = 1
+    if timing := problem.timing:
+        craft = timing.craft
+        settings["one_way"] = craft["windy"] or craft["sloped"]
+        if problem.speed_varies:
+            settings["varies"], settings["levels"] = True, min(tuning.speed_levels, _MOST_LEVELS)
+            settings["optimism"], settings["settled"] = tuning.optimism_share, 1e-3 * turn
+            settings["corner"] = 0.2 * craft["speed"] / craft["acceleration"]
+    return settings
 
 
 def _new_spreads(count: int) -> Table:
@@ -124,6 +168,7 @@ def _new_spreads(count: int) -> Table:
     turns = 1.2 * np.sign(even) * np.abs(even) ** 2.4
     spreads = new_table(count, SAMPLE_ROWS)
     spreads[:, HEADING], spreads[:, SIN], spreads[:, COS] = turns, np.sin(turns), np.cos(turns)
+    spreads[:, SPEEDS] = np.arange(count * WIDTH).reshape(count, WIDTH) * 0.7548776662 % 1
     return spreads
 
 
@@ -164,50 +209,125 @@ def is_checked(legs: Legs, a: int, b: int) -> bool:
     return bool(legs.checks[check_row(legs.checks, a, b), 0] != EMPTY)
 
 
+@inline
+def _levels(timing: Timing | None, settings: Record) -> int:
+    return 1 if timing is None else int(settings.levels)
+
+
+@inline
+def levels_of(legs: Legs) -> int:
+    """The number of levels. Without timing it is a constant, and loops over it vanish."""
+    return _levels(legs.timing, legs.settings)
+
+
+@inline
+def node(legs: Legs, point: int, level: int) -> int:
+    """The item that holds one level of a point's poses, samples or labels."""
+    return level * len(legs.places) + point
+
+
 @helper
 def _detour_length(legs: Legs, a: int, b: int) -> float:
     detour = legs.checks[check_row(legs.checks, a, b), 1]
-    return distance(legs.places, a, b) if detour == EMPTY else float(legs.detours[detour, 0, 0])
+    return 0.0 if detour == EMPTY else float(legs.detours[detour, 0, 0])
+
+
+@inline
+def _straight_cost(timing: Timing | None, legs: Legs, a: int, b: int, length: float) -> float:
+    if timing is not None:
+        first, last = moving_of(legs.poses, a, 0), moving_of(legs.poses, b, 0)
+        pace = timing.craft.mean_pace
+        if timing.craft.windy:
+            pace = by_heading(timing, PACE, math.atan2(last[1] - first[1], last[0] - first[0]))
+        return float(with_climb(length * pace, climb_between(timing, first, last)))
+    return length
 
 
 @inline
 def euclidean_length(legs: Legs, a: int, b: int) -> float:
     """A leg's length where there is no turning radius."""
-    length = distance(legs.places, a, b)
-    if legs.settings.zoned and legs.places[a].clearance + legs.places[b].clearance <= length:
-        length = _detour_length(legs, a, b)
+    length, settings = distance(legs.places, a, b), legs.settings
+    if settings.zoned and legs.places[a].clearance + legs.places[b].clearance <= length:
+        length += _detour_length(legs, a, b)
+        if length == math.inf:
+            return float(settings.big_m)
+    length = _straight_cost(legs.timing, legs, a, b, length)
     return length + float(legs.places[a].service + legs.places[b].service)
 
 
 @inline
-def home_slot(legs: Legs, a: int, b: int) -> int:
-    return int((a * legs.settings.stride + b) & (len(legs.tags) - 1))
+def home_slot(legs: Legs, a: int, b: int, backward: bool) -> int:
+    slots = len(legs.tags)
+    return int((a * legs.settings.stride + b + backward * (slots // 2)) & (slots - 1))
+
+
+@inline
+def _tag(a: int, b: int, backward: bool) -> int:
+    return pair_key(a, b) + backward * (1 << 62)
+
+
+@inline
+def _fill_free(timing: Timing | None, legs: Legs, a: int, b: int, slot: int, back: bool) -> None:
+    """Make a slot's matrices, one for each pair of levels, as if there were no zones."""
+    matrices, settings, poses = legs.matrices, legs.settings, legs.poses
+    if timing is None:
+        fill_matrix(matrices, slot, legs.samples, poses, a, b, settings.rho, True)
+    else:
+        first, last = moving_of(poses, b if back else a, 0), moving_of(poses, a if back else b, 0)
+        climb, levels = climb_between(timing, first, last), settings.levels
+        service = legs.places[a].service + legs.places[b].service
+        for block in range(levels * levels):
+            source, target = node(legs, a, block % levels), node(legs, b, block // levels)
+            item = slot * levels * levels + block
+            fill_seconds(timing, matrices, item, legs.samples, poses, source, target, climb, back)
+            for h in range(WIDTH):
+                store(matrices, item, h, lesser(load(matrices, item, h) + service, settings.big_m))
+
+
+@inline
+def _mean_pace(timing: Timing | None) -> float:
+    return 1.0 if timing is None else float(timing.craft.mean_pace)
 
 
 @helper
-def _fill(legs: Legs, a: int, b: int, slot: int) -> None:
-    legs.tags[slot] = pair_key(a, b)
-    legs.settings.fills += 1
-    detour = legs.checks[check_row(legs.checks, a, b), 1]
-    if detour == EMPTY:
-        fill_matrix(legs.matrices, slot, legs.samples, legs.poses, a, b, legs.settings.rho, True)
-        return
-    for h in range(WIDTH):
-        for k in range(WIDTH):
-            row, column = (h, k) if a < b else (k ^ HALF, h ^ HALF)
-            legs.matrices[slot, h, k] = legs.detours[detour, row, column]
+def _fill(legs: Legs, a: int, b: int, slot: int, backward: bool) -> None:
+    settings, blocks = legs.settings, levels_of(legs) * levels_of(legs)
+    legs.tags[slot] = _tag(a, b, backward)
+    settings.fills += blocks
+    _fill_free(legs.timing, legs, a, b, slot, backward)
+    detour, pace = legs.checks[check_row(legs.checks, a, b), 1], _mean_pace(legs.timing)
+    for item in range(slot * blocks, (slot + (detour != EMPTY)) * blocks):
+        for h in range(WIDTH):
+            for k in range(WIDTH):
+                row, column = (h, k) if a < b else (k ^ HALF, h ^ HALF)
+                more = legs.detours[detour, row, column] * pace + settings.corner
+                legs.matrices[item, h, k] = lesser(legs.matrices[item, h, k] + more, settings.big_m)
 
 
 @inline
-def matrix_slot(legs: Legs, a: int, b: int) -> int:
-    """The slot that holds the matrix from a to b, until the next call."""
-    slot = home_slot(legs, a, b)
-    if legs.tags[slot] != pair_key(a, b):
-        _fill(legs, a, b, slot)
-    return slot
+def _is_one_way(timing: Timing | None, settings: Record) -> bool:
+    return False if timing is None else bool(settings.one_way)
 
 
 @inline
-def extend(legs: Legs, labels: Table, row: int, a: int, b: int) -> Vector:
-    """The cost of reaching each sample of b, given that of reaching each sample of a."""
-    return min_plus(labels, a, row, legs.matrices, matrix_slot(legs, a, b))
+def first_matrix(legs: Legs, a: int, b: int, backward: bool, level: int) -> int:
+    """The first of the matrices from each level of a to this level of b, until the next call.
+
+    With `backward` they are for labels that run from the end: the leg is flown from b to a.
+    """
+    backward = backward and _is_one_way(legs.timing, legs.settings)
+    slot = home_slot(legs, a, b, backward)
+    if legs.tags[slot] != _tag(a, b, backward):
+        _fill(legs, a, b, slot, backward)
+    return (slot * levels_of(legs) + level) * levels_of(legs)
+
+
+@inline
+def extend(legs: Legs, labels: Table, row: int, a: int, b: int, level: int) -> Vector:
+    """The cost of reaching each sample of one level of b, given that of reaching each of a's."""
+    first = first_matrix(legs, a, b, row == BACKWARD, level)
+    reached = min_plus(labels, a, row, legs.matrices, first)
+    for source in range(1, levels_of(legs)):
+        by_way = min_plus(labels, node(legs, a, source), row, legs.matrices, first + source)
+        reached = lesser(reached, by_way)
+    return reached

@@ -19,13 +19,36 @@ from solver.jit import helper, inline, kernel
 from solver.problem.model import Problem
 from solver.routes import continuous
 from solver.routes.continuous import KEPT, NOW
-from solver.routes.legs import Legs, Mode, distance, euclidean_length, extend, matrix_slot
-from solver.simd import HALF, WIDTH, first_least, flipped, least, load, magnitude, store
+from solver.routes.legs import (
+    BACKWARD,
+    FORWARD,
+    Legs,
+    Mode,
+    distance,
+    euclidean_length,
+    extend,
+    first_matrix,
+    levels_of,
+    node,
+)
+from solver.simd import (
+    WIDTH,
+    Vector,
+    first_least,
+    flipped,
+    greater,
+    least,
+    lesser,
+    load,
+    magnitude,
+    splat,
+    store,
+)
+from solver.timing.model import HEIGHT, SPEED, Timing
 
 OFF = -1
-FORWARD, BACKWARD = 0, 1
 LABEL_ROWS = 4
-"""A point's labels: FORWARD and BACKWARD, then the same two as last kept."""
+"""A point's labels, at each level: FORWARD and BACKWARD, then the same two as last kept."""
 
 LINK = record_type(
     before=np.int32,  # Both are OFF when the point is not on the route. The start and the end are
@@ -35,12 +58,15 @@ LINK = record_type(
     kept_after=np.int32,
     kept_step=np.float64,
     reward=np.float64,
+    load=np.float64,
     seen=np.int64,
     touched=np.bool_,
     required=np.bool_,
     pooled=np.bool_,
 )
-TOTALS = record_type(length=np.float64, reward=np.float64, size=np.int64, touched=np.int64)
+TOTALS = record_type(
+    length=np.float64, reward=np.float64, load=np.float64, size=np.int64, touched=np.int64
+)
 
 
 class Route(NamedTuple):
@@ -51,22 +77,22 @@ class Route(NamedTuple):
     """The totals as last kept."""
     links: Record
     labels: Table
+    fresh: Table
+    """Scratch: one label, at each level."""
     poses: Floats
     journal: Indices
 
 
-def new_route(problem: Problem, big_m: float) -> Route:
+def new_route(problem: Problem, levels: int) -> Route:
     count = len(problem)
     links = np.zeros(count, LINK)
-    links["reward"], links["required"] = problem.rewards, problem.required
-    labels = new_table(count, LABEL_ROWS)
-    if problem.start_heading is not None:
-        labels[START, FORWARD, np.arange(WIDTH) != 0] = big_m
-    if problem.end_heading is not None:
-        labels[END, BACKWARD, np.arange(WIDTH) != HALF] = big_m
+    links["reward"], links["load"] = problem.rewards, problem.loads
+    links["required"] = problem.required
+    labels, fresh = new_table(levels * count, LABEL_ROWS), new_table(levels, 1)
     poses = np.zeros((count, *continuous.POSES_SHAPE))
+    poses[:, :, SPEED], poses[:, :, HEIGHT] = problem.limits[:, None], problem.heights[:, None]
     totals, kept = np.zeros(2, TOTALS)
-    return Route(totals, kept, links, labels, poses, np.zeros(count, np.int64))
+    return Route(totals, kept, links, labels, fresh, poses, np.zeros(count, np.int64))
 
 
 @inline
@@ -85,7 +111,7 @@ def _touch(route: Route, point: int) -> None:
 @helper
 def commit_or_undo(route: Route, mode: int, keep: bool) -> None:
     """Keep all the edits in the journal, or undo them."""
-    totals, labels = route.totals, route.labels
+    totals, labels, levels = route.totals, route.labels, len(route.fresh)
     source, target = (NOW, KEPT) if keep else (KEPT, NOW)
     for entry in range(totals.touched):
         point = route.journal[entry]
@@ -98,11 +124,13 @@ def commit_or_undo(route: Route, mode: int, keep: bool) -> None:
         if mode == Mode.CONTINUOUS:
             continuous.copy_pose(route.poses, point, source, target)
         elif mode == Mode.SAMPLED:
-            for row in (FORWARD, BACKWARD):
-                store(labels, point, 2 * target + row, load(labels, point, 2 * source + row))
+            for level in range(levels):
+                item = level * len(route.links) + point
+                for row in (FORWARD, BACKWARD):
+                    store(labels, item, 2 * target + row, load(labels, item, 2 * source + row))
     totals.touched = 0
     old, new = (route.kept, totals) if keep else (totals, route.kept)
-    old.length, old.reward, old.size = new.length, new.reward, new.size
+    old.length, old.reward, old.load, old.size = new.length, new.reward, new.load, new.size
 
 
 @inline
@@ -112,21 +140,34 @@ def _set_step(route: Route, point: int, step: float) -> None:
 
 
 @inline
+def _onward(legs: Legs, route: Route, point: int, level: int) -> Vector:
+    """The cost on to the end from each of a point's samples."""
+    return flipped(load(route.labels, node(legs, point, level), BACKWARD))
+
+
+@inline
 def _spread_labels(legs: Legs, route: Route, row: int, source: int, through: int) -> None:
     """Carry labels on from a point, past `through` and until they no longer change."""
     links, labels, passed = route.links, route.labels, False
     while source != (END if row == FORWARD else START):
         point = links[source].after if row == FORWARD else links[source].before
-        label = extend(legs, labels, row, source, point)
-        step = least(label)
-        label = label - step
-        change = -least(0.0 - magnitude(label - load(labels, point, row)))
+        lowest, changes = splat(math.inf), splat(0.0)
+        for level in range(levels_of(legs)):
+            label = extend(legs, labels, row, source, point, level)
+            store(route.fresh, level, 0, label)
+            if point == END:  # The last step pays for the end's own heading too.
+                label = label + _onward(legs, route, END, level)
+            lowest = lesser(label, lowest)
+        step = least(lowest)
         _touch(route, point)
-        store(labels, point, row, label)
+        for level in range(levels_of(legs)):
+            label, item = load(route.fresh, level, 0) - step, node(legs, point, level)
+            changes = greater(magnitude(label - load(labels, item, row)), changes)
+            store(labels, item, row, label)
         if row == FORWARD:
             _set_step(route, point, step)
         passed = passed or point == through
-        if passed and change <= 1e-4 * legs.settings.rho:
+        if passed and -least(0.0 - changes) <= legs.settings.settled:
             return
         source = point
 
@@ -161,6 +202,7 @@ def insert(legs: Legs, route: Route, point: int, a: int) -> None:
     _join(route, point, b)
     _join(route, a, point)
     route.totals.reward += route.links[point].reward
+    route.totals.load += route.links[point].load
     route.totals.size += 1
     if legs.settings.mode == Mode.CONTINUOUS:
         continuous.copy_pose(route.poses, point, continuous.CHOSEN, NOW)
@@ -178,6 +220,7 @@ def remove(legs: Legs, route: Route, a: int, count: int) -> None:
         _set_step(route, point, 0.0)
         link.before = link.after = OFF
         route.totals.reward -= link.reward
+        route.totals.load -= link.load
         route.totals.size -= 1
     relabel(legs, route, a, route.links[a].after)
 
@@ -188,7 +231,11 @@ def _leg_cost(legs: Legs, route: Route, b: int) -> float:
     step: float = route.links[b].step
     if legs.settings.mode != Mode.SAMPLED:
         return step
-    return step + least(load(route.labels, b, FORWARD) + flipped(load(route.labels, b, BACKWARD)))
+    through = splat(math.inf)
+    for level in range(levels_of(legs)):
+        ahead = load(route.labels, node(legs, b, level), FORWARD)
+        through = lesser(ahead + _onward(legs, route, b, level), through)
+    return step + least(through)
 
 
 @inline
@@ -200,21 +247,42 @@ def added(legs: Legs, route: Route, point: int, a: int) -> float:
     elif legs.settings.mode == Mode.CONTINUOUS:
         via = continuous.offer_pose(legs, route.poses, a, point, b, route.links[b].step)
     else:
-        ahead = extend(legs, route.labels, FORWARD, a, point)
-        via = least(ahead + flipped(extend(legs, route.labels, BACKWARD, b, point)))
+        through = splat(math.inf)
+        for level in range(levels_of(legs)):
+            ahead = extend(legs, route.labels, FORWARD, a, point, level)
+            back = extend(legs, route.labels, BACKWARD, b, point, level)
+            through = lesser(ahead + flipped(back), through)
+        via = least(through)
     return via - _leg_cost(legs, route, b)
 
 
 @inline
+def _least_extra(
+    timing: Timing | None, legs: Legs, a: int, point: int, b: int, via: float, now: float
+) -> float:
+    """The least that a leg which costs `now` gains in cost, if its length becomes `via`."""
+    if timing is not None:
+        places, optimism = legs.places, legs.settings.optimism
+        direct, pace = distance(places, a, b), places[point].pace
+        lost = now - places[a].service - places[b].service - direct * pace
+        return float((via - direct) * pace + 2 * places[point].service - optimism * lost)
+    return via - now
+
+
+@inline
 def least_added(legs: Legs, route: Route, point: int, a: int) -> float:
-    """A cheap lower bound on `added`."""
+    """A cheap lower bound on `added`.
+
+    Where the speed varies, a true one would rule out little. So this one takes it that only some of
+    what the leg now loses in turning can be won back: the `optimism`.
+    """
     b, place, rho = route.links[a].after, legs.places[point], legs.settings.rho
     if legs.settings.mode == Mode.CONTINUOUS:
         via = continuous.least_length(route.poses, a, 1.0, place, rho)
         via += continuous.least_length(route.poses, b, -1.0, place, rho)
     else:
         via = distance(legs.places, a, point) + distance(legs.places, point, b)
-    return via - _leg_cost(legs, route, b)
+    return _least_extra(legs.timing, legs, a, point, b, via, _leg_cost(legs, route, b))
 
 
 @inline
@@ -226,8 +294,11 @@ def saving(legs: Legs, route: Route, point: int) -> float:
         return now - euclidean_length(legs, a, b)
     if legs.settings.mode == Mode.CONTINUOUS:
         return now - continuous.exact_length(legs, route.poses, a, NOW, b, NOW)
-    ahead = extend(legs, route.labels, FORWARD, a, b)
-    return now - least(ahead + flipped(load(route.labels, b, BACKWARD)))
+    through = splat(math.inf)
+    for level in range(levels_of(legs)):
+        ahead = extend(legs, route.labels, FORWARD, a, b, level)
+        through = lesser(ahead + _onward(legs, route, b, level), through)
+    return now - least(through)
 
 
 @inline
@@ -260,7 +331,8 @@ def reverse(legs: Legs, route: Route, a: int, last: int) -> None:
 def build_route(legs: Legs, route: Route, order: Indices, chosen: Indices) -> None:
     """Make the route follow an order. In SAMPLED mode, write each point's best sample to `chosen`.
 
-    The start's FORWARD label, the end's BACKWARD label and any poses are the caller's to set.
+    Those count on through the levels. The start's FORWARD label, the end's BACKWARD label and any
+    poses are the caller's to set.
     """
     links, totals, labels = route.links, route.totals, route.labels
     for point in range(len(links)):
@@ -268,15 +340,23 @@ def build_route(legs: Legs, route: Route, order: Indices, chosen: Indices) -> No
         links[point].before = links[point].after = OFF
         links[point].step = 0.0
     links[START].before, links[END].after = START, END
-    totals.length, totals.reward, totals.size = 0.0, 0.0, len(order)
+    totals.length, totals.reward, totals.load, totals.size = 0.0, 0.0, 0.0, len(order)
     for index in range(1, len(order)):
         _join(route, order[index - 1], order[index])
         totals.reward += links[order[index]].reward
+        totals.load += links[order[index]].load
     relabel(legs, route, START, END)
     commit_or_undo(route, legs.settings.mode, True)
     for index in range(len(order) if legs.settings.mode == Mode.SAMPLED else 0):
-        point, ways_in = order[index], load(labels, START, FORWARD)
-        if index:
-            slot = matrix_slot(legs, order[index - 1], point)
-            ways_in = load(legs.matrices, slot, chosen[index - 1])
-        chosen[index] = first_least(ways_in + flipped(load(labels, point, BACKWARD)))
+        point, lowest = order[index], math.inf
+        for level in range(levels_of(legs)):
+            ways_in = load(labels, node(legs, START, level), FORWARD)
+            if index:
+                first, before = (
+                    first_matrix(legs, order[index - 1], point, False, level),
+                    chosen[index - 1],
+                )
+                ways_in = load(legs.matrices, first + before // WIDTH, before % WIDTH)
+            ways = ways_in + _onward(legs, route, point, level)
+            if least(ways) < lowest:
+                chosen[index], lowest = level * WIDTH + first_least(ways), least(ways)

@@ -1,19 +1,24 @@
 """The working solution: a route over a problem's points, with the arrays that kernels need."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
+from solver.arrays import END, START, Floats, Indices
 from solver.geometry.matrices import fill_samples
 from solver.geometry.neighbours import nearest_neighbours
 from solver.geometry.paths import leg_lengths
-from solver.problem.model import Problem
-from solver.refinement import TURNS, Refiner
+from solver.parameters import SearchParameters
+from solver.problem.model import Problem, stop_poses
+from solver.refinement.descent import TURNS
+from solver.refinement.refiner import Refiner
 from solver.routes.detours import correct_legs, new_connectors
-from solver.routes.legs import EMPTY, Mode, new_legs
+from solver.routes.legs import BACKWARD, EMPTY, FORWARD, Mode, new_legs
 from solver.routes.route import OFF, Route, build_route, new_route
 from solver.simd import HALF, WIDTH
+from solver.timing.exact import measured
+from solver.timing.model import ENTRY, EXIT, HEIGHT, SPEED, end_seconds
 from solver.tour import Tour
 
 _CLOSE = 0.4
@@ -24,13 +29,19 @@ all lie between two samples."""
 class Solution:
     """A route and its leg costs, in one of the three modes. Each thread needs its own."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, tuning: SearchParameters) -> None:
         self.problem = problem
-        self.legs = new_legs(problem)
-        self.route = new_route(problem, self.legs.settings["big_m"])
-        self._trial = new_route(problem, self.legs.settings["big_m"])
+        self.legs = new_legs(problem, tuning)
+        levels = int(self.legs.settings["levels"])
+        self.route, self._trial = new_route(problem, levels), new_route(problem, levels)
         self._connectors = new_connectors(len(problem) if problem.roadmap else 0)
-        self._refiner, self._domains = Refiner(problem.rho, problem.roadmap), problem.domains()
+        self._refiner = Refiner(problem.rho, problem.roadmap, problem.timing)
+        self._domains = problem.domains()
+        self._poses = self.legs.poses.reshape(levels, len(problem), WIDTH, -1)
+        speeds = _sampled_speeds(problem, tuning, levels)
+        self._poses[..., :2] = problem.xy[:, None]
+        self._poses[..., SPEED] = speeds[..., None]
+        self._poses[..., HEIGHT] = problem.heights[:, None]
         self.sample_headings(0.0)
 
     @property
@@ -39,10 +50,13 @@ class Solution:
 
     def sample_headings(self, offset: float) -> None:
         """Give each point evenly spaced headings. The route must be set again afterwards."""
-        problem, poses = self.problem, self.legs.poses
-        poses[:, :, :2] = problem.xy[:, None]
-        poses[:, :, 2] = _first_headings(problem, offset)[:, None] + np.arange(WIDTH) * np.pi / HALF
-        fill_samples(self.legs.samples, poses, len(poses))
+        headings = _first_headings(self.problem, offset)[:, None] + np.arange(WIDTH) * np.pi / HALF
+        self._poses[..., 2] = headings
+        fill_samples(self.legs.samples, self.legs.poses, len(self.legs.poses))
+        entry, exit = (self._end_costs(end, headings[end]) for end in (START, END))
+        for route in (self.route, self._trial):
+            labels = route.labels.reshape(*self._poses.shape[:2], -1, WIDTH)
+            labels[:, START, FORWARD], labels[:, END, BACKWARD] = entry, np.roll(exit, HALF)
         self._connectors.turns[:], self._connectors.counts[:] = np.nan, EMPTY
         self.route.links["after"] = OFF
         self._forget_legs()
@@ -53,27 +67,54 @@ class Solution:
 
     def poses_for(self, order: Indices) -> Floats:
         """The best sampled poses for an order. A route made by `set_order` is left as it is."""
-        return self.legs.poses[order, self._build(self._trial, order)]
+        levels, samples = np.divmod(self._build(self._trial, order), WIDTH)
+        return self._poses[levels, order, samples]
 
     def refined(self, order: Indices, poses: Floats, windows: Floats, goal: float = np.inf) -> Tour:
-        """The tour of an order, refined from these poses. It stops if `goal` is out of reach."""
-        path = np.array(poses, order="C")
-        path, stops, length = self._refiner.path(path, self._domains[order], windows, goal)
-        reward = math.fsum(self.problem.rewards[order].tolist())
-        return Tour(order.copy(), path[stops, 2], reward, length, path, stops)
+        """The tour of an order, refined from these poses and speeds.
+
+        It stops if `goal` is out of reach.
+        """
+        problem, timing, domains = self.problem, self.problem.timing, self._domains[order]
+        reward, dwell = math.fsum(problem.rewards[order].tolist()), problem.dwell[order]
+        if timing is None:
+            path = np.array(poses[:, :3], order="C")
+            path, stops, length = self._refiner.path(path, domains, windows, goal)
+            return Tour(order.copy(), path[stops, 2], reward, length, path, stops)
+        path = np.ascontiguousarray(np.column_stack([poses[:, :HEIGHT], problem.heights[order]]))
+        path, stops, cost = self._refiner.path(path, domains, windows, goal - dwell.sum())
+        poses, speeds = path[:, :3].copy(), path[:, SPEED].copy()
+        tour = Tour(order.copy(), path[stops, 2], reward, cost, poses, stops, cost, speeds)
+        if cost == math.inf:
+            return tour
+        trajectory, seconds = measured(timing, self._refiner.edges, path)
+        seconds[stops[:-1]] += dwell[:-1]
+        times = np.cumsum(np.append(end_seconds(timing, ENTRY, path[0, 2]), seconds))
+        duration = float(times[-1] + end_seconds(timing, EXIT, path[-1, 2]))
+        return replace(
+            tour, length=trajectory.length, duration=duration, times=times, trajectory=trajectory
+        )
+
+    def polished(self, tour: Tour, windows: Floats) -> Tour:
+        """A tour refined further."""
+        self._remember_detours(tour)
+        return self.refined(tour.order, stop_poses(tour), windows)
 
     def set_tour(self, tour: Tour) -> None:
         """Make the route follow a tour exactly, and go on from there with freely chosen poses."""
         problem, settings, route = self.problem, self.legs.settings, self.route
         settings["mode"] = Mode.CONTINUOUS
         settings["zoned"] = settings["start_turns"] = settings["end_turns"] = False
-        poses = [tour.poses[tour.stops], np.sin(tour.headings), np.cos(tour.headings)]
+        poses = [np.nan_to_num(stop_poses(tour)), problem.heights[tour.order]]
+        poses += [np.sin(tour.headings), np.cos(tour.headings)]
         route.poses[tour.order] = np.column_stack(poses)[:, None]
         build_route(self.legs, route, tour.order, np.zeros(0, np.int64))
-        steps = np.add.reduceat(leg_lengths(tour.poses, problem.rho), tour.stops[:-1])
+        steps = self._steps(tour)
         route.links["step"][tour.order[1:]] = route.links["kept_step"][tour.order[1:]] = steps
         route.totals["length"] = route.kept["length"] = steps.sum()
-        settings["start_turns"], settings["end_turns"] = self._domains[:2, TURNS]
+        if not problem.speed_varies:  # At rest, a heading costs nothing.
+            settings["start_turns"], settings["end_turns"] = self._domains[:2, TURNS]
+        self._remember_detours(tour)
 
     def check(self, pairs: Indices) -> bool:
         """Give these legs their true lengths round the zones. False if others had to make room."""
@@ -92,6 +133,26 @@ class Solution:
         correct_legs(legs, roadmap, self._connectors, pairs)
         return bool(fits)
 
+    def _steps(self, tour: Tour) -> Floats:
+        """What each of a tour's legs costs, with its detours and half the dwell at either end."""
+        if tour.times is None:
+            return np.add.reduceat(leg_lengths(tour.poses, self.problem.rho), tour.stops[:-1])
+        halfway = (tour.times[tour.stops] + self.problem.dwell[tour.order] / 2)[1:-1]
+        return np.diff(np.concatenate([[0], halfway, [tour.cost]]))
+
+    def _remember_detours(self, tour: Tour) -> None:
+        if tour.speeds is not None and self.problem.speed_varies:
+            rows = np.column_stack([tour.poses, tour.speeds, np.zeros(len(tour.poses))])
+            self._refiner.corners.remember(rows, tour.stops)
+
+    def _end_costs(self, end: int, headings: Floats) -> Floats:
+        """What each sample of the start or the end costs. A fixed heading is the first."""
+        problem, timing = self.problem, self.problem.timing
+        costs = end_seconds(timing, (ENTRY, EXIT)[end], headings) if timing else np.zeros(WIDTH)
+        if problem.end_headings(None, None)[end] is not None:
+            costs[1:] = self.legs.settings["big_m"]
+        return costs
+
     def _build(self, route: Route, order: Indices) -> Indices:
         settings = self.legs.settings
         settings["mode"] = Mode.SAMPLED if self.problem.rho else Mode.EUCLIDEAN
@@ -105,6 +166,22 @@ class Solution:
     def _forget_legs(self) -> None:
         self.legs.tags[:] = self.legs.checks[:] = EMPTY
         self.legs.settings["checked"] = self.legs.settings["detoured"] = 0
+
+
+def _sampled_speeds(problem: Problem, tuning: SearchParameters, levels: int) -> Floats:
+    """Each level's speed at each point. Where points lie close together, all are slow."""
+    motion = problem.motion
+    if not (motion and motion.acceleration):
+        return problem.limits[None]
+    near = nearest_neighbours(problem.xy, 5)[:, 1:]
+    gaps = np.linalg.norm(problem.xy[near] - problem.xy[:, None], axis=2)
+    radii = tuning.fast_radius * (gaps.mean(axis=1) + 2 * problem.radii)
+    fastest = np.minimum(motion.speed * np.sqrt(radii / problem.rho), problem.limits)
+    # The slowest leaves room to stop at the ends, and to keep to the neighbours' limits.
+    to_ends = np.linalg.norm(problem.xy[:2] - problem.xy[:, None], axis=2)
+    room = np.hstack([to_ends, gaps + problem.limits[near] ** 2 / motion.acceleration]).min(axis=1)
+    slowest = np.minimum(tuning.slow_share * fastest, np.sqrt(motion.acceleration * room))
+    return np.linspace(fastest, slowest, levels)
 
 
 def _first_headings(problem: Problem, offset: float) -> Floats:

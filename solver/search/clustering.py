@@ -22,7 +22,7 @@ def coarse_route(
     task: SearchTask, neighbours: Neighbours, random: np.random.Generator
 ) -> tuple[Indices, float] | None:
     """An order of centres, new each time, and their clusters' reward. None for a small field."""
-    problem, tuning = task.problem, task.parameters
+    problem, tuning, motion = task.problem, task.parameters, task.problem.motion
     count = min(tuning.most_clusters, (len(problem) - 2) // tuning.cluster_size)
     if count < tuning.least_clusters or not problem.rewards.any():
         return None
@@ -32,7 +32,10 @@ def coarse_route(
         problem.only(points),
         rewards=np.concatenate([[0, 0], np.bincount(clusters, problem.rewards[2:])]),
         required=np.append([False, False], np.bincount(clusters, problem.required[2:]) > 0),
+        capacity=np.inf,
         rho=0.0,
+        motion=motion and replace(motion, acceleration=None),
+        budget=problem.budget - (np.min(motion.entry) + np.min(motion.exit) if motion else 0),
         roadmap=problem.roadmap and problem.roadmap._replace(rho=0.0),
     )
     lengths = _service_lengths(problem, neighbours, tuning.service)
@@ -57,7 +60,12 @@ def _service_lengths(problem: Problem, neighbours: Neighbours, service: float) -
     offsets = problem.xy[neighbours[2:, 1:5]] - problem.xy[2:, None]
     spacings = np.linalg.norm(offsets, axis=2).mean(axis=1)
     unshared = spacings / np.maximum(spacings + problem.radii[2:], np.finfo(float).tiny)
-    return service * (spacings + problem.rho / 4) * unshared
+    if not problem.speed_varies:
+        lengths = service * (spacings + problem.rho / 4) * unshared * problem.least_pace
+    else:  # It slows until it turns with a radius of about the spacing.
+        turns = np.sqrt(spacings * np.maximum(spacings, problem.rho))
+        lengths = 1.25 * service * turns * unshared * problem.least_pace
+    return lengths + 2 * service * problem.dwell[2:]
 
 
 def _cluster(problem: Problem, count: int, random: np.random.Generator) -> tuple[Indices, Indices]:

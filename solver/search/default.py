@@ -31,12 +31,12 @@ def search_default(task: SearchTask, base: Tour) -> Tour:
 
 def _first_solo(problem: Problem, limits: Limits) -> Tour | None:
     """A tour of one target, so that what `solo_lengths` promises is kept however narrowly."""
-    nearest = 2 + np.argsort(problem.least_solo_lengths()[2:], kind="stable")[:_SOLOS_TRIED]
+    nearest = 2 + np.argsort(problem.least_solo_costs()[2:], kind="stable")[:_SOLOS_TRIED]
     brief = limits.share(0.5, 1)
     kept = np.union1d([0, 1], nearest)
     maker = TourMaker(problem.only(kept))
     for tour in maker.solos(np.searchsorted(kept, nearest)):
-        if tour.length <= problem.budget:
+        if tour.cost <= problem.budget:
             tour = replace(tour, order=kept[tour.order])
             limits.offer(tour)
             return tour
@@ -48,33 +48,33 @@ def _first_solo(problem: Problem, limits: Limits) -> Tour | None:
 def base_tour(task: SearchTask) -> Tour:
     """A tour of just the required points that fits the budget."""
     problem, direct = task.problem, direct_tour(task.problem)
-    if problem.required.any() and direct.length <= problem.budget:
+    if problem.required.any() and direct.cost <= problem.budget:
         return _required_tour(task)
-    if direct.length == math.inf:
+    if direct.cost == math.inf:
         raise SolverError(
             "no way from the start to the end clears the zones at this turning radius"
         )
-    if direct.length > problem.budget:
-        raise BudgetTooShort(problem.budget, direct.length)
+    if direct.cost > problem.budget:
+        raise BudgetTooShort(problem.budget, direct.cost)
     return direct
 
 
 def _required_tour(task: SearchTask) -> Tour:
     problem, warm = task.problem, task.warm
     kept = np.union1d([0, 1], np.flatnonzero(problem.required))
-    core = replace(problem.only(kept), budget=math.inf)
+    core = replace(problem.only(kept), budget=math.inf, capacity=math.inf)
     core = replace(core, rewards=core.required.astype(float))
     maker = TourMaker(core)
     hint = np.arange(2) if warm is None else np.searchsorted(kept, warm[np.isin(warm, kept)])
     tour = maker.along(with_required(core, hint))
-    if tour.length > problem.budget:
+    if tour.cost > problem.budget:
         quiet = replace(task, problem=core, limits=task.limits.share(1, 1))
         random = np.random.default_rng([task.seed])
         search = Search(quiet, nearest_neighbours(core.xy), random, tour, enough=problem.budget)
         tour = search.run(tour)
-    if tour.length > problem.budget:
+    if tour.cost > problem.budget:
         points = range(2, len(core))
-        lone = [solo.order[1] for solo in maker.solos(points) if solo.length > problem.budget]
-        raise RequiredUnreachable(core.source[lone or points], problem.budget, tour.length)
+        lone = [solo.order[1] for solo in maker.solos(points) if solo.cost > problem.budget]
+        raise RequiredUnreachable(core.source[lone or points], problem.budget, tour.cost)
     order = kept[tour.order]
     return replace(tour, order=order, reward=math.fsum(problem.rewards[order]))

@@ -3,7 +3,7 @@
 import math
 import time
 
-from solver.refinement import LONG_TOUR, QUICK, THOROUGH
+from solver.refinement.refiner import LONG_TOUR, QUICK, THOROUGH
 from solver.search.annealing.anneal import FEASIBLE, INFEASIBLE, ROUNDING
 from solver.search.annealing.annealer import Annealer
 from solver.tour import Tour
@@ -40,7 +40,7 @@ class Incumbent:
         if as_rich and feasible["digest"] != self._refined_hash:
             self._refined_hash = feasible["digest"]
             tour = self._refine_candidate(FEASIBLE)
-            if tour is None or tour.length > self._budget:
+            if tour is None or tour.cost > self._budget:
                 annealer.reject_feasible()
 
     def finish(self) -> Tour | None:
@@ -52,7 +52,7 @@ class Incumbent:
     def polish(self, tour: Tour) -> None:
         """Refine a tour as far as it will go, unless that would take long."""
         if len(tour.order) < LONG_TOUR:
-            self._offer(self._solution.refined(tour.order, tour.poses[tour.stops], THOROUGH))
+            self._offer(self._solution.polished(tour, THOROUGH))
 
     def _try_infeasible(self) -> None:
         infeasible, rejected = self._annealer.infeasible, self._annealer.candidates.rejected
@@ -69,10 +69,10 @@ class Incumbent:
         poses = annealer.candidates.poses[kind] if continuous else solution.poses_for(order)
         tour = solution.refined(order, poses[: len(order)], QUICK, self._budget)
         self.refining_s = time.perf_counter() - began
-        if tour.length == math.inf:
+        if tour.cost == math.inf:
             return None
-        if not continuous and tour.length > 0:
-            loss = annealer.candidates.best[kind]["length"] / tour.length - 1
+        if not continuous and tour.cost > 0:
+            loss = annealer.candidates.best[kind]["length"] / tour.cost - 1
             loss = min(max(loss, 0), self._parameters.most_loss)
             before = annealer.sampling_loss
             annealer.sampling_loss += (0.2 if before else 1) * (loss - before)
@@ -82,8 +82,8 @@ class Incumbent:
 
     def _offer(self, tour: Tour) -> None:
         best = self.best
-        if tour.length <= self._budget and tour.beats(best):
-            if tour.reward > best.reward or tour.length < best.length * (1 - 1e-3):
+        if tour.cost <= self._budget and tour.beats(best):
+            if tour.reward > best.reward or tour.cost < best.cost * (1 - 1e-3):
                 self.improved_at = self._annealer.iterations
             self.best = tour
             self._annealer.limits.offer(tour)

@@ -54,7 +54,7 @@ class Search:
         return incumbent.best
 
     def _has_enough(self) -> bool:
-        return self._enough is not None and self._incumbent.best.length <= self._enough
+        return self._enough is not None and self._incumbent.best.cost <= self._enough
 
     def _has_stagnated(self) -> bool:
         count = len(self._problem)
@@ -109,7 +109,7 @@ class Search:
             found = self._cool(cooling)
             if incumbent.best is not before:
                 tour = incumbent.best
-            elif found and (found.beats(tour) or tour.length > problem.budget):
+            elif found and (found.beats(tour) or tour.cost > problem.budget):
                 tour = found
         if not self._limits.stopped:
             incumbent.polish(tour)

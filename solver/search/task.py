@@ -17,6 +17,7 @@ from solver.problem.model import Problem
 from solver.tour import Tour
 
 _REPORT_EVERY_S = 0.05
+_REPORT_EVERY_SHARE = 0.01
 
 
 @dataclass
@@ -27,11 +28,13 @@ class Limits:
     iterations: int | None
     cancel: Callable[[], bool] | None = None
     progress: Callable[[Tour], None] | None = None
+    share_done: Callable[[float], None] | None = None
     began: float = field(default_factory=time.perf_counter)
     stopped: bool = False
     best: Tour | None = None
     _reported: Tour | None = None
     _reported_at: float = -math.inf
+    _done: float = 0.0
     _lock: threading.RLock = field(default_factory=threading.RLock)
 
     def __post_init__(self) -> None:
@@ -51,7 +54,13 @@ class Limits:
         """The share of its allowance that a thread has used. At 1 it must stop."""
         if self.is_over():
             return 1.0
-        return max(_share(iterations, self.iterations), _share(self.elapsed(), self.seconds))
+        share = max(_share(iterations, self.iterations), _share(self.elapsed(), self.seconds))
+        if self.share_done:
+            with self._lock:
+                if self._done + _REPORT_EVERY_SHARE <= share < 1:
+                    self._done = share
+                    self.share_done(share)
+        return share
 
     def elapsed(self) -> float:
         return time.perf_counter() - self.began
@@ -83,6 +92,8 @@ class Limits:
         if self.progress and self.best and self.best is not self._reported and due:
             self._reported, self._reported_at = self.best, self.elapsed()
             self.progress(self.best)
+        if last and self.share_done:
+            self.share_done(1.0)
 
 
 @dataclass(frozen=True)
@@ -114,7 +125,15 @@ class SearchTask:
             except BaseException:  # An interrupt while waiting.
                 self.limits.stopped = True
                 raise
-        return max(tours, key=lambda tour: (tour.reward, -tour.length))
+        return max(tours, key=lambda tour: (tour.reward, -tour.cost))
+
+
+def suitable_iterations(problem: Problem, effort: float) -> int:
+    """The iterations that suit a problem's size: few for a small one, and bounded for any."""
+    count = len(problem)
+    iterations = min(2500 * count, 200_000 * (count / 250) ** 0.3, 500_000)
+    slowness = 2.0 if problem.speed_varies else 1.5 if problem.motion else 1.0
+    return math.ceil(effort * iterations / slowness)
 
 
 def _share(used: float, allowed: float | None) -> float:

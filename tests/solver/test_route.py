@@ -36,7 +36,9 @@ def annealed(problem, continuous):
 @pytest.mark.parametrize("on_a_grid", [False, True])
 def test_matrices_agree_with_exact_lengths(on_a_grid):
     xy, rewards = uniform_field(0, 12, 6)
-    solution = Solution(checked_problem(xy.round() if on_a_grid else xy, rewards, 99, 1))
+    solution = Solution(
+        checked_problem(xy.round() if on_a_grid else xy, rewards, 99, 1), SearchParameters()
+    )
     solution.set_order(np.array([0, *range(2, 12), 1]))
     legs = solution.legs
     assert (legs.tags != EMPTY).sum() == 22

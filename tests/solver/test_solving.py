@@ -91,7 +91,7 @@ def test_required_points_that_fit_only_one_at_a_time_are_all_named():
         ({"warm_start": [7]}, "warm start"),
         ({"radius": -1}, "radius"),
         ({"start_heading": math.inf}, "start heading"),
-        ({"time_limit": None}, "time limit or an iteration limit"),
+        ({"effort": -1}, "effort must be zero or more"),
         ({"threads": 0}, "threads"),
         ({"seed": -1}, "seed"),
         ({"iterations": 2.5}, "iteration limit"),

@@ -9,14 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import END, START, Floats, Indices, Record, record_type
-from solver.geometry.dubins import pose_of, put_pose
 from solver.jit import helper, inline, kernel
 from solver.parameters import SearchParameters
 from solver.rng import below, scramble, uniform
 from solver.routes.continuous import NOW
 from solver.routes.legs import Legs, is_checked, unordered_key
 from solver.routes.route import Route, commit_or_undo, is_on
-from solver.search.annealing.objective import adapt_weight, penalised
+from solver.search.annealing.objective import adapt_price, adapt_weight, penalised, worth
 from solver.search.annealing.recreate import insert_best, recreate
 from solver.search.annealing.ruin import Moves, ruin
 
@@ -43,7 +42,7 @@ class Candidates(NamedTuple):
     best: Record
     orders: Indices
     poses: Floats
-    """The poses along each order, in CONTINUOUS mode."""
+    """The poses and speeds along each order, in CONTINUOUS mode."""
     rejected: Indices
     """The digests of routes that were refined and did not fit."""
     unchecked: Indices
@@ -128,7 +127,8 @@ def _record(route: Route, candidates: Candidates, kind: int) -> None:
     candidate.size, candidate.digest, point = route.totals.size, digest, START
     for row in range(candidate.size):
         candidates.orders[kind, row] = point
-        put_pose(candidates.poses[kind], row, pose_of(route.poses, point, NOW))
+        for column in range(candidates.poses.shape[2]):
+            candidates.poses[kind, row, column] = route.poses[point, NOW, column]
         point = route.links[point].after
 
 
@@ -140,15 +140,15 @@ def anneal(
 
     Returns the number of legs that wait in `seen.unchecked`.
     """
-    state, totals, settings = moves.state, route.totals, legs.settings
+    state, totals, kept, settings = moves.state, route.totals, route.kept, legs.settings
     settings.fills = 0
     while state.iterations < until and settings.fills < _MOST_FILLS:
         seed, centre = state.seed, state.centre
         _move(legs, route, moves, tuning)
-        gain = (totals.reward - route.kept.reward) * state.weight
-        gain -= penalised(state, totals.length) - penalised(state, route.kept.length)
+        gain = worth(state, totals.reward - kept.reward, kept.load, totals.load - kept.load)
+        gain -= penalised(state, totals.length) - penalised(state, kept.length)
         accepted = gain >= state.temperature * math.log(uniform(state))
-        kind = _kind_of_candidate(totals, seen.best)
+        kind = _kind_of_candidate(totals, seen.best) if totals.load <= state.capacity else NEITHER
         if settings.zoned and (accepted or kind != NEITHER):
             waiting = _list_unchecked(legs, route, seen.unchecked)
             if waiting:
@@ -159,5 +159,6 @@ def anneal(
             _record(route, seen, kind)
         commit_or_undo(route, settings.mode, accepted)
         adapt_weight(state, tuning, totals.length)
+        adapt_price(state, tuning, totals.load)
         state.iterations += 1
     return 0

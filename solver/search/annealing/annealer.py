@@ -41,12 +41,16 @@ class Annealer:
         self.limits, self.parameters = task.limits, task.parameters
         # Room for a gap at each string, two legs at each neighbour, and one spare of each.
         listed = int(task.parameters.strings) + 2 * task.parameters.insertion_neighbours + 5
-        self.solution = Solution(problem)
+        self.solution = Solution(problem, task.parameters)
         self.budget = longest_useful(problem)
         self.sampling_loss = 0.0
         """The share by which refinement has lately shortened a route of sampled headings."""
         self._state = new_record(STATE)
         self._state["seed"] = random.integers(1 << 63)
+        self._state["capacity"] = problem.capacity
+        if problem.capacity < np.inf and (loads := problem.loads[problem.loads > 0]).size:
+            self._state["usual_price"] = price = problem.rewards.sum() / loads.sum()
+            self._state["overload_price"] = price / (2 * task.parameters.load_scale * loads.mean())
         self.moves = Moves(
             state=self._state,
             neighbours=neighbours,
@@ -59,7 +63,7 @@ class Annealer:
         self.candidates = Candidates(
             best=np.zeros(2, CANDIDATE),
             orders=np.zeros((2, count), np.int64),
-            poses=np.zeros((2, count, 3)),
+            poses=np.zeros((2, count, 4)),
             rejected=np.zeros(1 << 14, np.int64),
             unchecked=np.zeros((count, 2), np.int64),
         )
@@ -77,7 +81,9 @@ class Annealer:
         """Weight reward as if the budget will collect this much. Adaptation does the rest."""
         weight = self.parameters.first_weight * self.budget / (reward or 1.0)
         self._state["weight"] = weight
-        self._state["least_weight"], self._state["most_weight"] = weight * 1e-6, weight * 1e12
+        # Where the capacity binds and the budget does not, nothing else would stop it rising.
+        most = 1e12 if self._state["capacity"] == np.inf else 1e2
+        self._state["least_weight"], self._state["most_weight"] = weight * 1e-6, weight * most
 
     def order_of(self, kind: int) -> Indices:
         return self.candidates.orders[kind, : self.candidates.best[kind]["size"]].copy()

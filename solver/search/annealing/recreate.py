@@ -9,7 +9,7 @@ from solver.rng import uniform
 from solver.routes.continuous import CHOSEN, OFFERED, copy_pose
 from solver.routes.legs import Legs, Mode, distance
 from solver.routes.route import OFF, Route, added, insert, is_on, least_added, remove, saving
-from solver.search.annealing.objective import affordable, penalised
+from solver.search.annealing.objective import affordable, penalised, worth
 from solver.search.annealing.ruin import Moves
 
 _SHORT_ROUTE = 32
@@ -23,8 +23,9 @@ def _nearest_leg(legs: Legs, route: Route, point: int) -> int:
     while a != END:
         b = route.links[a].after
         there = distance(legs.places, b, point)
-        if here + there - route.links[b].step < least:
-            best, least = a, here + there - route.links[b].step
+        extra = (here + there) * legs.places[point].pace - route.links[b].step
+        if extra < least:
+            best, least = a, extra
         a, here = b, there
     return best
 
@@ -118,7 +119,10 @@ def _fill(legs: Legs, route: Route, moves: Moves, tried: int, bias: float) -> No
         if is_on(route, point):
             continue
         if not link.required:
-            gain, room = link.reward * state.weight, state.budget - totals.length
+            gain = worth(state, link.reward, totals.load, link.load)
+            room = state.budget - totals.length
+            if gain <= 0:
+                continue
             bound = affordable(state, totals.length, gain)
             biased = gain * bias if gain * bias < room else room
             if biased > bound or (bias < 1 and biased > 0):
@@ -135,7 +139,8 @@ def _prune(legs: Legs, route: Route, moves: Moves) -> None:
         link = route.links[point]
         if is_on(route, point) and not link.required:
             shorter = penalised(state, totals.length - saving(legs, route, point))
-            if penalised(state, totals.length) - shorter > link.reward * state.weight:
+            gain = worth(state, link.reward, totals.load - link.load, link.load)
+            if penalised(state, totals.length) - shorter > gain:
                 remove(legs, route, link.before, 1)
 
 

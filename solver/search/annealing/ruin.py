@@ -69,7 +69,7 @@ def _two_opt(legs: Legs, route: Route, moves: Moves, worst_ratio: float) -> None
     a, c = gaps[one], gaps[other]
     b, d = links[a].after, links[c].after
     crossed = distance(legs.places, a, c) + distance(legs.places, b, d)
-    if crossed > worst_ratio * (links[b].step + links[d].step):
+    if crossed * legs.places[a].pace > worst_ratio * (links[b].step + links[d].step):
         return
     if not comes_first(route, a, c):
         a, b, c, d = c, d, a, b

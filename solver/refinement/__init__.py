@@ -1,0 +1,1 @@
+"""Refinement: the best poses for a fixed order, and what that path costs exactly."""

@@ -1,0 +1,1 @@
+"""Legs in seconds: at a constant or a varying speed, in wind and over slopes."""
