@@ -5,6 +5,7 @@ from contextlib import asynccontextmanager
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mavlink_io
@@ -12,6 +13,7 @@ from groundstation import replan
 from groundstation.folder import save_plan
 from groundstation.planning import make_plan
 from missions.request import Budget
+from missions.terrain.ground import Ground
 from missions.zones import CircleZone, Zones
 from tests.tui.console.driver import FRAME, field_plan, in_event_loop
 from tests.tui.situations.operators import OPERATORS, CommandLine, Console, until
@@ -118,6 +120,9 @@ LASTING_ALERTS = [
     ("OFF HEIGHT", {"altitude_m": 30.0}),
     ("OFF PATH", {"position": FRAME.place(300, 300)}),
     ("NOT LANDING", {"mode": "RTL"}),
+    ("TOO LOW", {"mode": "BRAKE", "position": FRAME.place(100, 0), "altitude_m": 6.0}),
+    ("RISING GROUND", {"position": FRAME.place(0, -220), "altitude_m": 40.0}),
+    ("GROUND UNKNOWN", {"mode": "BRAKE", "position": FRAME.place(3000, 0)}),
     ("NO TAKE-OFF", {"current_item": 1, "altitude_m": 0.0}),
 ]
 
@@ -128,9 +133,13 @@ each_operator = pytest.mark.parametrize("kind", OPERATORS)
 def plan():
     """High and with time to spare, so that no order runs its course during a test."""
     request = field_plan().request
+    # Flat, but for a ridge of 60 m to the south of the field.
+    corner, posts = FRAME.place(-500, -500), np.zeros((40, 40))
+    posts[12:14] = 60
     return make_plan(
         replace(
             request,
+            ground=Ground.of("ridge", (corner.lat, corner.lon), (0.00025, 0.0004), posts),
             aircraft=replace(request.aircraft, altitude_m=40),
             budget=Budget(time_s=900),
             zones=Zones((CircleZone("Barn", FRAME.place(-60, 0), 10),)),

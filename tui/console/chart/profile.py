@@ -17,7 +17,7 @@ from tui.console.widgets.tones import styled
 
 _BLOCKS = "▁▂▃▄▅▆▇█"
 _MOST_POINTS = 500
-_COLUMNS_PER_MARK = 4
+_COLUMNS_PER_MARK = 2.5
 _EDGE = 0.13
 """Of a row, kept free above and below, so that the outermost dots are on the canvas."""
 
@@ -88,7 +88,7 @@ class Profile(Easel):
             canvas.write(int(spot[0]), int(spot[1]), "→", "chosen")
         for row, label in zip((0, canvas.rows - 1), axes.labels, strict=True):
             canvas.write(axes.left - len(label) - 1, row, label, "muted")
-        title = styled(f"Height above home, over {metres(round(axes.length_m, -1))}")
+        title = styled(f" Height above home, over {metres(round(axes.length_m, -1))} ")
         if self.border_title != title.markup:
             self.border_title = title
         return canvas
