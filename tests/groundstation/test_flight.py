@@ -11,6 +11,7 @@ from groundstation.rehearse import fly_to_the_end, rehearsal
 from groundstation.report import report_flight
 from mavlink_io import connect
 from missions.errors import OperationError
+from missions.items import Command, Frame, MissionItem
 from missions.target import LatLon
 from sitl import BuiltInSimulator
 from tests.fields import HOME, request_for, scattered
@@ -205,3 +206,23 @@ def test_a_new_route_that_cannot_be_recorded_is_an_alert_until_another_is(plan, 
             flight.resume()
         flight.fly_replan(flight.propose_replan())
         assert "upload" not in flight.status().alerts
+
+
+@pytest.mark.ardupilot
+def test_resume_restores_the_speed_of_the_leg_that_it_is_on(plan, tmp_path):
+    items, first = list(plan.items), plan.route_items[0]
+    for seq, speed_mps in (first + 3, 1.5), (plan.route_items[1] - 3, 3.0):
+        items[seq] = MissionItem(
+            Command.CHANGE_SPEED, params=(1, speed_mps, -1, 0), frame=Frame.MISSION
+        )
+    with launched("ardupilot", replace(plan, items=tuple(items)), tmp_path, speedup=15) as flight:
+
+        def after(seconds):
+            until_s = flight.link.telemetry().boot_time_s + seconds
+            return flight.link.wait_for(lambda now: now.boot_time_s > until_s, 120)
+
+        flight.link.wait_for(lambda now: (now.current_item or 0) > first + 5, 120)
+        flight.hold()
+        assert after(5).groundspeed_mps < 0.4
+        flight.resume()
+        assert after(12).groundspeed_mps == pytest.approx(1.5, abs=0.25)

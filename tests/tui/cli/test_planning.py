@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from tests.fields import HOME
+from tests.groundstation.map.test_orthophoto import write_photo
+
 ROOT = Path(__file__).parents[3]
 
 
@@ -106,3 +109,15 @@ def test_help_imports_nothing_heavy():
     words = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert "rehearse" in words
     assert not {"numpy", "numba", "pymavlink", "textual", "folium", "pyproj"} & set(words)
+
+
+def test_the_map_takes_an_orthophoto_and_gives_it_up(cli, planned):
+    write_photo("near.tif", start=HOME)
+    write_photo("far.tif")
+    page = Path("field/map.html")
+    assert cli("map field --orthophoto near.tif --json").json == {"maps": [str(page)]}
+    refused = cli("map field --orthophoto far.tif")
+    assert refused.status == 2 and "far.tif does not cover the field" in refused.err
+    assert "near.tif" in page.read_text()
+    assert cli("map field --no-orthophoto").status == 0
+    assert "near.tif" not in page.read_text()

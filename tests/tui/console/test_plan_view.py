@@ -11,6 +11,7 @@ from groundstation import planning
 from groundstation.folder import load_plan
 from missions.profiles import load_profile
 from missions.readers import read_targets
+from tests.groundstation.map.test_orthophoto import write_photo
 from tests.tui.console.driver import (
     FRAME,
     console,
@@ -262,3 +263,14 @@ def test_no_two_commands_share_a_key_in_one_view():
         (k, view) for c in COMMANDS.values() for k in c.keys.split() for view in c.views.split()
     ]
     assert len(uses) == len(set(uses))
+
+
+@in_event_loop
+async def test_an_orthophoto_goes_under_the_map():
+    write_photo("survey.tif")
+    async with console(write_plan()) as operator:
+        operator.app.action_run("orthophoto")
+        await operator.choose("Choose a GeoTIFF")
+        await operator.pick("survey.tif")
+        await operator.sees("The map is redrawn")
+    assert "survey.tif" in Path("saved/map.html").read_text()
