@@ -22,10 +22,13 @@ from missions.tracking.model import dynamics_for
 Items = tuple[MissionItem, ...]
 
 _SPEEDS_MPS = range(4, 11)
-_ITERATIONS, _ROUNDS = 40_000, 4
+_ROUNDS = (3_000, 6_000, 10_000, 40_000)
+"""The iterations of each."""
+_CORNER_GAIN = 1.45
+"""A first guess at how much sooner it flies, for not quite stopping at each point."""
 _TICKS_PER_S = 100
-_PRIZE_S = 3
-"""What a unit of reward is worth. Of 2 to 40 s, 2 and 3 gave PyVRP the most."""
+_PRIZES_S = (3, 8, 20)
+"""What a unit of reward may be worth. Each field takes the one that does best in a short trial."""
 
 
 def earlier_release(checkout: Path, xy: Floats, rewards: Floats) -> tuple[Items, float]:
@@ -65,26 +68,47 @@ def plain_waypoints(xy: Floats, rewards: Floats) -> Items:
     ticks = np.round(np.interp(apart_m, [0, *lengths_m], [0, *legs_s]) * _TICKS_PER_S).astype(int)
 
     allowed_s = BATTERY.total * (1 - TIME_MARGIN)
-    budget_s, fitting = allowed_s - idle_s, []
-    for done in range(3 * _ROUNDS):
-        order = _route(places, rewards, ticks, budget_s)
-        flown_s = _modelled_s(xy[order])
-        fitting += [order] * (flown_s <= allowed_s)
-        if fitting and done + 1 >= _ROUNDS:
-            break
-        budget_s *= (allowed_s - 2 - idle_s) / (flown_s - idle_s)
+    budget_s, fitting = _CORNER_GAIN * (allowed_s - idle_s), []
+    trials = {s: _route(places, rewards * s, ticks, budget_s, _ROUNDS[0], []) for s in _PRIZES_S}
+    prize_s, order = max(trials.items(), key=lambda trial: rewards[trial[1]].sum())
+    for iterations in _ROUNDS:
+        order = _route(places, rewards * prize_s, ticks, budget_s, iterations, order)
+        fitting.append(_trimmed(order, xy, rewards, ticks, allowed_s))
+        # A little too long loses less than a little too short, since that is trimmed.
+        budget_s *= 1.01 * (allowed_s - idle_s) / (_modelled_s(xy[order]) - idle_s)
     return _mission(xy[max(fitting, key=lambda order: rewards[order].sum())])
 
 
-def _route(places: Floats, rewards: Floats, ticks: Floats, budget_s: float) -> list[int]:
+def _trimmed(
+    order: list[int], xy: Floats, rewards: Floats, ticks: Floats, allowed_s: float
+) -> list[int]:
+    """The route without the targets that pay least for their time, until it fits."""
+    while _modelled_s(xy[order]) > allowed_s:
+        rows = np.array([-1, *order, -1]) + 1
+        before, at, after = rows[:-2], rows[1:-1], rows[2:]
+        saved = ticks[before, at] + ticks[at, after] - ticks[before, after]
+        order = np.delete(order, np.argmax(saved / rewards[order])).tolist()
+    return order
+
+
+def _route(
+    places: Floats,
+    prizes_s: Floats,
+    ticks: Floats,
+    budget_s: float,
+    iterations: int,
+    warm: list[int],
+) -> list[int]:
     clients = [
-        pyvrp.Client(row, prize=int(reward * _PRIZE_S * _TICKS_PER_S), required=False)
-        for row, reward in enumerate(rewards, 1)
+        pyvrp.Client(row, prize=int(prize_s * _TICKS_PER_S), required=False)
+        for row, prize_s in enumerate(prizes_s, 1)
     ]
     copter = pyvrp.VehicleType(max_distance=int(budget_s * _TICKS_PER_S))
     locations = [pyvrp.Location(x, y) for x, y in places]
     data = pyvrp.ProblemData(locations, clients, [pyvrp.Depot(0)], [copter], [ticks], [ticks])
-    best = pyvrp.solve(data, pyvrp.stop.MaxIterations(_ITERATIONS), collect_stats=False).best
+    first = pyvrp.Solution(data, [warm]) if warm else None
+    stop = pyvrp.stop.MaxIterations(iterations)
+    best = pyvrp.solve(data, stop, collect_stats=False, initial_solution=first).best
     return [visit.idx for visit in best.routes()[0] if visit.is_client()]
 
 
