@@ -164,8 +164,8 @@ class Circuit:
         if self.ground is None:
             return True
         needed = np.minimum((heights - runway_m) / 2, _LEAST_CLEARANCE_M) - _RUNWAY_BUMPS_M
-        # Where the model has no ground, the way is not known to be clear.
-        return bool((heights - self.ground.highest(points, within_m) >= needed).all())
+        ground = self.ground.require(points, within_m, "the plane's way up or down")
+        return bool((heights - ground >= needed).all())
 
     def _run_out(self, length_m: float) -> DubinsPath | None:
         end, direction = pose_of(self.path.poses[-1])
@@ -200,7 +200,7 @@ class Circuit:
             yield direct
         circle_m = math.tau * self.router.rho_m
         # Further circles gain the height to clear a hill.
-        for circles in range(extra_m <= 0, 1 + _MOST_EXTRA_CIRCLES * bool(self.ground)):
+        for circles in range(int(extra_m <= 0), 1 + _MOST_EXTRA_CIRCLES * bool(self.ground)):
             detours = self._detours(start, end, max(extra_m, 0.0) + circles * circle_m)
             ways = (way for way in map(self.router.through, detours) if way)
             yield from sorted((w for w in ways if w.length_m >= length_m), key=lambda w: w.length_m)
@@ -224,12 +224,17 @@ def plan_circuit(shaper: Shaper, run_out_m: float) -> Circuit:
     given = request.mission.runway_deg
     into_wind = request.wind.from_deg if request.wind.speed_mps > 0 else 0.0
     turns = sorted(range(-150, 181, 30), key=abs)
-    blocked = []
+    blocked: list[_Blocked] = []
+    gaps: list[InputError] = []
     for heading in [into_wind + turn for turn in turns] if given is None else [given]:
         try:
             return Circuit(shaper, heading % 360, run_out_m)
         except _Blocked as error:
             blocked.append(error)
+        except InputError as error:  # The model of the ground may reach far enough another way.
+            gaps.append(error)
+    if gaps:
+        raise gaps[0]
     by, part = blocked[0].by, blocked[0].part
     if given is None:
         if len({error.by for error in blocked}) > 1:

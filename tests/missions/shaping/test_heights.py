@@ -158,6 +158,15 @@ def test_a_hill_off_the_runway_is_refused_or_avoided(top, finish, part):
     assert 20 < takeoff_heading_deg(plane_plan(shape, mission=MissionOptions(finish))) < 340
 
 
+def test_a_void_off_the_runway_is_never_taken_for_level_ground():
+    def holed(points):
+        return np.where(abs(points - 300j) < 60, np.nan, 0.0)
+
+    with pytest.raises(InputError, match="no ground under the plane's way up"):
+        plane_plan(holed, mission=MissionOptions(runway_deg=0))
+    assert 20 < takeoff_heading_deg(plane_plan(holed)) < 340
+
+
 def test_a_plane_circles_to_climb_out_of_a_bowl():
     def bowl(points):
         return np.clip(0.6 * (abs(points) - 600), 0, 250)
