@@ -8,6 +8,7 @@ from groundstation.planning.terrain.hazards import CEILING_SLACK_M
 from groundstation.planning.terrain.overflight import Overflight
 from missions.errors import setting
 from missions.frame import LocalFrame
+from missions.plan import Plan
 from missions.request import PlanRequest
 from missions.terrain.local import LocalGround
 from missions.tuning import full_tuning
@@ -64,11 +65,21 @@ def at_fault(flight: Overflight) -> list[int]:
     shares = np.array([visit.distance_m for visit in plan.route]) / max(plan.length_m, 1)
     visits_m = first_m + shares * (last_m - first_m)
     ranges_m = abs(plan.course.frame.to_points(visit.point for visit in plan.route) - flight.home)
+    ranges_m *= [not visit.target.required for visit in plan.route]  # Blame an optional one first.
     numbers: list[int] = []
     for first, last in np.searchsorted(visits_m, flight.along_m[stretches]) if plan.route else ():
         beside = [number for number in (first - 1, first) if 0 <= number < len(visits_m)]
         numbers += range(first, last) or [max(beside, key=ranges_m.__getitem__)]
     return [plan.route[number].index for number in dict.fromkeys(numbers)]
+
+
+def off_the_sound_part(plan: Plan, faulty: Collection[int]) -> list[int]:
+    """Every optional target but those before the first fault, or those after the last."""
+    numbers = [number for number, visit in enumerate(plan.route) if visit.index in faulty]
+    parts = plan.route[: numbers[0]], plan.route[numbers[-1] + 1 :]
+    richer = max(parts, key=lambda part: sum(visit.target.reward for visit in part))
+    others = set(candidates(plan.request)) - {visit.index for visit in richer}
+    return [index for index in others if not plan.targets[index].required]
 
 
 def out_of_reach(request: PlanRequest, faulty: Collection[int]) -> Reasons:
@@ -78,13 +89,12 @@ def out_of_reach(request: PlanRequest, faulty: Collection[int]) -> Reasons:
     """
     is_plane = not request.aircraft.kind.hovers and request.follows_ground
     why = "a plane cannot descend and climb so steeply" if is_plane else "the ground falls away"
-    reason = f"cannot be reached under the ceiling of {request.ceiling_m:g} m (" + setting(
-        "ceiling"
-    )
+    reason = f"is on no route found that keeps the ceiling of {request.ceiling_m:g} m ("
     deep = _beyond_deep_ground(request)
-    return dict.fromkeys(
-        sorted({*faulty, *(deep if deep & {*faulty} else ())}), reason + f"): {why}"
-    )
+    if deep.isdisjoint(faulty):
+        deep = set()
+    optional = {index for index in deep if not request.targets[index].required}
+    return dict.fromkeys(sorted({*faulty, *optional}), reason + setting("ceiling") + f"): {why}")
 
 
 def _beyond_deep_ground(request: PlanRequest) -> set[int]:

@@ -126,8 +126,8 @@ def straight_returns(
     clearances_m = returns.clearances_m(rules)
     subject = "the autopilot's own straight return (RTL, or a failsafe)"
     each_m, low_m = clearances_m.min(axis=1), margin_m(flight.plan) * _LOW_SHARE
-    # One that is never lower than where it began adds nothing to what is said of the flight.
-    is_low = each_m < np.minimum(low_m, np.maximum(clearances_m[:, 0] - 1, 1e-9))
+    # One that is no lower than the flight itself adds nothing to what is said of that.
+    is_low = (each_m < min(low_m, clearances_m[:, 0].min() - 1)) | (each_m <= 0)
     if is_low.any():
         worst = int(np.argmin(np.where(is_low[:, None], clearances_m, np.inf)))
         least_m = clearances_m.flat[worst]
@@ -141,7 +141,7 @@ def straight_returns(
         )
     elif ceiling_m and (top_m := _top_m(returns, rules)) > ceiling_m + CEILING_SLACK_M:
         detail = f"The ceiling does not bind {subject}, which goes up to {top_m:.0f} m over the "
-        yield Hazard(False, detail + "ground.", "Order one only if you must.")
+        yield Hazard(False, detail + "ground.", "Allow for that, or leave out the lowest ground.")
     if (unknown := np.isnan(returns.ground_m).any(axis=1)).any():
         detail = (
             f"From {_share(unknown)} of the flight, {subject} crosses ground that "
@@ -188,12 +188,17 @@ def _return_advice(returns: Returns, known: Collection[str]) -> str:
         coneless = rules.retuned(return_cone_slope=0)
         if (other := returns.clearing_altitude(coneless, margin))[1] > least_m + 1:
             rules, (altitude_m, least_m), also = coneless, other, " and RTL_CONE_SLOPE to 0"
-    if least_m <= max(returns.clearances_m(returns.rules).min() + 1, 0):
-        return (
+    now_m = returns.clearances_m(returns.rules).min(axis=1)
+    if least_m <= max(now_m.min() + 1, 0):
+        advice = (
             "No return altitude mends that, as it cannot climb in time. Raise "
             + setting("altitude")
             + ", take off from higher ground, or leave out the targets beyond that place."
         )
+        then_m = returns.clearances_m(rules.retuned(return_altitude=altitude_m)).min(axis=1)
+        if ((now_m <= 0) & (then_m > 0)).any():
+            advice += f" {set_return_altitude(plan, altitude_m, known)}{also} for the rest."
+        return advice
     if altitude_m > returns.rules.fence_top_m:
         also += (
             f", and raise FENCE_ALT_MAX by {math.ceil(altitude_m - returns.rules.fence_top_m)} m"

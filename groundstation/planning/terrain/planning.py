@@ -16,8 +16,8 @@ from missions.request import PlanRequest
 from missions.text import name_some
 from missions.tuning import full_tuning
 
-_FREE_ROUNDS, _MOST_ROUNDS = 3, 6
-"""After the free rounds no new target may join the route, so that it soon settles."""
+_FREE_ROUNDS, _MOST_ROUNDS = 3, 8
+"""After the free rounds the route is cut back to a part that kept the ceiling, to settle soon."""
 _MOST_SKIP_WARNINGS = 8
 
 
@@ -30,9 +30,8 @@ def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]
         too_high = setting("altitude", f"{altitude_m:g}") + " is above "
         raise InputError(too_high + setting("ceiling", f"{request.ceiling_m:g}"))
     skipped = _skippable(request, ceiling.ruled_out(request))
-    passed_over: set[int] = set()
     for round_number in range(1, _MOST_ROUNDS + 1):
-        left = without(request, passed_over | skipped.keys())
+        left = without(request, skipped)
         try:
             plan = attempt(left)
         except NoTargetFits as error:
@@ -47,9 +46,9 @@ def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]
         faulty = ceiling.at_fault(flight) if flight and request.ceiling_m else []
         if not faulty or round_number == _MOST_ROUNDS or any(hazard.grave for hazard in found):
             break
+        if round_number > _FREE_ROUNDS:
+            faulty += ceiling.off_the_sound_part(plan, faulty)
         skipped |= _skippable(request, ceiling.out_of_reach(plan.request, faulty))
-        if round_number >= _FREE_ROUNDS:
-            passed_over = set(range(len(request.targets))) - {visit.index for visit in plan.route}
 
     found += hazards.high_flight(flight) if flight else ()
     if grave := next((hazard for hazard in found if hazard.grave), None):

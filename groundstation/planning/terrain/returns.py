@@ -77,21 +77,21 @@ class Returns(ABC):
     def clearing_altitude(self, rules: ReturnRules, margin_m: float) -> tuple[int, float]:
         """The lowest round return altitude that keeps the margin, and the clearance that it gives.
 
-        Where none does, it is the lowest that comes near the best that can be had.
+        A return that can keep no such margin is brought near the best that it can have.
         """
 
-        def least_m(steps: int) -> float:
+        def each_m(steps: int) -> Floats:
             higher = rules.retuned(return_altitude=steps * _ALTITUDE_STEP_M)
-            return float(self.clearances_m(higher).min())
+            return np.asarray(self.clearances_m(higher).min(axis=1))
 
         top_m = max(np.nanmax(self.ground_m) + margin_m, self.starts.heights_m.max())
         low, high = 0, math.ceil((top_m + abs(rules.offset_m)) / _ALTITUDE_STEP_M) + 1
-        best_m = least_m(high)
-        wanted_m = margin_m if best_m >= margin_m else best_m - 1
+        best_m = each_m(high)
+        wanted_m = np.where(best_m >= margin_m, margin_m, best_m - 1)
         while high - low > 1:
             middle = (low + high) // 2
-            low, high = (low, middle) if least_m(middle) >= wanted_m else (middle, high)
-        return high * _ALTITUDE_STEP_M, least_m(high)
+            low, high = (low, middle) if (each_m(middle) >= wanted_m).all() else (middle, high)
+        return high * _ALTITUDE_STEP_M, float(each_m(high).min())
 
 
 class CopterReturns(Returns):

@@ -141,7 +141,7 @@ def test_a_level_flight_leaves_a_valley_and_what_is_beyond_it_in_one_more_round(
     assert visited(plan) == ["T0"] and len(attempts) == 2
     assert heights_above_ground(plan)[1] <= 50
     assert "under the level flight" in warning(plan, "'T1'")
-    assert "cannot be reached under the ceiling" in warning(plan, "'T4'")
+    assert "no route found that keeps the ceiling" in warning(plan, "'T4'")
 
 
 def test_a_plane_skips_a_target_in_a_gorge_to_keep_its_ceiling():
