@@ -57,9 +57,7 @@ def at_fault(flight: Overflight) -> list[int]:
     They are those passed while it is too high, or else the further from home of the two beside.
     """
     plan, ceiling_m = flight.plan, flight.plan.request.ceiling_m or np.inf
-    edges = np.diff(
-        flight.above_ground_m > ceiling_m + CEILING_SLACK_M, prepend=False, append=False
-    )
+    edges = np.diff(flight.over(ceiling_m + CEILING_SLACK_M), prepend=False, append=False)
     stretches = np.flatnonzero(edges).reshape(-1, 2) - np.arange(2)
     first_m, last_m = flight.along_m[flight.route][[0, -1]]
     shares = np.array([visit.distance_m for visit in plan.route]) / max(plan.length_m, 1)

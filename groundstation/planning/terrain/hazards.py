@@ -73,7 +73,7 @@ def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -
             "the flight", flight.ground.frame.place(point.real, point.imag)
         )
         advice = "Use a model that covers it, or leave out the targets there."
-        yield Hazard(True, gap.message + ".", advice)
+        yield Hazard(True, "The flight cannot be checked, as " + gap.message + ".", advice)
         return
     if request.aircraft.kind.needs_runway:
         yield from _low_on_runway(flight)
@@ -105,9 +105,11 @@ def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -
 
 def high_flight(flight: Overflight, slack_m: float = CEILING_SLACK_M) -> Iterator[Hazard]:
     """The mission's own flight against the stated ceiling, or else the usual one."""
-    ceiling_m, top = flight.plan.request.ceiling_m, int(np.nanargmax(flight.above_ground_m))
-    if (top_m := flight.above_ground_m[top]) <= (ceiling_m or USUAL_CEILING_M) + slack_m:
+    ceiling_m = flight.plan.request.ceiling_m
+    if not (is_over := flight.over((ceiling_m or USUAL_CEILING_M) + slack_m)).any():
         return
+    top = int(np.argmax(np.where(is_over, flight.above_ground_m, 0)))
+    top_m = flight.above_ground_m[top]
     detail = f"The flight is {top_m:.0f} m over the ground, {flight.where(flight.points[top])}, "
     lower, ceiling = "Lower " + setting("altitude"), setting("ceiling")
     if ceiling_m:
@@ -190,7 +192,7 @@ def _return_advice(returns: Returns, known: Collection[str]) -> str:
             rules, (altitude_m, least_m), also = coneless, other, " and RTL_CONE_SLOPE to 0"
     now_m = returns.clearances_m(returns.rules).min(axis=1)
     if least_m <= max(now_m.min() + 1, 0):
-        advice = (
+        advice: str = (
             "No return altitude mends that, as it cannot climb in time. Raise "
             + setting("altitude")
             + ", take off from higher ground, or leave out the targets beyond that place."

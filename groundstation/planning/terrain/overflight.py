@@ -94,6 +94,11 @@ class Overflight:
         up = np.flatnonzero(is_up)
         return slice(int(up[0]), int(up[-1]) + 1)
 
+    def over(self, limit_m: float) -> np.ndarray:
+        """Which samples are higher than this above the ground. A hover is where it is."""
+        is_over = self.above_ground_m > limit_m
+        return is_over & ~(np.logical_and.accumulate(is_over) & self.plan.request.mission.airborne)
+
     def spread(self, count: int) -> np.ndarray:
         """The indices of up to this many samples, evenly spread over the part aloft."""
         return np.unique(np.linspace(self.aloft.start, self.aloft.stop - 1, count).astype(int))

@@ -30,6 +30,7 @@ def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]
         too_high = setting("altitude", f"{altitude_m:g}") + " is above "
         raise InputError(too_high + setting("ceiling", f"{request.ceiling_m:g}"))
     skipped = _skippable(request, ceiling.ruled_out(request))
+    last_try: list[str] = []
     for round_number in range(1, _MOST_ROUNDS + 1):
         left = without(request, skipped)
         try:
@@ -38,14 +39,16 @@ def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]
             if not skipped:
                 raise
             rest = error.message if ceiling.candidates(left) else "there is no target to visit."
-            raise NoTargetFits(Message(" ").join([rest, *_skips(request, skipped)])) from error
-        flight = (
-            Overflight.of(plan, plan.ground) if plan.ground and plan.predicted_heights_m else None
-        )
+            raise NoTargetFits(
+                Message(" ").join([rest, *last_try, *_skips(request, skipped)])
+            ) from error
+        flight = Overflight.of(plan, plan.ground) if plan.ground else None
         found = list(_own_flight(plan, flight))
-        faulty = ceiling.at_fault(flight) if flight and request.ceiling_m else []
-        if not faulty or round_number == _MOST_ROUNDS or any(hazard.grave for hazard in found):
+        if not (flight and request.ceiling_m) or any(hazard.grave for hazard in found):
             break
+        if round_number == _MOST_ROUNDS or not (faulty := ceiling.at_fault(flight)):
+            break
+        last_try = ["On the last route tried: " + high.text for high in hazards.high_flight(flight)]
         if round_number > _FREE_ROUNDS:
             faulty += ceiling.off_the_sound_part(plan, faulty)
         skipped |= _skippable(request, ceiling.out_of_reach(plan.request, faulty))
