@@ -21,7 +21,12 @@ from missions.terrain.ground import east_of
 from missions.terrain.sheet import PixelReader, without_voids
 from missions.units import LENGTHS_M
 
-_GDAL = {"GDAL_CACHEMAX": 32_000_000, "GTIFF_REPORT_COMPD_CS": True, "PROJ_NETWORK": "OFF"}
+_GDAL = {
+    "GDAL_CACHEMAX": 32_000_000,
+    "GTIFF_REPORT_COMPD_CS": True,
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",  # Not even for a file beside it that names a URL.
+}
+_GPS_RADIUS_M, _PLACED_TO_M = 6_378_137.0, 4.0
 _MOST_BLOCK_BYTES = 150_000_000
 _SURVEY_FEET = ("ussurveyfoot", "ussurveyfeet", "usft", "ftus", "footus", "usfoot", "usfeet")
 _UNITS_M = (
@@ -97,15 +102,26 @@ class GeoTiff:
             columns, rows = _affine(self._to_pixel, x, y)
         return rows - 0.5, columns - 0.5
 
-    @property
-    def assumption(self) -> str | None:
-        """What was taken for granted about its unit, where that may well be wrong."""
-        if self._unit or self._upward_m or self._plane_m == 1:
-            return None
-        return (
-            f"{self.name} does not state the unit of its heights. They were read in that of its "
-            f"grid, {self._crs.axis_info[0].unit_name}: check the elevation of home."
-        )
+    def doubts(self) -> Iterator[str]:
+        """What was taken for granted about its unit and its place, where that may be wrong."""
+        if not (self._unit or self._upward_m or self._plane_m == 1):
+            yield (
+                f"{self.name} does not state the unit of its heights. They were read in that of "
+                f"its grid, {self._crs.axis_info[0].unit_name}: check the elevation of home."
+            )
+        self.degrees(np.array([self.shape[0] / 2]), np.array([self.shape[1] / 2]))
+        try:
+            accuracy_m = self._to_degrees.get_last_used_operation().accuracy
+        except ProjError:
+            accuracy_m = self._to_degrees.accuracy
+        ellipsoid = self._crs.ellipsoid
+        is_modern = ellipsoid and abs(ellipsoid.semi_major_metre - _GPS_RADIUS_M) < 1
+        if accuracy_m > _PLACED_TO_M or (accuracy_m < 0 and not is_modern):
+            amount = f"{accuracy_m:g} m" if accuracy_m > 0 else "hundreds of metres"
+            yield (
+                f"{self.name} may lie {amount} from where GPS would put it, as no better shift "
+                f"from {self._crs.name} to WGS 84 is at hand."
+            )
 
     @contextmanager
     def opened(self) -> Iterator[PixelReader]:

@@ -14,7 +14,16 @@ from missions.frame import Floats, Located
 from missions.terrain import srtm
 from missions.terrain.cache import cache_folder
 from missions.terrain.ground import Ground, Spot, lacks, no_ground
-from missions.terrain.resampling import Grid, grid_for, is_on, lay, part_within, pixel_m, standing_m
+from missions.terrain.resampling import (
+    FINE_M,
+    Grid,
+    grid_for,
+    is_on,
+    lay,
+    part_within,
+    pixel_m,
+    standing_m,
+)
 from missions.terrain.sheet import Sheet, Window
 from missions.text import name_some
 
@@ -36,7 +45,9 @@ def read_ground(path: Path, window: Window, stands: Sequence[Located]) -> Ground
         surveys = _surveys(sheets)
         grid = grid_for(surveys[0][0], window)
         is_raised = not all(is_on(sheet, grid) for sheet in sheets)
-        posts, elevations = _join(surveys, grid, stands if is_raised else (), warnings)
+        has_spots = is_raised or max(pixel_m(surveys[0][0])) < FINE_M
+        measured = stands if has_spots or len(surveys) > 1 else ()
+        posts, elevations = _join(surveys, grid, measured, warnings)
     except OSError as error:
         raise InputError(f"cannot read {error.filename or path}: {error.strerror}") from error
     if is_raised:
@@ -45,11 +56,11 @@ def read_ground(path: Path, window: Window, stands: Sequence[Located]) -> Ground
     warnings += [f"Left out of the terrain: {fault}." for fault in faults[:3]]
     ground = replace(
         Ground.of(name, (grid.south, grid.west), (grid.lat_step, grid.lon_step), posts),
-        spots=tuple(spot for spot in spots if not math.isnan(spot.elevation_m)),
+        spots=tuple(spot for spot in spots if has_spots and not math.isnan(spot.elevation_m)),
         lacking=tuple(lacking),
         warnings=tuple(warnings),
     )
-    if math.isnan(ground.standing_m(stands[0])):
+    if math.isnan(elevations[0] if has_spots else ground.standing_m(stands[0])):
         gap = ground.gap("home", stands[0])
         raise InputError(gap.message + f". Also, {faults[0]}") if faults else gap
     return ground
@@ -130,7 +141,7 @@ def _rasters(
     # A survey's folder holds its orthophoto too, which is no fault.
     faults += pictures if alone and not rasters else []
     near = [raster for raster in rasters if part_within(raster, window)]
-    warnings += [raster.assumption for raster in near if raster.assumption][:1]
+    warnings += [doubt for raster in near for doubt in raster.doubts()][:2]
     return list(near)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from missions.frame import Floats, Located
 from missions.terrain.ground import between_posts, degree_m, east_of
-from missions.terrain.sheet import PixelReader, Sheet, Window
+from missions.terrain.sheet import Sheet, Window
 
 _MOST_OWN_POSTS = 1_000_000
 _MOST_POSTS = 360_000
@@ -22,8 +22,9 @@ _FINEST_STEP_M = 1.0
 _POSTS_PER_PIXEL = 4
 _THINNED_FROM = 1.5
 """From this many pixels to a step, no pixel spans more than two cells, however it is turned."""
-_FINE_M = 5.0
+FINE_M = 5.0
 """Smaller pixels tell a tree from the ground beside it."""
+_SHORE_M = 10.0
 _CHUNK_PIXELS = 2_000_000
 _KNOTS = 17
 
@@ -104,7 +105,25 @@ def is_on(sheet: Sheet, grid: Grid) -> bool:
 
 
 def lay(sheets: Sequence[Sheet], grid: Grid) -> Floats:
-    """The posts that sheets of one pixel size give between them."""
+    """The posts that sheets of one pixel size give between them.
+
+    Zero is the sea only where the land comes down to it. Elsewhere it fills what was not surveyed.
+    """
+    has_zeros = False
+
+    def without_zeros(values: Floats) -> Floats:
+        nonlocal has_zeros
+        if (zeros := values == 0).any():
+            values[zeros], has_zeros = np.nan, True
+        return values
+
+    posts = _lay(sheets, grid, without_zeros)
+    if has_zeros and np.fmin.reduce(posts, axis=None) < _SHORE_M:
+        return _lay(sheets, grid, lambda values: values)
+    return posts
+
+
+def _lay(sheets: Sequence[Sheet], grid: Grid, cleaned: Callable[[Floats], Floats]) -> Floats:
     posts = np.full(grid.shape, np.nan, np.float32)
     # A border of cells takes what falls outside the grid.
     cells = np.full(np.add(grid.shape, 3), np.nan, np.float32)
@@ -115,11 +134,11 @@ def lay(sheets: Sequence[Sheet], grid: Grid) -> Floats:
             continue
         with sheet.opened() as read:
             if not thinned:
-                np.fmax(posts, _sample(sheet, read, part, grid), out=posts)
+                np.fmax(posts, _sample(sheet, cleaned(read(*part)), part, grid), out=posts)
             if thinned or not is_on(sheet, grid):
                 pool = [max(int(step_m / size_m / 2), 1) for size_m in pixel_m(sheet)]
                 for chunk in _chunks(part, sheet.block):
-                    _raise_cells(cells, sheet, read(*chunk), chunk, grid, pool, thinned)
+                    _raise_cells(cells, sheet, cleaned(read(*chunk)), chunk, grid, pool, thinned)
     around = cells[1:-2, 1:-2], cells[1:-2, 2:-1], cells[2:-1, 1:-2], cells[2:-1, 2:-1]
     if thinned:
         return np.asarray(reduce(np.maximum, around), float)
@@ -137,15 +156,15 @@ def standing_m(sheet: Sheet, place: Located) -> float:
     )
     with sheet.opened() as read:
         values = read(rows, columns)
-    if max(pixel_m(sheet)) < _FINE_M:
+    if max(pixel_m(sheet)) < FINE_M:
         return float(np.fmin.reduce(values, axis=None))
     return float(_between_pixels(values, y - rows.start, x - columns.start)[0])
 
 
-def _sample(sheet: Sheet, read: PixelReader, part: tuple[slice, slice], grid: Grid) -> Floats:
+def _sample(sheet: Sheet, values: Floats, part: tuple[slice, slice], grid: Grid) -> Floats:
     rows, columns = (np.arange(size, dtype=float) for size in grid.shape)
     y, x = _smoothly(lambda r, c: sheet.pixels(*grid.degrees(r, c)), rows, columns)
-    values, y, x = read(*part), y - part[0].start, x - part[1].start
+    y, x = y - part[0].start, x - part[1].start
     # A post that is a pixel takes nothing from its neighbours, not even a void.
     row, column = np.rint(y), np.rint(x)
     exact = (np.abs(y - row) < 1e-3) & (np.abs(x - column) < 1e-3)

@@ -111,6 +111,4 @@ class SrtmTile:
     def opened(self) -> Iterator[PixelReader]:
         with self.path.open("rb") as file:
             tile = read_tile(file, self.name)
-        if not tile.any():  # A filler for a tile that was not to be had.
-            tile = np.broadcast_to(np.nan, self.shape)
         yield lambda rows, columns: without_voids(tile[rows, columns].astype(np.float32))

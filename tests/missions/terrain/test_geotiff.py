@@ -60,7 +60,8 @@ def test_heights_with_no_unit_on_a_grid_in_feet_are_feet_and_the_plan_says_so(ra
 @pytest.mark.parametrize(
     "how",
     [
-        {"nodata": 0, "edit": with_block(0)},
+        {"nodata": 99, "edit": with_block(99)},
+        {"edit": with_block(0)},
         {"edit": with_block(np.nan)},
         {"edit": with_block(-9999)},
         {"edit": with_block(3.4e38)},
@@ -75,6 +76,17 @@ def test_a_void_is_never_ground(raster, how, pixel):
     assert np.isnan(local.at(void)) and np.isfinite(local.at(beside))
     with pytest.raises(InputError, match=r"no ground under the route .* void"):
         local.require(np.append(beside, void), 3, "the route")
+
+
+def test_zero_is_the_sea_where_the_land_comes_down_to_it(raster):
+    ground = around(raster(edit=lambda m: np.maximum(m - 3000, 0)))
+    assert ground.posts.min() == 0 and ground.posts.max() > 2
+
+
+def test_an_old_datum_with_no_known_shift_gets_a_warning(raster):
+    ground = around(raster(crs="+proj=tmerc +lon_0=9 +ellps=bessel"))
+    assert "may lie hundreds of metres" in ground.warnings[0]
+    assert not around(raster(crs="+proj=tmerc +lon_0=9 +ellps=GRS80")).warnings
 
 
 @pytest.mark.parametrize(("pixel", "turn"), [(0.1, 0), (0.25, 45), (0.6, 20), (1, 0), (10, 30)])
