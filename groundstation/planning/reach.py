@@ -47,7 +47,7 @@ def ground_for(request: PlanRequest, path: Path) -> Ground:
 
 def flight_window(request: PlanRequest) -> Window:
     """All that any route for this request may fly over."""
-    targets, home = _within_reach(request, or_nearest=True), request.home_point
+    targets, home = within_reach(request, or_nearest=True), request.home_point
     turn_m = min(_TURN_RHOS * request.rho_m + request.clearance_m + _SPARE_M, MAX_RANGE_M)
     ends_m = turn_m
     if request.aircraft.kind.needs_runway:
@@ -92,8 +92,11 @@ def _range_m(request: PlanRequest) -> float:
     return min(budget.usable * (1 if budget.time_s is None else speed_mps), 4 * MAX_RANGE_M)
 
 
-def _within_reach(request: PlanRequest, or_nearest: bool = False) -> list[Target]:
-    """A budget that reaches nothing is told what the nearest would take, which needs its ground."""
+def within_reach(request: PlanRequest, or_nearest: bool = False) -> list[Target]:
+    """The targets that the budget might reach, and the required ones.
+
+    A budget that reaches none is told what the nearest would take, which needs ground too.
+    """
     targets = [t for t in request.targets if not t.excluded and (t.reward > 0 or t.required)]
     if not targets:
         return []
@@ -117,7 +120,7 @@ def _require_ground(request: PlanRequest, ground: Ground) -> None:
             f"the ground that was kept from {ground.source} is thinned to its highest points, so "
             "it cannot tell the elevation of a new start. Give " + setting("terrain") + " again"
         )
-    targets = _within_reach(request)
+    targets = within_reach(request)
     lats, lons = np.array([(target.lat, target.lon) for target in targets]).reshape(-1, 2).T
     unknown = np.isnan(ground.elevations_m(lats, lons))
     if bare := [target for target, is_bare in zip(targets, unknown, strict=True) if is_bare]:

@@ -6,13 +6,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from missions.errors import InputError, setting
-from missions.readers.headings import words
+from missions.readers.headings import columns_for, words
 from missions.readers.listing import Listing
-from missions.readers.numbers import Cell, parse_number, plain_text
+from missions.readers.numbers import Cell, as_text, parse_number, plain_text
 from missions.units import LENGTHS_M, SPEEDS_MPS
 
 _TO_IGNORE = "; to ignore it, give "
 _WITH_UNIT = re.compile(r"(.{0,40}\d) ?([a-z/]+|['′’])\.?(?: (?:agl|a?m?sl))?", re.IGNORECASE)
+_WKT_THIRD = re.compile(r"POINT ?(?:ZM?)? ?\([( ]*[^ ()]+ [^ ()]+ ([^ ()]+)", re.IGNORECASE)
 _LAND_M = (-500, 9000)
 _FAR_ABOVE_THE_SEA_M = 100.0
 
@@ -68,7 +69,19 @@ def elevations_m(listing: Listing) -> list[float | None]:
                     " heights to fly at, name their column with " + setting("height_column")
                 )
             return found
-    return [None] * len(listing.labels)
+    return _wkt_elevations_m(listing)
+
+
+def _wkt_elevations_m(listing: Listing) -> list[float | None]:
+    columns = [c for c in columns_for("position", listing.headings) if c in listing.used]
+    if not columns or listing.options.elevation_column:
+        return [None] * len(listing.labels)
+    thirds = (_WKT_THIRD.search(as_text(cell)) for cell in listing.cells(columns[0]))
+    return [(_elevation_m(_plain_number, found[1]) or None) if found else None for found in thirds]
+
+
+def _plain_number(cell: Cell) -> float:
+    return parse_number(cell, ".")
 
 
 def not_negative(number: float, what: str) -> float:

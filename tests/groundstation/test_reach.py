@@ -95,13 +95,13 @@ def test_an_address_is_not_followed():
 def hill_plan():
     posts = 500 + np.add.outer(np.arange(21.0), np.arange(21.0))
     ground = Ground.of("hill.tif", (47.39, 8.49), (0.001, 0.001), posts)
-    return gs.make_plan(gs.build_request(TARGETS[:2], terrain=ground, threads=1, **SETTINGS))
+    return gs.make_plan(gs.build_request(TARGETS, terrain=ground, threads=1, **SETTINGS))
 
 
 def test_a_plan_keeps_its_ground_once(tmp_path):
     plan = hill_plan()
     gs.save_plan(plan, tmp_path)
-    assert gs.load_plan(tmp_path) == plan
+    assert gs.load_plan(tmp_path) == plan and not any("'Far'" in text for text in plan.warnings)
     assert dict(detail_rows(plan))["Terrain"] == "hill.tif, followed; home at 520 m"
     assert len(json.dumps(views.plan_document(plan, tmp_path), default=str)) < 3000
     save_replan(tmp_path / "flight.tlog", plan, 5.0)

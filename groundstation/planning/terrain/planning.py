@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from groundstation.planning.errors import NoTargetFits
+from groundstation.planning.reach import within_reach
 from groundstation.planning.request import without
 from groundstation.planning.terrain import ceiling, elevations, hazards
 from groundstation.planning.terrain.ceiling import Reasons
@@ -104,6 +105,9 @@ def _skippable(request: PlanRequest, reasons: Reasons) -> Reasons:
 
 
 def _skips(request: PlanRequest, reasons: Reasons) -> list[str]:
+    if request.ground:  # None is kept for targets that the budget rules out anyway.
+        near = set(within_reach(request, or_nearest=True))
+        reasons = {index: why for index, why in reasons.items() if request.targets[index] in near}
     names = [request.targets[index].name for index in reasons]
     warnings = [
         f"Target {name!r} is skipped: it " + reason + "."

@@ -75,6 +75,8 @@ def test_by_the_sea_zero_is_an_elevation(read):
 def test_third_coordinates(read):
     points = {"type": "MultiPoint", "coordinates": [[8.5, 47.4, 410], [8.5, 47.401]]}
     assert each(read(json.dumps(points)), "elevation_m") == [410, None]
+    wkt = "WKT,name\nPoint Z (8.5 47.4 410.5),A\nPOINT M (8.5 47.401 7),B"
+    assert each(read(wkt), "elevation_m") == [410.5, None]
     kml = "".join(
         f"<Placemark><Point><altitudeMode>{mode}</altitudeMode>"
         f"<coordinates>8.5,47.40{n},{z}</coordinates></Point></Placemark>"
