@@ -64,6 +64,9 @@ CASES = {
         title="hexarotor, 1.5 m/s up, 3 down",
         tuning={"climb_speed": 1.5, "descent_speed": 3},
     ),
+    "hexa-varying": replace(
+        _HEXA, title="hexarotor, up to 10 m/s", aircraft=Aircraft(10, 2.5, 30, max_speed_mps=10)
+    ),
     "hexa-wind": replace(_HEXA, title="hexarotor, 4 m/s wind", wind_mps=4.0),
     "hexa-hilltop": replace(_HEXA, title="hexarotor, home on top", hilltop=True),
     "hexa-heights": replace(_HEXA, title="hexarotor, 10 to 50 m", heights_m=(10.0, 30.0, 50.0)),

@@ -120,7 +120,7 @@ class CopterShaper(Shaper):
         actions += [(index, self.speed_item(speeds_mps[index + 1])) for index in changes]
         splines = [
             MissionItem(Command.SPLINE_WAYPOINT, alt_m=height)
-            for height in np.interp(distances, *np.transpose(course.heights)).tolist()
+            for height in self.profile.heights_at(course, distances).tolist()
         ]
         if any(item.command == Command.WAYPOINT for item in tail):
             splines[-1] = _pausing(splines[-1])

@@ -110,6 +110,13 @@ class HeightProfile:
         knots = fewest_knots(along, heights, lower, upper)
         return replace(course, heights=list(map(tuple, np.c_[along, heights][knots].tolist())))
 
+    def heights_at(self, course: Course, distances: Floats) -> Floats:
+        """The heights for points at these distances, with the changes of slope eased."""
+        along, heights = np.transpose(course.heights)
+        if not self.varies:
+            return np.asarray(np.interp(distances, along, heights))
+        return rounded(along, heights, distances, self.rule.rounding_m)
+
     def suits_return(self, start: complex, home: complex, height_m: float) -> bool:
         """Whether a straight and level return keeps the altitude, and goes nowhere too high."""
         if self.ground is None:
@@ -138,9 +145,6 @@ class HeightProfile:
         candidate = Candidate(self.request, layout, dynamics, points)
         course, at = layout.course, layout.distances
         heights = np.array([item.alt_m for item in layout.point_items])
-        knots_m, knot_heights = np.transpose(course.heights)
-        if np.allclose(heights, np.interp(at, knots_m, knot_heights), atol=0.006):
-            heights = rounded(knots_m, knot_heights, at, self.rule.rounding_m)
         most = course.headroom_at(at)
         reach = self.rule.reach(at, course.at(at)[1])
         for _ in range(_LIFTS):
