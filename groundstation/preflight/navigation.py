@@ -77,17 +77,21 @@ def _consequence(plan: Plan, retuning: Retuning, changes: str) -> Finding:
         return Finding(
             "fail" if is_late else "warn", f"{detail}. The budget is {budget_s:.0f} s.", _REPLAN
         )
-    if (strayed_m := retuning.strayed_m()) > request.clearance_m * _ROOM:
-        detail += f". It flies up to {strayed_m:.1f} m from the planned flight"
-        return Finding("warn", f"{detail}.", _REPLAN)
-    if plan.heights and abs(off_m := retuning.off_height_m()) > request.clearance_m * _ROOM:
-        way = "above" if off_m > 0 else "below"
-        detail += f". It flies up to {abs(off_m):.0f} m {way} the planned heights"
-        return Finding("warn", f"{detail}.", _REPLAN)
-    if not -_LOWER_M <= after.top_m - before.top_m <= _HIGHER_M:
-        detail += f". It returns at {after.top_m:.0f} m, and not {before.top_m:.0f} m"
-        return Finding("warn", f"{detail}.", _REPLAN)
+    if departures := list(_departures(plan, retuning)):
+        return Finding("warn", " ".join([f"{detail}.", *departures]), _REPLAN)
     room_m = np.maximum(request.capture_m - before.misses_m, 0)
     if is_late or ((after.misses_m - before.misses_m > room_m * _ROOM) & (room_m > 0)).any():
         return Finding("warn", f"{detail}.", _REPLAN)
     return Finding("pass", f"{detail}, which is much the same.")
+
+
+def _departures(plan: Plan, retuning: Retuning) -> Iterator[str]:
+    """Where the aircraft's flight leaves the plan's, sideways or in height."""
+    before, after, room_m = retuning.before, retuning.after, plan.request.clearance_m * _ROOM
+    if (strayed_m := retuning.strayed_m()) > room_m:
+        yield f"It flies up to {strayed_m:.1f} m from the planned flight."
+    if plan.heights and abs(off_m := retuning.off_height_m()) > room_m:
+        way = "above" if off_m > 0 else "below"
+        yield f"It flies up to {abs(off_m):.0f} m {way} the planned heights."
+    if not -_LOWER_M <= after.top_m - before.top_m <= _HIGHER_M:
+        yield f"It returns at {after.top_m:.0f} m, and not {before.top_m:.0f} m."
