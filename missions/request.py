@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
-from missions.aircraft import CALM, Aircraft, Wind
+from missions.aircraft import CALM, Aircraft, Wind, thinning
 from missions.errors import InputError, require_finite, require_not_negative, require_positive
 from missions.target import LatLon, Target
 from missions.terrain.ground import Ground
@@ -167,11 +168,14 @@ class PlanRequest:
         given = self.zones.clearance_m
         return self.aircraft.kind.clearance_m if given is None else given
 
-    @property
+    @cached_property
     def rho_m(self) -> float:
-        """The turning radius over the ground. A plane needs the most room downwind."""
-        drift_mps = self.wind.speed_mps if self.aircraft.kind.holds_airspeed else 0.0
-        fastest_mps = self.aircraft.speed_mps + drift_mps
+        """The turning radius over the ground. A plane needs more room downwind, and in thin air."""
+        fastest_mps = self.aircraft.speed_mps
+        if self.aircraft.kind.holds_airspeed:
+            home_m = self.ground.standing_m(self.home_point) if self.ground else math.nan
+            fastest_mps *= 1.0 if math.isnan(home_m) else thinning(home_m)
+            fastest_mps += self.wind.speed_mps
         return fastest_mps * fastest_mps / self.aircraft.accel_mps2
 
     @property

@@ -24,6 +24,8 @@ _SAMPLE_S = 0.25
 _MOST_SAMPLES = 30_000
 _ALLOWANCE, _SLACK = 0.02, 0.2
 """Shares of the wanted height: how far above it the knots stand, and a chord may pass."""
+_LOOSENINGS, _SHARE_OF_ITEMS = (1, 2, 4, 8), 1 / 3
+"""Both are widened while the knots would take more than this share of the mission's items."""
 _DIP = 0.005
 """The share of the wanted height that a flight may dip by, and count as keeping it."""
 _LIFTS = 8
@@ -96,18 +98,19 @@ class HeightProfile:
             floor[np.abs(along - at).argmin()] = height
         lower = envelope(floor, *self.rule.reach(along, directions))
 
-        allowance = _ALLOWANCE * wanted * (self.ground is not None)
-        upper = lower + _SLACK * wanted
         near = np.searchsorted(self._wanted_at[1:-1] + start_m, along + 1e-3) % 2 == 1
         near[np.searchsorted(along, start_m + self._wanted_at[1:-1] - 1e-3)] = True
-        upper[near] = (lower + 2 * allowance)[near]
+        allowance = _ALLOWANCE * wanted * (self.ground is not None)
+        slack, room = np.where(near, 2 * allowance, _SLACK * wanted), np.full(len(along), np.inf)
         if ceiling_m is not None:
-            top = ceiling_m + (self.ground.at(points) if self.ground else 0.0)
-            # Half of the room is left for the lifts.
-            upper = np.clip((lower + top) / 2, lower, upper)
-        heights = lower + np.minimum(allowance, (upper - lower) / 2)
-        lower, heights, upper = np.minimum([lower, heights, upper], most)
-        knots = fewest_knots(along, heights, lower, upper)
+            # Half of what the ceiling leaves is kept for the lifts.
+            room = (ceiling_m + (self.ground.at(points) if self.ground else 0.0) - lower) / 2
+        for loosening in _LOOSENINGS:
+            above = np.clip(room, 0, loosening * slack)
+            heights = np.minimum(lower + np.minimum(loosening * allowance, above / 2), most)
+            knots = fewest_knots(along, heights, *np.minimum([lower, lower + above], most))
+            if len(knots) <= _SHARE_OF_ITEMS * self.request.mission.max_items:
+                break
         return replace(course, heights=list(map(tuple, np.c_[along, heights][knots].tolist())))
 
     def heights_at(self, course: Course, distances: Floats) -> Floats:

@@ -65,6 +65,27 @@ def test_a_plane_climbs_early_and_within_its_limits(seed):
     assert (heights[200:] - heights[:-200]).max() / 200 * slowest_mps < 3.0 + seed
 
 
+def test_a_plane_on_high_ground_is_faster_and_turns_wider():
+    low, high = (
+        make_plan(request_for(FAR, 7000, aircraft=PLANE, ground=ground_of(hill(0, 0, 1), 4000, at)))
+        for at in (0.0, 2000.0)
+    )
+    # The standard atmosphere at 2,000 m has 82% of the density at sea level.
+    assert high.rho_m == pytest.approx(low.rho_m / 0.822, rel=0.01)
+    speeds = [plan.length_m / plan.timing.route_s for plan in (low, high)]
+    assert speeds[1] == pytest.approx(speeds[0] / 0.822**0.5, rel=0.01)
+
+
+def test_rough_ground_is_flown_further_above_to_fit_the_items():
+    def rows(points):
+        return 5.0 * (np.sin(points.imag / 6) < -0.5) * (abs(points) > 30) + 0.1 * points.imag
+
+    roomy, tight = (copter_plan(rows, mission=MissionOptions(max_items=n)) for n in (650, 24))
+    points, heights = predicted(tight)
+    assert len(tight.items) <= 24 < len(roomy.items)
+    assert (heights - tight.ground.at(points))[abs(points) > 3].min() > 19.5
+
+
 def test_a_measured_glide_bounds_a_planes_descent():
     shape = hill(900, 150, 300)
 
