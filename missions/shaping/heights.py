@@ -94,10 +94,14 @@ class HeightProfile:
         wanted = self._wanted(along - start_m)
         most = course.headroom_at(along)
         floor = np.minimum(self.under(points) + wanted, most)
+        # An entry climbs as soon as it can, so that a plane that is slow to climb has time in hand.
+        climb = np.interp(entry := along[along < start_m], *np.transpose(course.heights))
+        floor[: len(entry)] = np.maximum(floor[: len(entry)], climb)
         for at, height in fixed:
             floor[np.abs(along - at).argmin()] = height
         lower = envelope(floor, *self.rule.reach(along, directions))
 
+        # The held stretches round the targets, with their ends.
         near = np.searchsorted(self._wanted_at[1:-1] + start_m, along + 1e-3) % 2 == 1
         near[np.searchsorted(along, start_m + self._wanted_at[1:-1] - 1e-3)] = True
         allowance = _ALLOWANCE * wanted * (self.ground is not None)

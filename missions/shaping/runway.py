@@ -27,6 +27,8 @@ _LEAST_CLEARANCE_M = 30.0
 """On the way up or down. Lower than twice this, the ground may take half of the height."""
 _RUNWAY_BUMPS_M = 2.0
 """An elevation model shows a level runway no flatter."""
+_UNDERFOOT_M = 10.0
+"""Nearer than this, a surface model may show the tree or the car beside the plane."""
 _MOST_EXTRA_CIRCLES = 8
 _NO_LIMIT_M = 1e5
 
@@ -147,7 +149,8 @@ class Circuit:
 
     def _slope_clears(self, runway: complex, far: complex, runway_m: float, far_m: float) -> bool:
         """Whether an even slope between the runway and a height over `far` clears the ground."""
-        shares = self.profile.samples(abs(far - runway)) / abs(far - runway)
+        along = self.profile.samples(abs(far - runway))
+        shares = along[along >= _UNDERFOOT_M] / abs(far - runway)
         heights = runway_m + (far_m - runway_m) * shares
         return self._clears(runway + (far - runway) * shares, heights, runway_m, 0.0)
 
