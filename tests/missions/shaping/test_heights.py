@@ -195,7 +195,7 @@ def test_a_plane_circles_to_climb_out_of_a_bowl():
     plan = plane_plan(bowl, targets_at([(1200, 0, 1)]))
     points, heights = predicted(plan)
     assert (heights - plan.ground.at(points))[abs(points) > 600].min() > 79
-    assert heights[round(plan.entry_m / 2)] > 0.45 * plan.heights[0][1] > 80
+    assert heights[round(plan.entry_m / 2)] > 0.5 * plan.heights[0][1]
 
 
 @pytest.mark.parametrize("hover_m", [-55.0, 10.0])
