@@ -102,6 +102,10 @@ def plan_from_hover(
     hover_m = None if is_level else status.telemetry.altitude_m
     request = replace(
         without(first, done),
+        # A speed that was chosen to be constant stays so for the whole flight.
+        aircraft=first.aircraft
+        if first.speed_varies
+        else replace(first.aircraft, max_speed_mps=None),
         start=position,
         end=first.end_point,
         home=first.home_point,
@@ -140,12 +144,17 @@ def _budget_left(plan: Plan, status: FlightStatus) -> Budget:
         if left_s is None:
             return Budget(length_m=status.budget_left)
         after_route_s = plan.timing.home_s + plan.timing.landing_s
-        route_m = (left_s - HANDOVER_S - after_route_s) * request.aircraft.speed_mps
+        route_m = (left_s - HANDOVER_S - after_route_s) * _mean_speed_mps(plan)
         if by_length and status.budget_left < route_m * _CLEARLY_SOONER:
             return Budget(length_m=status.budget_left)
         return Budget(time_s=left_s - HANDOVER_S)
     except InputError:
         raise OperationError("Nothing is left of the budget. Return or land now.") from None
+
+
+def _mean_speed_mps(plan: Plan) -> float:
+    varies = plan.speeds and plan.timing.route_s
+    return plan.length_m / plan.timing.route_s if varies else plan.request.aircraft.speed_mps
 
 
 def _plan_what_fits(

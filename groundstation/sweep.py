@@ -6,10 +6,13 @@ from dataclasses import dataclass, replace
 from groundstation.planning.budget import fit_budget
 from groundstation.planning.errors import NoTargetFits
 from groundstation.planning.planner import check_request
-from groundstation.planning.problem import RoutingProblem
+from groundstation.planning.problem import RoutingProblem, Start
+from groundstation.planning.reach import with_terrain
+from groundstation.planning.speeds import at_speed, with_chosen_speed
+from groundstation.planning.terrain.planning import reachable
+from groundstation.planning.watch import Watch
 from missions.errors import InputError
 from missions.request import Budget, PlanRequest
-from missions.turning import accel_source, with_tuned_accel
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,8 @@ class SweepRow:
     length_m: float = 0.0
     note: str = ""
     """Why there is no route, if there is none."""
+    duration_s: float = 0.0
+    """Predicted, from take-off to landing."""
 
 
 def sweep_budgets(request: PlanRequest, budgets: Iterable[Budget]) -> Iterator[SweepRow]:
@@ -33,28 +38,33 @@ def sweep_budgets(request: PlanRequest, budgets: Iterable[Budget]) -> Iterator[S
 
 
 def sweep_speeds(request: PlanRequest, speeds_mps: Iterable[float]) -> Iterator[SweepRow]:
-    """A row for each speed. A given acceleration is held, so a faster aircraft turns wider."""
-    fleet = [replace(request.aircraft, speed_mps=speed) for speed in sorted(speeds_mps)]
-    if accel_source(request.aircraft):
-        fleet = list(map(with_tuned_accel, fleet))
-    return _sweep(replace(request, aircraft=aircraft) for aircraft in fleet)
+    """A row for each fixed speed or, where the request has a top speed, for each top speed."""
+
+    def at(speed_mps: float) -> PlanRequest:
+        top_mps = request.aircraft.max_speed_mps and speed_mps
+        limited = replace(request, aircraft=replace(request.aircraft, max_speed_mps=top_mps))
+        return at_speed(limited, speed_mps)
+
+    return _sweep(map(at, sorted(speeds_mps)))
 
 
 def _sweep(requests: Iterable[PlanRequest]) -> Iterator[SweepRow]:
-    tour = None
+    start: Start = None
     for request in requests:
         row = SweepRow(request.budget, request.aircraft.speed_mps, request.rho_m)
-        problem = RoutingProblem(request)
         try:
+            request, _ = with_chosen_speed(
+                reachable(with_terrain(request, request.ground)), Watch()
+            )
             check_request(request)
-            if request.budget.time_s is None:
-                tour = problem.solve(request.budget.usable, warm_start=tour)
-            else:
-                tour = fit_budget(problem).tour
+            fit = fit_budget(RoutingProblem(request), start=start)
         except NoTargetFits:
             yield row
         except InputError as error:
             yield replace(row, note=error.message)
         else:
-            visits = len(tour.order) - 2
-            yield replace(row, reward=tour.reward, targets=visits, length_m=tour.length)
+            start = route = fit.problem.target_indices(fit.tour)
+            row = SweepRow(
+                request.budget, request.aircraft.speed_mps, request.rho_m, fit.tour.reward
+            )
+            yield replace(row, targets=len(route), length_m=fit.length_m, duration_s=fit.time_s)

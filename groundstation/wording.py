@@ -89,10 +89,11 @@ def detail_rows(plan: Plan) -> Rows:
         kept = budget.total - budget.usable
         amount = metres(kept) if budget.time_s is None else clock(kept)
         rows.append(("Reserve", f"{budget.reserve:.0%}, {amount}"))
-    flying = f"{aircraft.speed_mps:.3g} m/s at {metres(aircraft.altitude_m)}"
+    flying = f"{'up to ' * request.speed_varies}{aircraft.speed_mps:.3g} m/s"
+    flying += f" at {metres(aircraft.altitude_m)}"
     if request.ground:
         flying += " above home" if request.level else " above the ground"
-    rows += [(aircraft.vehicle.title(), flying), ("Turn radius", metres(plan.rho_m))]
+    rows += [(aircraft.vehicle.title(), flying), *_speed_rows(plan)]
     if source := accel_source(aircraft):
         rows.append(("Accel", f"{aircraft.accel_mps2:g} m/s², from {source}"))
     if request.wind.speed_mps:
@@ -100,6 +101,18 @@ def detail_rows(plan: Plan) -> Rows:
     if request.zones:
         rows.append(("Clearance", metres(request.clearance_m)))
     return [*rows, *_height_rows(plan), ("Mission", f"{len(plan.items)} items")]
+
+
+def _speed_rows(plan: Plan) -> Rows:
+    request, top_mps = plan.request, plan.request.aircraft.max_speed_mps
+    rows = []
+    if top_mps and not request.speed_varies:
+        rows.append(("Speed", f"the best up to {top_mps:.3g} m/s"))
+    elif plan.speeds and plan.timing.route_s:
+        rows.append(("Mean speed", f"{plan.length_m / plan.timing.route_s:.1f} m/s"))
+    if request.target_speed_mps:
+        rows.append(("At a target", f"up to {request.target_speed_mps:.3g} m/s"))
+    return [*rows, ("Turn radius", "up to " * request.speed_varies + metres(plan.rho_m))]
 
 
 def flying_height(plan: Plan) -> str:

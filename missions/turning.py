@@ -13,6 +13,7 @@ Tuning = Callable[[str], float]
 _COPTER_SHARE_OF_LEAN = 0.5
 _PLANE_SHARE_OF_BANK = 0.6
 _PLANE_MOST_MPS2 = 6.0
+_MOST_OVER_TUNED = 1.4
 _GENTLEST_BANK_DEG, _STEEPEST_BANK_DEG = 25.0, 80.0
 
 
@@ -27,6 +28,13 @@ def accel_source(aircraft: Aircraft) -> str | None:
     if not aircraft.accel_from_tuning or accel_mps2 != aircraft.accel_mps2:
         return None
     return "the aircraft's tuning" if is_own else "the stock tuning"
+
+
+def can_turn(aircraft: Aircraft) -> bool:
+    """Whether it keeps some of its limit in hand at this speed. Only a wing's falls as it slows."""
+    return (
+        aircraft.kind.hovers or aircraft.accel_mps2 <= _MOST_OVER_TUNED * _tuned_accel(aircraft)[0]
+    )
 
 
 def _tuned_accel(aircraft: Aircraft) -> tuple[float, bool]:

@@ -7,7 +7,7 @@ from groundstation.planning.errors import NoTargetFits
 
 if TYPE_CHECKING:
     from groundstation.planning.planner import make_plan
-    from groundstation.planning.problem import Draft
+    from groundstation.planning.watch import Draft
 
 __all__ = ["MOST_SORTIES", "Draft", "NoTargetFits", "make_plan"]
 

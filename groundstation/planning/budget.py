@@ -1,4 +1,4 @@
-"""Finding the route that fits a budget in metres, or in seconds from take-off to landing."""
+"""Finding the route that fits both budgets: metres or seconds, and mission items."""
 
 import math
 from dataclasses import dataclass
@@ -8,21 +8,22 @@ import numpy as np
 
 import solver
 from groundstation.planning.errors import EndOutOfReach, NoTargetFits, RequiredDoNotFit
-from groundstation.planning.problem import FIRST_TARGET, RoutingProblem
-from missions.errors import InputError, Message, OperationError
+from groundstation.planning.problem import FIRST_TARGET, RoutingProblem, Start
+from missions.errors import Message, OperationError
+from missions.request import Budget
 from missions.shaping.mission import Mission
+from missions.shaping.spacing import TooManyItems
 
 TIME_MARGIN = 0.03
 """The share of a time budget that is held back against the error of the prediction."""
 
-# The solver counts metres, and only the flight model knows the seconds that a route takes. So
-# each round searches briefly, times the result, and corrects the length by what is left over.
-_ROUNDS = 6
-_MOST_ROUNDS = 14
-_FIRST_EFFORT = 0.4
-_LATER_EFFORT = 0.2
-_CLOSE_ENOUGH = 0.015
-_LEAST_STEP, _LEAST_CUT = 0.4, 0.01
+# The search's seconds are within a few percent of the flight model's, which has the last word. A
+# short search finds the difference on this field, the main one allows for it, and a third trims.
+_SECONDS_EFFORTS, _METRES_EFFORTS, _LATER_EFFORT = (0.15, 0.75), (1.0,), 0.1
+_MOST_ROUNDS = 8
+_CLOSE_ENOUGH = 0.008
+_AIM_SHORT = 0.002
+"""Doubled by each overrun."""
 
 
 @dataclass(frozen=True)
@@ -40,72 +41,110 @@ class Fit:
     def time_s(self) -> float:
         return self.mission.timing.total_s
 
+    @property
+    def length_m(self) -> float:
+        return self.mission.flown.length_m if self.mission.flown else float(self.tour.length)
 
-def fit_budget(problem: RoutingProblem) -> Fit:
-    """The best route within the budget. Only one that starts in the air may visit nothing."""
-    request = problem.request
-    if request.budget.time_s is None:
-        fit = Fit(problem, problem.solve(request.budget.usable))
-    else:
-        fit = _fit_time(problem)
-    if len(fit.tour.order) > 2 or request.mission.airborne:
+    @property
+    def spent(self) -> float:
+        """In the budget's unit."""
+        return self.length_m if self.problem.request.budget.time_s is None else self.time_s
+
+
+class Allowance:
+    """What the search may spend, in its own unit, as learnt from the routes that are flown."""
+
+    def __init__(self, problem: RoutingProblem) -> None:
+        self.problem, budget = problem, problem.request.budget
+        self.capacity = problem.capacity
+        self.least: Fit | None = None
+        """The flight that visits only what is required. Nothing fits unless this does."""
+        self.allowed = self.cost = _allowed(budget)
+        self._idle, self._aim_short = 0.0, _AIM_SHORT
+        if budget.time_s is not None:
+            self.least = least = _least_flight(problem, self.allowed)
+            self._idle = least.time_s - least.tour.cost / problem.cost_per_s
+            self.cost = (self.allowed - self._idle) * problem.cost_per_s
+
+    def search(self, effort: float, start: Start) -> solver.Tour:
+        if not self.least:
+            return self.problem.solve(self.cost, self.capacity, effort, start)
+        if start is None and self.problem.required:
+            start = self.least.tour
+        try:
+            return self.problem.solve(self.cost, self.capacity, effort, start)
+        except (RequiredDoNotFit, EndOutOfReach):
+            return self.least.tour
+
+    def estimate_s(self, tour: solver.Tour) -> float:
+        """About how long a tour takes, without flying it."""
+        if self.least:
+            return self._idle + tour.cost / self.problem.cost_per_s
+        return tour.duration or tour.length / self.problem.request.aircraft.speed_mps
+
+    def is_used_up_by(self, best: Fit, latest: solver.Tour) -> bool:
+        """Whether a further round could add nothing to a route that fits."""
+        most = min(self.capacity, len(self.problem.candidates))
+        is_full = (
+            best.spent > self.allowed * (1 - _CLOSE_ENOUGH) or len(best.tour.order) - 2 >= most
+        )
+        return not self.least or (is_full and best.tour.reward >= latest.reward)
+
+    def learn(self, fit: Fit) -> None:
+        if fit.spent > self._idle:
+            aim = self.allowed * (1 - self._aim_short)
+            cost = fit.tour.cost if self.least else fit.tour.length
+            self.cost = max(cost * (aim - self._idle) / (fit.spent - self._idle), 0.0)
+        self._aim_short *= 2 if fit.spent > self.allowed else 1
+
+    def carry_less(self, tour: solver.Tour, error: TooManyItems) -> None:
+        visits = len(tour.order) - 2
+        self.capacity = min(visits * error.limit // error.needed, visits - 1)
+        if self.problem.request.search.algorithm != "default":  # These know of no capacity.
+            self.cost = tour.cost * self.capacity / visits
+
+
+def fit_budget(problem: RoutingProblem, effort: float = 1.0, start: Start = None) -> Fit:
+    """The best route within the budgets. Only one that starts in the air may visit nothing."""
+    fit = _best_fit(Allowance(problem), effort, start)
+    if fit and (len(fit.tour.order) > 2 or problem.request.mission.airborne):
         return fit
-    if problem.is_cancelled():
+    if problem.watch.is_cancelled:
         raise OperationError("the search was stopped before it had found a route")
     return _nearest_alone(problem)
 
 
-def _fit_time(problem: RoutingProblem) -> Fit:
-    request = problem.request
-    allowed_s = request.budget.usable * (1 - TIME_MARGIN)
-    speed_mps = request.aircraft.speed_mps
-    best = least = _least_flight(problem, allowed_s)
-    # Start too long rather than too short: an overrun shows how far to cut, a short route nothing.
-    timing = least.mission.timing
-    length_m = max(least.tour.length, (allowed_s - timing.takeoff_s - timing.landing_s) * speed_mps)
-    tour, fits_m, too_long_m = None, least.tour.length, math.inf
-    for round_number in range(1, _MOST_ROUNDS + 1):
-        effort = _FIRST_EFFORT if tour is None else _LATER_EFFORT
-        tour = problem.solve(length_m, effort=effort, warm_start=tour)
-        fit = Fit(problem, tour)
-        spare_s = _spare_s(fit, least, allowed_s)
-        if spare_s < 0:
-            too_long_m = tour.length
-            # Entry, exit and wind differ by route, so a shorter one can overrun after all.
-            fits_m = fits_m if fits_m < too_long_m else least.tour.length
-        else:
-            fits_m = length_m
-            best = max(best, fit, key=lambda found: (found.tour.reward, -found.time_s))
-        next_m = tour.length + spare_s * speed_mps
-        room_m = too_long_m - fits_m
-        if spare_s >= 0:
-            is_full = spare_s < allowed_s * _CLOSE_ENOUGH or len(tour.order) == len(problem.xy)
-            is_settled = next_m < fits_m * (1 + _CLOSE_ENOUGH) and room_m == math.inf
-            if is_full or is_settled or room_m < fits_m * _CLOSE_ENOUGH:
-                break
-        if best is not least and (round_number >= _ROUNDS or problem.is_cancelled()):
+def _best_fit(allowance: Allowance, effort: float, start: Start) -> Fit | None:
+    problem, best, fit = allowance.problem, allowance.least, None
+    efforts = _SECONDS_EFFORTS if allowance.least else _METRES_EFFORTS
+    for done in range(_MOST_ROUNDS):
+        share = efforts[done] if done < len(efforts) else _LATER_EFFORT
+        start = tour = allowance.search(effort * share, start)
+        if not (fit and np.array_equal(fit.tour.poses, tour.poses)):
+            fit = Fit(problem, tour)
+        try:
+            spare = 1 - fit.spent / allowance.allowed
+        except TooManyItems as error:
+            if len(tour.order) - 2 <= len(problem.required):
+                raise
+            allowance.carry_less(tour, error)
+            continue
+        if spare >= 0 and (best is None or _merit(fit) > _merit(best)):
+            best = fit
+        allowance.learn(fit)
+        if best is None or (best is allowance.least and spare < 0):
+            continue
+        is_last = problem.watch.is_cancelled or (done >= len(efforts) and spare >= 0)
+        if is_last or (done + 1 >= len(efforts) and allowance.is_used_up_by(best, tour)):
             break
-        if room_m < math.inf:
-            next_m = min(
-                max(next_m, fits_m + room_m * _LEAST_STEP), too_long_m - room_m * _LEAST_CUT
-            )
-        length_m = max(next_m, least.tour.length)
     return best
 
 
-def _spare_s(fit: Fit, least: Fit, allowed_s: float) -> float:
-    """The time left over. A route that is too long anyway may have too many items for a mission."""
-    try:
-        return allowed_s - fit.time_s
-    except InputError:
-        further_s = (fit.tour.length - least.tour.length) / fit.problem.request.aircraft.speed_mps
-        if (spare_s := allowed_s - least.time_s - further_s) >= 0:
-            raise
-        return spare_s
+def _merit(fit: Fit) -> tuple[float, float]:
+    return fit.tour.reward, -fit.time_s
 
 
 def _least_flight(problem: RoutingProblem, allowed_s: float) -> Fit:
-    """The flight that visits only what is required. Nothing fits unless this does."""
     fit = Fit(problem, problem.shortest_tour([]))
     if fit.time_s <= allowed_s:
         return fit
@@ -118,20 +157,25 @@ def _least_flight(problem: RoutingProblem, allowed_s: float) -> Fit:
 
 def _nearest_alone(problem: RoutingProblem) -> Fit:
     """The route to the nearest target, for a search that found nothing; or what that needs."""
-    request = problem.request
+    budget = problem.request.budget
     if not problem.candidates:
         reasons = Message(" ").join(problem.warnings) or "Each is excluded or has no reward."
         raise NoTargetFits("there is no target to visit. " + reasons)
-    lengths = problem.solo_lengths()
-    nearest = FIRST_TARGET + int(np.argmin(lengths[FIRST_TARGET:]))
-    needed = float(lengths[nearest])
-    if not math.isfinite(needed):
+    if problem.required:
+        fit = Fit(problem, problem.shortest_tour([]))
+        if fit.spent <= budget.usable:
+            return fit
+        needs = f"that takes {_budget_for(problem, fit.spent)} {budget.unit}"
+        raise RequiredDoNotFit(f"the required targets do not fit in the budget: {needs}")
+    costs = problem.solo_costs()
+    nearest = FIRST_TARGET + int(np.argmin(costs[FIRST_TARGET:]))
+    if not math.isfinite(costs[nearest]):
         raise NoTargetFits("no target fits: the zones leave no way to any at this turning radius")
-    budget = request.budget
-    if budget.time_s is not None:
+    needed = float(costs[nearest])
+    if budget.time_s is not None or needed <= budget.usable:
         fit = Fit(problem, problem.shortest_tour([nearest]))
-        needed = fit.time_s
-        if needed <= budget.usable * (1 - TIME_MARGIN):
+        needed = fit.spent
+        if needed <= _allowed(budget):
             return fit
     raise NoTargetFits(
         f"no target fits a budget of {budget.total:g} {budget.unit}. A budget of "
@@ -143,5 +187,8 @@ def _nearest_alone(problem: RoutingProblem) -> Fit:
 def _budget_for(problem: RoutingProblem, needed: float) -> int:
     """The whole budget that leaves this much after the reserve and the margin."""
     budget = problem.request.budget
-    margin = 0.0 if budget.time_s is None else TIME_MARGIN
-    return math.ceil(needed / (1 - budget.reserve) / (1 - margin) + 1e-6)
+    return math.ceil(needed * budget.total / _allowed(budget) + 1e-6)
+
+
+def _allowed(budget: Budget) -> float:
+    return budget.usable * (1 if budget.time_s is None else 1 - TIME_MARGIN)

@@ -3,21 +3,25 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 import solver
+from groundstation.planning.advice import advice
 from groundstation.planning.budget import Fit, fit_budget
 from groundstation.planning.cautions import cautions
-from groundstation.planning.problem import Draft, RoutingProblem
+from groundstation.planning.problem import RoutingProblem, Start
+from groundstation.planning.speeds import TRIAL_EFFORT, with_chosen_speed
 from groundstation.planning.terrain import clear_of_ground
+from groundstation.planning.terrain.planning import reachable
+from groundstation.planning.watch import Draft, Watch
 from groundstation.planning.wind import check_wind, headwind_warnings
 from missions import shaping
-from missions.errors import InputError
+from missions.errors import InputError, setting
 from missions.plan import Plan, Visit
 from missions.readers import check_field
 from missions.request import PlanRequest
 
 COMPILING = "Compiling the planner. This happens once, and takes a minute or so."
+
+_RETRY_EFFORT = 0.4
 
 
 def make_plan(
@@ -35,28 +39,45 @@ def make_plan(
     check_request(request)
     if notify:
         announce_compile(request, notify)
-    return clear_of_ground(request, lambda left: _plan_round_zones(left, progress, cancel))
+    watch = Watch(progress, cancel, _expected_effort(request))
+    chosen, start = with_chosen_speed(reachable(request), watch)
+    attempts = _Attempts(watch, start)
+    plan = clear_of_ground(replace(request, aircraft=chosen.aircraft), attempts.round_zones)
+    return replace(plan, advice=tuple(advice(plan, attempts.request or chosen, watch)))
 
 
-def _plan_round_zones(
-    request: PlanRequest,
-    progress: Callable[[Draft], None] | None,
-    cancel: Callable[[], bool] | None,
-) -> Plan:
-    def attempt(extra_clearance_m: float, end_heading_deg: float | None) -> Plan:
-        turned = replace(request, end_heading_deg=end_heading_deg)
-        problem = RoutingProblem(turned, extra_clearance_m, progress, cancel)
-        return replace(_assemble(fit_budget(problem)), request=request)
+class _Attempts:
+    """Plans that the zones or the ground may send back. Each starts from the last one's route."""
 
-    if not request.zones:
-        return attempt(0.0, request.end_heading_deg)
-    from groundstation.planning.clearance import clear_of_zones
+    def __init__(self, watch: Watch, start: Start) -> None:
+        self._watch, self._start, self._effort = watch, start, 1.0
+        self.request: PlanRequest | None = None
 
-    return clear_of_zones(request, attempt)
+    def round_zones(self, request: PlanRequest) -> Plan:
+        self.request = request
+
+        def attempt(extra_clearance_m: float, end_heading_deg: float | None) -> Plan:
+            turned = replace(request, end_heading_deg=end_heading_deg)
+            problem = RoutingProblem(turned, extra_clearance_m, self._watch)
+            fit = fit_budget(problem, self._effort, self._start)
+            self._start, self._effort = problem.target_indices(fit.tour), _RETRY_EFFORT
+            return replace(_assemble(fit), request=request)
+
+        if not request.zones:
+            return attempt(0.0, request.end_heading_deg)
+        from groundstation.planning.clearance import clear_of_zones
+
+        return clear_of_zones(request, attempt)
+
+
+def _expected_effort(request: PlanRequest) -> float:
+    """The main search, and the short ones that choose a speed or advise on it."""
+    return 1.0 if request.speed_varies else 1.0 + 4 * TRIAL_EFFORT
 
 
 def announce_compile(request: PlanRequest, notify: Callable[[str], None]) -> None:
-    search_is_ready = solver.is_compiled(zones=bool(request.zones))
+    timed = request.budget.time_s is not None or request.speed_varies
+    search_is_ready = solver.is_compiled(zones=bool(request.zones), timed=timed)
     if not (search_is_ready and shaping.is_compiled(request.aircraft.vehicle)):
         notify(COMPILING)
 
@@ -65,14 +86,17 @@ def check_request(request: PlanRequest) -> None:
     if not request.targets:
         raise InputError("there are no targets")
     check_field(request.targets, request.start)
+    if request.speed_varies and request.search.algorithm != "default":
+        either = setting("speed") + " or " + setting("constant_speed")
+        raise InputError(f"the {request.search.algorithm} algorithm needs " + either)
     check_wind(request)
 
 
 def _assemble(fit: Fit) -> Plan:
     problem, tour, mission = fit.problem, fit.tour, fit.mission
     request, frame = problem.request, problem.frame
-    along_m = np.concatenate([[0.0], np.cumsum(solver.leg_lengths(tour.poses, request.rho_m))])
-    visits_m, poses = along_m[tour.stops[1:-1]], tour.poses[tour.stops[1:-1]]
+    assert tour.trajectory
+    visits_m, poses = tour.trajectory.pose_distances[tour.stops[1:-1]], tour.poses[tour.stops[1:-1]]
     if flown := mission.flown:
         visits_m, poses = flown.visit_distances_m, flown.visit_poses
     route = []
@@ -95,7 +119,7 @@ def _assemble(fit: Fit) -> Plan:
         request=request,
         route=tuple(route),
         path=problem.places(flown.xy) if flown else problem.path(tour),
-        length_m=flown.length_m if flown else float(tour.length),
+        length_m=fit.length_m,
         items=tuple(mission.items),
         route_items=mission.route_items,
         timing=mission.timing,

@@ -1,11 +1,13 @@
 """Whether the aircraft can beat the wind."""
 
+import math
+
 import numpy as np
 
 import solver
-from missions.aircraft import Aircraft
 from missions.errors import InputError, setting
 from missions.request import PlanRequest
+from missions.shaping.copter import copter_top_airspeed
 
 _LEAST_PLANE_HEADWAY = 0.25
 _COMFORTABLE_AIRSPEED = 0.9
@@ -19,20 +21,31 @@ def check_wind(request: PlanRequest) -> None:
     if aircraft.kind.holds_airspeed:
         most_mps = aircraft.speed_mps * (1 - _LEAST_PLANE_HEADWAY)
         if wind_mps > most_mps:
-            remedy = "Raise " + setting("speed") + ", or wait for less wind."
+            named = setting("max_speed") if aircraft.max_speed_mps else setting("speed")
+            remedy = "Raise " + named + ", or wait for less wind."
             raise InputError(
                 f"a {aircraft.vehicle} at {aircraft.speed_mps:g} m/s {too_strong}"
                 f"the most is {most_mps:.3g} m/s. " + remedy
             )
     elif wind_mps:
-        top_mps, source = _top_airspeed(aircraft)
+        top_mps, source = copter_top_airspeed(aircraft)
         if wind_mps >= top_mps:
             raise InputError(f"the {aircraft.vehicle} {too_strong}" + source)
-    if aircraft.max_airspeed_mps and aircraft.speed_mps - wind_mps > aircraft.max_airspeed_mps:
+    is_fixed = not aircraft.max_speed_mps
+    if is_fixed and aircraft.speed_mps - wind_mps > (aircraft.max_airspeed_mps or math.inf):
         raise InputError(
             f"a speed of {aircraft.speed_mps:g} m/s is above the top airspeed, "
             f"{aircraft.max_airspeed_mps:g} m/s as given by " + setting("max_airspeed")
         )
+
+
+def speeds_in_wind(request: PlanRequest) -> tuple[float, float]:
+    """The least and the most that it can hold on every heading."""
+    aircraft, wind_mps = request.aircraft, request.wind.speed_mps
+    if aircraft.kind.holds_airspeed:
+        least_mps = math.ceil(2 * wind_mps / (1 - _LEAST_PLANE_HEADWAY)) / 2
+        return least_mps, aircraft.max_airspeed_mps or math.inf
+    return 0.0, math.floor(10 * (copter_top_airspeed(aircraft)[0] - wind_mps)) / 10
 
 
 def headwind_warnings(request: PlanRequest, tour: solver.Tour) -> list[str]:
@@ -42,13 +55,13 @@ def headwind_warnings(request: PlanRequest, tour: solver.Tour) -> list[str]:
     """
     aircraft, wind = request.aircraft, request.wind
     is_limited = aircraft.max_airspeed_mps and not aircraft.kind.holds_airspeed
-    if not (is_limited and wind.speed_mps and tour.length):
+    if request.speed_varies or not (is_limited and wind.speed_mps and tour.length):
         return []
     distances = np.linspace(0, tour.length, _HEADING_SAMPLES)
     headings = solver.sample_path(tour.poses, request.rho_m, distances)[:, 2]
     velocities = aircraft.speed_mps * np.column_stack([np.cos(headings), np.sin(headings)])
     needed_mps = float(np.linalg.norm(velocities - wind.east_north_mps, axis=1).max())
-    top_mps, source = _top_airspeed(aircraft)
+    top_mps, source = copter_top_airspeed(aircraft)
     needs = (
         f"{aircraft.speed_mps:g} m/s over the ground in a wind of {wind.speed_mps:g} m/s needs an "
         f"airspeed of {needed_mps:.1f} m/s on this route, and " + source
@@ -58,9 +71,3 @@ def headwind_warnings(request: PlanRequest, tour: solver.Tour) -> list[str]:
         raise InputError(needs + ". Lower " + setting("speed") + slower)
     is_tight = needed_mps > top_mps * _COMFORTABLE_AIRSPEED
     return ["Little in hand: " + needs + "."] if is_tight else []
-
-
-def _top_airspeed(aircraft: Aircraft) -> tuple[float, str]:
-    from missions.shaping.copter import copter_top_airspeed  # It brings numba.
-
-    return copter_top_airspeed(aircraft)

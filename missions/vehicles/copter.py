@@ -1,5 +1,7 @@
 """A multirotor under ArduPilot Copter."""
 
+import math
+
 from missions.errors import setting
 from missions.vehicles.kind import CENTI, Tunable, VehicleKind
 
@@ -45,6 +47,7 @@ COPTER = VehicleKind(
     typical_altitude_m=15.0,
     home_limits_m=(5.0, 30.0),
     zone_advice="Lower " + setting("speed") + ", or raise " + setting("clearance") + ".",
+    speed_range_mps=lambda tuning: (2.0, math.inf),
     settings=_SETTINGS,
     # At the lean limit. Zero keeps the drag of ArduPilot's simulated copters.
     airframe=(Tunable("top_airspeed", 0.0, "m/s", 0, 200),),

@@ -40,6 +40,8 @@ class VehicleKind:
     """From the planned home: about what GPS can tell, and what makes a different flight."""
     zone_advice: str
     """For a flight that comes too near a zone."""
+    speed_range_mps: Callable[[Mapping[str, float]], tuple[float, float]]
+    """Within which the planner may choose a constant speed, for an aircraft so tuned."""
     settings: tuple[Tunable, ...]
     """Those that the autopilot holds."""
     airframe: tuple[Tunable, ...]

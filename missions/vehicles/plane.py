@@ -1,5 +1,6 @@
 """A fixed wing under ArduPilot Plane."""
 
+import math
 from collections.abc import Mapping
 
 from missions.errors import setting
@@ -62,6 +63,14 @@ def _fixed_speed_mps(tuning: Mapping[str, float]) -> float | None:
     return None if tuning.get("airspeed_control", 1) else tuning["cruise_speed"]
 
 
+def _speed_range_mps(tuning: Mapping[str, float]) -> tuple[float, float]:
+    """Well above the stall, and not so far below its cruise that its tuning no longer suits."""
+    if fixed_mps := _fixed_speed_mps(tuning):
+        return fixed_mps, fixed_mps
+    slowest_mps = max(1.3 * tuning["min_airspeed"], 0.7 * tuning["cruise_speed"])
+    return min(math.ceil(2 * slowest_mps) / 2, tuning["cruise_speed"]), tuning["max_airspeed"]
+
+
 PLANE = VehicleKind(
     name="plane",
     mav_type=1,
@@ -75,6 +84,7 @@ PLANE = VehicleKind(
     typical_altitude_m=80.0,
     home_limits_m=(30.0, 150.0),
     zone_advice="A plane needs room to start and finish: " + _REMEDY,
+    speed_range_mps=_speed_range_mps,
     settings=_SETTINGS,
     airframe=(
         # The turn that a bank gives, over that of a perfectly balanced turn.

@@ -1,7 +1,11 @@
 """The `plan` and `replan` commands."""
 
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from threading import Event, current_thread, main_thread
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -92,7 +96,30 @@ def replan(folder: Path, logs: tuple[Path, ...], out: Path | None, **values: Any
 
 
 def show_draft(draft: "Draft") -> None:
-    output.progress.show(f"Searching: reward {draft.reward:g} in {draft.length_m:.0f} m")
+    output.progress.show(
+        f"Searching, {draft.done:.0%}: reward {draft.reward:g} in {draft.length_m:.0f} m"
+    )
+
+
+@contextmanager
+def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+    """Whether Ctrl-C has asked the search to stop and keep its best. A second one abandons it."""
+    asked = Event()
+
+    def interrupted(*_: object) -> None:
+        if asked.is_set():
+            raise KeyboardInterrupt
+        asked.set()
+
+    before = signal.getsignal(signal.SIGINT)
+    if before is not signal.default_int_handler or current_thread() is not main_thread():
+        yield asked.is_set
+        return
+    signal.signal(signal.SIGINT, interrupted)
+    try:
+        yield asked.is_set
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _plan_into(out: Path, request: "PlanRequest", values: options.Options) -> None:
@@ -101,11 +128,16 @@ def _plan_into(out: Path, request: "PlanRequest", values: options.Options) -> No
     from tui.cli import views
 
     wanted = values["sorties"]
-    made = plan_and_save(request, out, wanted, progress=show_draft, notify=output.tell)
+    with stop_on_interrupt() as is_stopped:
+        callbacks = {"progress": show_draft, "cancel": is_stopped, "notify": output.tell}
+        made = plan_and_save(request, out, wanted, **callbacks)
     output.progress.clear()
+    if is_stopped():
+        output.note("The search was stopped early. The plan is the best that it had found.")
     if wanted and len(made) < wanted:
         output.note(f"{len(made)} of the {wanted} sorties cover all that can be reached.")
     output.warn(*dict.fromkeys(warning for plan, _ in made for warning in plan.warnings))
+    output.note(*made[0].plan.advice)
     output.warn(*left_over_plans(out, [sortie.folder for sortie in made]))
     if values["as_json"]:
         documents = [views.plan_document(*sortie) for sortie in made]

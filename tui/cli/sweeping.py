@@ -25,12 +25,14 @@ _EIGHTHS = " ▏▎▍▌▋▊▉"
 @options.reading
 @options.as_json
 def sweep(targets: Path, budgets: str | None, speeds: str | None, **values: Any) -> None:
-    """Show reward against budget, or against speed.
+    """Show reward and time against budget, or against speed.
 
-    The other options are those of `plan`. No plan is written.
+    The other options are those of `plan`. With --max-speed, --speeds are top speeds. No plan is
+    written.
     """
     from groundstation.planning.planner import announce_compile
     from groundstation.sweep import sweep_budgets, sweep_speeds
+    from groundstation.wording import clock
     from missions import units
     from missions.request import Budget
     from tui.cli.request import new_request
@@ -46,7 +48,8 @@ def sweep(targets: Path, budgets: str | None, speeds: str | None, **values: Any)
         found = sweep_budgets(request, [Budget(reserve=reserve, **{field: s}) for s in steps])
     elif speeds and not budgets:
         steps = _steps(speeds, units.parse_speed)
-        request = new_request(targets, values | {"speed": steps[-1]})
+        swept = "max_speed" if values["max_speed"] else "speed"
+        request = new_request(targets, values | {swept: steps[-1]})
         found = sweep_speeds(request, steps)
     else:
         raise InputError("give either --budgets or --speeds")
@@ -62,7 +65,7 @@ def sweep(targets: Path, budgets: str | None, speeds: str | None, **values: Any)
         return
     best = max(row.reward for row in rows)
     output.table(
-        ["Budget", "Speed", "Rho", "Targets", "Length", "Reward", ""],
+        ["Budget", "Speed", "Rho", "Targets", "Length", "Time", "Reward", ""],
         (
             [
                 f"{row.budget.total:g} {row.budget.unit}",
@@ -70,12 +73,13 @@ def sweep(targets: Path, budgets: str | None, speeds: str | None, **values: Any)
                 f"{row.rho_m:.1f} m",
                 str(row.targets),
                 f"{row.length_m:.0f} m",
+                clock(row.duration_s),
                 f"{row.reward:g}",
                 "no route" if row.note else bar(row.reward / (best or 1)),
             ]
             for row in rows
         ),
-        "rrrrrrl",
+        "rrrrrrrl",
     )
     output.warn(*dict.fromkeys("No route: " + row.note for row in rows if row.note))
 

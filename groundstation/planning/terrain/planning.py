@@ -6,6 +6,7 @@ from dataclasses import replace
 from groundstation.planning.errors import NoTargetFits
 from groundstation.planning.reach import within_reach
 from groundstation.planning.request import without
+from groundstation.planning.skipping import skip_warnings
 from groundstation.planning.terrain import ceiling, elevations, hazards
 from groundstation.planning.terrain.ceiling import Reasons
 from groundstation.planning.terrain.hazards import CEILING_SLACK_M, Hazard
@@ -14,12 +15,10 @@ from groundstation.planning.terrain.returns import ReturnRules
 from missions.errors import InputError, Message, setting
 from missions.plan import Plan
 from missions.request import PlanRequest
-from missions.text import name_some
 from missions.tuning import full_tuning
 
 _FREE_ROUNDS, _MOST_ROUNDS = 3, 8
 """After the free rounds the route is cut back to a part that kept the ceiling, to settle soon."""
-_MOST_SKIP_WARNINGS = 8
 
 
 def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]) -> Plan:
@@ -98,9 +97,8 @@ def _surroundings(plan: Plan, flight: Overflight | None) -> Iterator[Hazard]:
 
 
 def _skippable(request: PlanRequest, reasons: Reasons) -> Reasons:
-    for index, reason in reasons.items():
-        if (target := request.targets[index]).required:
-            raise InputError(f"the required target {target.name!r} " + reason)
+    """They are not, if one is required."""
+    skip_warnings(request, reasons, "")
     return reasons
 
 
@@ -108,11 +106,4 @@ def _skips(request: PlanRequest, reasons: Reasons) -> list[str]:
     if request.ground:  # None is kept for targets that the budget rules out anyway.
         near = set(within_reach(request, or_nearest=True))
         reasons = {index: why for index, why in reasons.items() if request.targets[index] in near}
-    names = [request.targets[index].name for index in reasons]
-    warnings = [
-        f"Target {name!r} is skipped: it " + reason + "."
-        for name, reason in zip(names[:_MOST_SKIP_WARNINGS], reasons.values(), strict=False)
-    ]
-    if rest := names[_MOST_SKIP_WARNINGS:]:
-        warnings.append(f"The ground or the ceiling rules out {len(rest)} more: {name_some(rest)}.")
-    return warnings
+    return skip_warnings(request, reasons, "The ground and the ceiling")

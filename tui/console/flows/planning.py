@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from groundstation.folder import Sortie, check_writable
 from groundstation.planning.reach import with_terrain
-from missions.errors import InputError
+from missions.errors import InputError, Message
 from missions.request import PlanRequest
 from tui.console.background import in_thread
 from tui.console.dialogs.basic import Notice
@@ -61,7 +61,7 @@ async def search(shell: Shell) -> None:
         return
     workspace.keep(sorties, inputs, folder)
     fewer = f" The targets need only {count(len(sorties), 'sortie')}." * (len(sorties) < wanted)
-    shell.say(f"Saved in {folder}.{fewer}")
+    shell.say(Message(" ").join([f"Saved in {folder}.{fewer}", *sorties[0].plan.advice]))
 
 
 def turn_sortie(shell: Shell, by: int) -> None:
@@ -78,6 +78,7 @@ async def details(shell: Shell) -> None:
     warnings = (*(plan.warnings if plan else ()), *workspace.notes)
     sections = [stacked(cautions(warnings))]
     if workspace.sortie:
+        sections += map(styled, workspace.sortie.plan.advice)
         sections += [plan_facts(workspace.sortie.plan)]
         sections += [labelled([("Saved in", str(workspace.sortie.folder.absolute()))])]
     if workspace.source:

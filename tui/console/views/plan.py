@@ -192,7 +192,7 @@ class PlanView(View):
         workspace = self.workspace
         if draft := workspace.draft:
             return styled(
-                "Best so far: ",
+                f"{draft.done:.0%} done. Best so far: ",
                 (f"reward {draft.reward:g}", "strong"),
                 f", {count(len(draft.route), 'target')}, {metres(draft.length_m)}",
             )
