@@ -47,7 +47,7 @@ function paintProfile(svg, readout, { profile, targets }) {
   const radius = Math.min(4.5, Math.max(2, width / marks.length / 4));
   svg.replaceChildren(
     shape("path", { class: "ground", d: ground.join("") }),
-    ...ticks(floor, highest, 6).flatMap((metres) => [
+    ...ticks(floor, highest, 8).flatMap((metres) => [
       shape("path", { class: "grid", d: `M${left},${y(metres)}H${x(length)}` }),
       shape("text", { x: left - 5, y: y(metres) + 4, "text-anchor": "end" }, String(metres))]),
     ...ticks(0, length, Math.max(2, width / 70)).filter((metres) => x(metres) < width - 20).map((metres) =>

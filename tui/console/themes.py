@@ -21,7 +21,7 @@ DARK = Theme(
     surface="#202020",
     panel="#363636",
     variables={"muted": "#9e9e9e", "edge": "#585858", "field": "#2c2c2c", "ground": "#5f5f40"}
-    | _speeds("#875fff", "#5f87ff", "#00c0ff", "#5fffd7", "#e0ffff"),
+    | _speeds("#af5fff", "#5f7fff", "#00b8ff", "#00f0d0", "#b8ff70"),
 )
 LIGHT = Theme(
     "sunshine",
