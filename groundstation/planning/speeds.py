@@ -16,7 +16,7 @@ from missions.turning import accel_source, can_turn, with_tuned_accel
 TRIAL_EFFORT = 0.08
 
 _STEP = 0.85
-_STILL_PROMISING = 0.97
+_STILL_PROMISING = 0.9
 """A trial's noise: the next speed is tried while this one is worth as much of the best."""
 _SAME_REWARD = 0.01
 """A budget in metres always favours slowness, so the quickest flight within this share wins."""

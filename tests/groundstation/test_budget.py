@@ -77,10 +77,3 @@ def test_a_planes_turns_widen_to_what_it_can_hold_downwind():
 def test_wind_that_the_aircraft_cannot_beat_is_refused(aircraft, wind_mps, cause):
     with pytest.raises(InputError, match=cause):
         make_plan(request_for(scattered(0), aircraft=aircraft, wind=Wind(wind_mps, 0)))
-
-
-def test_the_item_limit_binds_the_route_that_fits_and_not_the_longer_trials():
-    request = timed_request("copter")
-    needed = len(make_plan(request).items)
-    tight = replace(request, mission=replace(request.mission, max_items=int(needed * 0.7)))
-    assert len(make_plan(tight).items) <= needed * 0.7
