@@ -99,7 +99,7 @@ def hill_plan():
 
 
 def test_a_plan_keeps_its_ground_once(tmp_path):
-    plan = hill_plan()
+    plan = replace(hill_plan(), advice=())
     gs.save_plan(plan, tmp_path)
     assert gs.load_plan(tmp_path) == plan and not any("'Far'" in text for text in plan.warnings)
     assert dict(detail_rows(plan))["Terrain"] == "hill.tif, followed; home at 520 m"

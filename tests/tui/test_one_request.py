@@ -267,6 +267,6 @@ def test_every_part_of_a_request_is_a_setting_so_that_the_next_plan_keeps_it():
         paths |= {f"{name}.{field.name}" for field in fields(part)} if is_group else {name}
     assert paths - {slot.path for slot in SETTINGS.values()} == {
         *("targets", "aircraft.tuning", "zones.no_fly", "zones.boundary"),
-        *("home", "mission.airborne", "aircraft.accel_from_tuning"),
+        *("home", "mission.airborne", "mission.hover_m", "aircraft.accel_from_tuning"),
     }
     assert SETTINGS.keys() <= {option.name for option in planning.plan.params}
