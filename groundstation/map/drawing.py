@@ -30,7 +30,7 @@ class MapView:
 
     def __init__(self, origin: LatLon) -> None:
         self.origin = origin
-        self.on_earth = abs(origin.lat) <= _MERCATOR_LIMIT_DEG
+        self.on_earth = bool(abs(origin.lat) <= _MERCATOR_LIMIT_DEG)
 
     def points(self, places: Iterable[Located]) -> list[list[float]]:
         middle = self.origin.lon

@@ -100,7 +100,7 @@ def _returns(
     if value("RTL_ALT_TYPE") or int(value("TERRAIN_FOLLOW")) & TERRAIN_IN_RTL:
         excuse = " It is set to follow the ground, but returns so if it lacks the data for that."
     elif snapshot.telemetry.simulated:
-        excuse = " That fails a real aircraft."
+        excuse = " On a real aircraft this check fails."
     for hazard in hazards.straight_returns(flight, rules, snapshot.parameters):
         if hazard.grave and excuse:
             hazard = hazard._replace(grave=False, detail=hazard.detail + excuse)

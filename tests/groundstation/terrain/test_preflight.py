@@ -46,7 +46,7 @@ def down_a_slope():
         ({"RTL_ALT_M": 55} | FENCE, {}, "fail", "raise FENCE_ALT_MAX by 17 m"),
         ({"RTL_ALT_TYPE": 1}, {}, "warn", "lacks the data"),
         ({"RTL_ALT_M": 55, "RALLY_TOTAL": 2}, {}, "warn", "rally points"),
-        ({}, {"simulated": "sitl"}, "warn", "fails a real aircraft"),
+        ({}, {"simulated": "sitl"}, "warn", "On a real aircraft"),
     ],
 )
 def test_a_copters_return(parameters, changes, status, words):
