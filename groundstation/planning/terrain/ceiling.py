@@ -4,9 +4,10 @@ from collections.abc import Collection
 
 import numpy as np
 
+from groundstation.planning.reach import within_reach
 from groundstation.planning.terrain.hazards import CEILING_SLACK_M
 from groundstation.planning.terrain.overflight import Overflight
-from missions.errors import setting
+from missions.errors import InputError, setting
 from missions.frame import LocalFrame
 from missions.plan import Plan
 from missions.request import PlanRequest
@@ -29,25 +30,30 @@ def candidates(request: PlanRequest) -> list[int]:
 
 
 def ruled_out(request: PlanRequest) -> Reasons:
-    """Those that no route could visit."""
+    """Those that no route could visit. One that is merely too far to have ground has no reason."""
     indices, ceiling_m, reasons = candidates(request), request.ceiling_m or np.inf, {}
+    if (altitude_m := request.aircraft.altitude_m) > ceiling_m:
+        too_high = setting("altitude", f"{altitude_m:g}") + " is above "
+        raise InputError(too_high + setting("ceiling", f"{ceiling_m:g}"))
     targets = [request.targets[index] for index in indices]
-    needs_m = np.array([request.height_m(target) for target in targets], float)
+    rises_m, near = np.zeros(len(targets)), set()
     if ground := _local_ground(request):
-        points = ground.frame.to_points(targets)
+        points, near = ground.frame.to_points(targets), set(within_reach(request, or_nearest=True))
         beside_m = ground.highest(points, request.clearance_m)
-        needs_m += beside_m * request.follows_ground - ground.at(points)
-    for index, target, need_m in zip(indices, targets, needs_m, strict=True):
-        if request.ground and np.isnan(need_m):
-            reasons[index] = f"is where {request.ground.source} has no ground"
-        elif need_m > ceiling_m + (CEILING_SLACK_M if ground else 0):
-            if (not request.level and request.height_m(target) > ceiling_m) or not ground:
-                need_m, why = request.height_m(target), "has a height of"
-            else:
-                why = (
-                    "is under the level flight by" if request.level else "is on a slope that takes"
-                )
-            reasons[index] = f"{why} {need_m:.0f} m, " + _over(request)
+        rises_m = beside_m * request.follows_ground - ground.at(points)
+    slope = (
+        "is under the level flight by"
+        if request.level
+        else "is on a slope that takes the flight to"
+    )
+    for index, target, rise_m in zip(indices, targets, rises_m, strict=True):
+        height_m = request.height_m(target)
+        if ground and np.isnan(rise_m):
+            reasons[index] = f"is where {ground.ground.source} has no ground" * (target in near)
+        elif height_m + min(rise_m, 0) > ceiling_m:
+            reasons[index] = f"has a height of {height_m:g} m, " + _over(request)
+        elif height_m + rise_m > ceiling_m + CEILING_SLACK_M:
+            reasons[index] = f"{slope} {height_m + rise_m:.0f} m, " + _over(request)
     return reasons
 
 

@@ -138,9 +138,12 @@ def straight_returns(
         advice = _return_advice(returns, known)
         set_m = rules.tuning["return_altitude"]
         set_to = f"set to {set_m:g} m" if set_m >= 0 else "set to keep its height"
-        yield _near_ground(
+        hazard = _near_ground(
             f"From {share} of the flight, {subject}, {set_to},", least_m, place, advice
         )
+        if hazard.grave and returns.clearances_m(replace(rules, climb_share=1)).min() > 0:
+            hazard = Hazard(False, hazard.detail + " Only its very best climb would clear.", advice)
+        yield hazard
     elif ceiling_m and (top_m := _top_m(returns, rules)) > ceiling_m + CEILING_SLACK_M:
         detail = f"The ceiling does not bind {subject}, which goes up to {top_m:.0f} m over the "
         yield Hazard(False, detail + "ground.", "Allow for that, or leave out the lowest ground.")
@@ -225,11 +228,11 @@ def _low_circle(flight: Overflight, rules: ReturnRules, known: Collection[str]) 
     plan, margin = flight.plan, margin_m(flight.plan)
     radius_m = abs(circle_radius_m(rules.tuning, returning=True))
     point, ground_m = highest_of_circle(plan, flight.ground, flight.home, radius_m)
-    arrival_m = flight.heights_m[flight.route.stop - 1 :][
-        np.argmax(abs(flight.points[flight.route.stop - 1 :] - flight.home) < radius_m * _OVER_HOME)
-    ]
+    last = flight.route.stop - 1
+    has_arrived = abs(flight.points[last:] - flight.home) < radius_m * _OVER_HOME
+    arrival_m = flight.heights_m[last + np.argmax(has_arrived)]
     goal_m = rules.tuning["return_altitude"]
-    if goal_m >= 0 and goal_m + rules.offset_m - ground_m < margin:
+    if goal_m >= 0 and goal_m + rules.offset_m - ground_m < margin * _LOW_SHARE:
         height_m, clearing_m = goal_m + rules.offset_m, ground_m + margin - rules.offset_m
         advice = f"{set_return_altitude(plan, math.ceil(clearing_m), known)}, to clear it by "
         advice += f"{margin:g} m, and plan again with " + setting("connect", command="plan") + "."

@@ -26,9 +26,6 @@ def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]
 
     One that meets the ground, or cannot be kept under its ceiling, is refused.
     """
-    if (altitude_m := request.aircraft.altitude_m) > (request.ceiling_m or altitude_m):
-        too_high = setting("altitude", f"{altitude_m:g}") + " is above "
-        raise InputError(too_high + setting("ceiling", f"{request.ceiling_m:g}"))
     skipped = _skippable(request, ceiling.ruled_out(request))
     last_try: list[str] = []
     for round_number in range(1, _MOST_ROUNDS + 1):

@@ -31,6 +31,12 @@ class ReturnRules:
     """A plane's ALT_OFFSET."""
     climbs_first: bool = False
     """A plane reaches its return altitude before it turns."""
+    climb_share: float = 0.7
+    """Of a plane's TECS_CLMB_MAX, which is the best that it can do."""
+
+    @property
+    def climb_mps(self) -> float:
+        return self.tuning["climb_speed"] * self.climb_share
 
     def retuned(self, **values: float) -> "ReturnRules":
         return replace(self, tuning={**self.tuning, **values})
@@ -132,8 +138,6 @@ class PlaneReturns(Returns):
     """
 
     _ROLL_S, _CLIMB_LAG_S = 1.0, 4.0
-    _CLIMB_SHARE = 0.7
-    """Of TECS_CLMB_MAX, which is the best that it can do."""
     _LEAST_SLOPE_M = 15.0
     """The stock ALT_SLOPE_MIN. It makes a smaller descent at once."""
     _LEVEL_BANK_DEG = 5.0
@@ -155,7 +159,7 @@ class PlaneReturns(Returns):
         self._first_climb_m = np.full(len(starts.points), tuning["return_climb"])
         if self.rules.climbs_first:
             self._first_climb_m = np.maximum(tuning["return_altitude"] - starts.heights_m, 0)
-        turns_s = self._first_climb_m / self._climb_mps + self._CLIMB_LAG_S
+        turns_s = self._first_climb_m / self.rules.climb_mps + self._CLIMB_LAG_S
         turns_s *= self._first_climb_m > 0
         furthest_m = abs(starts.points - self.home).max() + 2 * speed * turns_s.max()
         limit_s = furthest_m / max(speed - abs(wind), speed / 4) + 4 * tuning["l1_period"]
@@ -193,7 +197,7 @@ class PlaneReturns(Returns):
         goals_m = from_m if goal_m < 0 else goal_m + rules.offset_m
         drop_m = from_m + self._first_climb_m[:, None] - goals_m
         wanted_m = goals_m + drop_m * self._left * (drop_m >= self._LEAST_SLOPE_M)
-        climbed_m = self._climb_mps * np.maximum(self._times_s - self._CLIMB_LAG_S, 0)
+        climbed_m = rules.climb_mps * np.maximum(self._times_s - self._CLIMB_LAG_S, 0)
         return np.asarray(np.minimum(wanted_m, from_m + climbed_m))
 
     def clearances_m(self, rules: ReturnRules) -> Floats:
@@ -201,10 +205,6 @@ class PlaneReturns(Returns):
             other = type(self)(self.plan, self.ground, self.home, self.starts, rules, self.step_m)
             return other.clearances_m(rules)
         return super().clearances_m(rules)
-
-    @property
-    def _climb_mps(self) -> float:
-        return self.rules.tuning["climb_speed"] * self._CLIMB_SHARE
 
 
 def highest_of_circle(

@@ -116,6 +116,11 @@ def test_a_target_over_a_void_is_skipped():
     assert plan.targets == request.targets
 
 
+def test_a_target_beyond_the_budget_needs_no_ground():
+    plan = make_plan(copter_over(lambda east, north: 0, [(50, 0, 1), (5000, 0, 1)]))
+    assert visited(plan) == ["T0"] and not plan.warnings
+
+
 def test_a_target_whose_own_height_is_over_the_ceiling():
     request = request_for(targets_at([(30, 0, 1), (30, 30, 1)]), ceiling_m=50)
     request = changed(request, 1, height_m=60)

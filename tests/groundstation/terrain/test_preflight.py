@@ -7,9 +7,13 @@ import pytest
 import groundstation as gs
 from groundstation.flight.way_home import WayHome
 from groundstation.planning import make_plan
+from groundstation.planning.terrain.hazards import straight_returns
+from groundstation.planning.terrain.overflight import Overflight
+from groundstation.planning.terrain.returns import ReturnRules
 from groundstation.preflight import AircraftSetup, navigation
 from groundstation.preflight.forecast import retune
 from groundstation.preflight.terrain import terrain_lines
+from missions.tuning import full_tuning
 from tests.fields import HOME, place, request_for, targets_at
 from tests.groundstation.preflight.snapshots import expect, snapshot
 from tests.groundstation.preflight.test_fence import check as fence
@@ -63,6 +67,18 @@ def test_a_copters_return(parameters, changes, status, words):
 )
 def test_a_planes_return(parameters, status, words):
     expect(line("Return", plane_behind_a_ridge(), parameters), status, words)
+
+
+def test_a_return_that_only_the_best_climb_clears_is_a_warning():
+    plan = plane_behind_a_ridge()
+    rules = ReturnRules(full_tuning(plan.request.aircraft))
+
+    def judged(climb_mps):
+        weak = rules.retuned(return_altitude=200, climb_speed=climb_mps)
+        return next(straight_returns(Overflight.of(plan, plan.ground), weak, ()))
+
+    assert judged(0.7).grave
+    assert not judged(1.5).grave and "very best climb" in judged(1.5).detail
 
 
 def test_a_plane_that_climbs_worse_than_planned_is_told_how_low_it_flies():
