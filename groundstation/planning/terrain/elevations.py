@@ -79,8 +79,8 @@ def rising_ground(
                 f"{worst.name!r} it is {rise_m:.0f} m above home (about {home_m:.0f} m, {source}), "
                 f"and the flight {height_m:g} m."
             )
-            clearing = setting("altitude", f"{math.ceil(rise_m + height_m)}")
-            advice = "Give " + setting("terrain") + " to follow the ground, or fly at " + clearing
+            clearing = setting("altitude") + f" to {math.ceil(rise_m + height_m)} m"
+            advice = "Give " + setting("terrain") + " to follow the ground, or raise " + clearing
             yield Hazard(False, detail, advice + ".")
             return
 

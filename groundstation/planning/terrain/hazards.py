@@ -95,7 +95,7 @@ def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -
     least_m, altitude_m = clearances_m[worst], request.aircraft.altitude_m
     if request.level:
         margin = margin_m(plan, 2 * (altitude_m - least_m))
-        clearing = setting("altitude", f"{math.ceil(altitude_m - least_m + margin)}")
+        clearing = setting("altitude") + f" at {math.ceil(altitude_m - least_m + margin)} m"
         advice = "With " + clearing + f" it would clear it by {margin:.0f} m."
         advice += " Without " + setting("level") + " it follows the ground."
     else:
@@ -235,7 +235,7 @@ def _low_circle(flight: Overflight, rules: ReturnRules, known: Collection[str]) 
     if goal_m >= 0 and goal_m + rules.offset_m - ground_m < margin * _LOW_SHARE:
         height_m, clearing_m = goal_m + rules.offset_m, ground_m + margin - rules.offset_m
         advice = f"{set_return_altitude(plan, math.ceil(clearing_m), known)}, to clear it by "
-        advice += f"{margin:g} m, and plan again with " + setting("connect", command="plan") + "."
+        advice += f"{margin:g} m, and plan again with " + setting("connect") + "."
     else:
         height_m, advice = arrival_m, "Raise " + setting("altitude") + ", or move the start."
     if height_m - ground_m < margin * _LOW_SHARE:

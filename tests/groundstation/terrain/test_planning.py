@@ -53,7 +53,7 @@ def test_a_level_flight_into_a_hill_is_refused_with_an_altitude_that_clears():
     request = copter_over(ridge(100, 42, 70), level=True)
     with pytest.raises(InputError, match=r"meets the ground.*10\d m east of home") as refusal:
         make_plan(request)
-    altitude_m = int(re.search(r"altitude=(\d+)", str(refusal.value))[1])
+    altitude_m = int(re.search(r"`altitude` at (\d+) m", str(refusal.value))[1])
     plan = make_plan(replace(request, aircraft=replace(HIGH_COPTER, altitude_m=altitude_m)))
     assert heights_above_ground(plan)[0] == pytest.approx(15, abs=1.5)
     assert not warning(plan, "clears the ground")

@@ -182,8 +182,9 @@ def hillside(folder, elevation, start=HOME):
 
 
 def test_a_hillside_with_no_terrain_gets_a_lasting_warning(tmp_path):
-    gs.save_plan(hillside(tmp_path, lambda north: 300 + 0.4 * north), tmp_path)
+    gs.save_plan(made := hillside(tmp_path, lambda north: 300 + 0.4 * north), tmp_path)
     plan, words = gs.load_plan(tmp_path), "the ground is above the flight"
+    assert plan.warnings == made.warnings
     assert "60 m above home (about 300 m" in warning(plan, words)
     assert words in (tmp_path / "map.html").read_text()
     expect(line("Terrain", plan, home_elevation_m=290), "warn", "70 m above home", "GPS")
