@@ -25,11 +25,13 @@ _AT_REST_S = 1.3
 _MISS, _MISS_WEIGHT, _MISS_WALL, _MISS_SLACK = 0.15, 2.0, 6.0, 0.08
 _STRAY, _STRAY_WEIGHT, _STRAY_WALL = 2.0, 0.002, 0.015
 _ZONE_WALL, _ZONE_SLACK = 1.0, 0.15
-_TURN_WALL, _TURN_SLACK = 20.0, 0.06
+_TURN_WALL, _TURN_SLACK = 12.0, 0.08
 _SPEED_WALL, _LIMIT_WALL, _LIMIT_SLACK = 25.0, 100.0, 0.015
 _HELD_SHARE = 0.95
-_TIME_STIFFNESS = 3.0
+_TIME_STIFFNESS = 4.0
 _STIFFENING = 3.0
+_MOST_STIFFENINGS = np.array([4, 0, 2, 4])
+"""For each measure. A turn that cannot be eased must not be paid for with a miss."""
 
 
 class Slopes(NamedTuple):
@@ -55,6 +57,7 @@ class Aims:
         """How far into its wall a measure may go before the wall is stiffened."""
         self.caution = np.zeros(shape)
         """Curvature that the cost lacks, to keep a step short."""
+        self._stiffened = np.zeros(shape, int)
 
     def bound(
         self,
@@ -88,7 +91,9 @@ class Aims:
         return np.abs(self._beyond(measures)) > self.slack
 
     def stiffen(self, measures: Floats) -> None:
-        self.wall[self.breaches(measures)] *= _STIFFENING
+        breached = self.breaches(measures) & (self._stiffened < _MOST_STIFFENINGS)
+        self.wall[breached] *= _STIFFENING
+        self._stiffened += breached
 
 
 def tight_aims(candidate: Candidate, visits_m: Floats, delay_cost: float) -> Aims:

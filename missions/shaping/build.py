@@ -13,7 +13,6 @@ from missions.request import PlanRequest
 from missions.shaping.aims import loose_aims, tight_aims
 from missions.shaping.copter import CopterShaper
 from missions.shaping.correction import Correction
-from missions.shaping.cross_track import ERROR, SPEED
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Connect, Mission
 from missions.shaping.plane import PlaneShaper
@@ -32,8 +31,7 @@ SHAPERS: dict[str, type[Shaper]] = {"copter": CopterShaper, "plane": PlaneShaper
 _SHARE_OF_CLEARANCE = 0.9
 _MOST_FLYING_S = 1500.0
 """A long tight mission gets fewer rounds, down to one. The first does nearly all of the good."""
-_LOOSE_ROUNDS, _MENDING_ROUNDS = 7, 2
-_LOOSE_MEMORY_SHARE = 0.6
+_LOOSE_ROUNDS, _MENDING_ROUNDS = 5, 4
 
 
 def build_mission(
@@ -114,19 +112,21 @@ def _loosely_corrected(
     # A point may move this far both ways at once.
     reach_m = _SHARE_OF_CLEARANCE * shaper.margins_m(points).clip(min=0) / math.sqrt(2)
     freedom = Freedom(reach_m, _fastest(shaper, candidate, visits) if shaper.slows else None)
-    rule = replace(rule, memory_s=_LOOSE_MEMORY_SHARE * rule.memory_s)
     correction = Correction(Steering(candidate, aims.checkpoints, freedom), aims, rule)
     rounds = max(round(_LOOSE_ROUNDS * effort), 1)
-    for number in range(rounds + round(_MENDING_ROUNDS * effort)):
-        if number >= rounds and not aims.breaches(correction.measures)[:, [ERROR, SPEED]].any():
-            break
+    for number in range(rounds):
         if number > 1:
             aims.stiffen(correction.measures)
-        if number == rounds - 2 and shaper.profile.varies:
+        if number == max(rounds - 2, 1) and shaper.profile.varies:
             moved, places = correction.result
             lifted = shaper.profile.fitted(moved, shaper.dynamics, places)
             correction.take_heights(np.array([item.alt_m for item in lifted.point_items]))
         correction.improve()
+    for _ in range(round(_MENDING_ROUNDS * effort**2)):
+        if not (breached := aims.breaches(correction.measures).any(axis=1)).any():
+            break
+        aims.stiffen(correction.measures)
+        correction.improve(breached)
     return correction.result
 
 

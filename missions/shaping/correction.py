@@ -47,8 +47,8 @@ class Damping:
 
 
 _TIGHT = Damping(first=0.02, rise=8, added=0.02, steps=5)
-_LOOSE = Damping(first=16.0, rise=4, added=1.0, steps=3)
-_MOST_LOOSE_DAMPING = 400.0
+_LOOSE = Damping(first=16.0, rise=3, added=1.0, steps=4)
+_MOST_LOOSE_DAMPING = 500.0
 
 
 class Correction:
@@ -79,9 +79,9 @@ class Correction:
         zigzag = np.diff(unknowns, 2)
         return float(self.aims.costs(measures).sum() + self.stiffness * zigzag @ zigzag / 2)
 
-    def improve(self) -> None:
-        """One round: a Jacobian, and some steps by it."""
-        jacobian = self.steering.jacobian(self.unknowns, self.memory_s)
+    def improve(self, near: np.ndarray | None = None) -> None:
+        """One round: a Jacobian, and some steps by it. It may be kept `near` some checkpoints."""
+        jacobian = self.steering.jacobian(self.unknowns, self.memory_s, near)
         equations = NormalEquations(jacobian, self.measures.size)
         starts, stops = jacobian.starts // len(MEASURES), jacobian.stops // len(MEASURES)
         for _ in range(self.schedule.steps):

@@ -19,7 +19,7 @@ ERROR, INTERVAL, TURNING, SPEED = MEASURES = range(4)
 """What is measured at a checkpoint: how far to its left the track passes, the seconds to the next
 checkpoint, the hardest sideways acceleration since the last, and the speed."""
 
-_TURNING_ROWS = 10
+_TURNING_ROWS = 12
 """An acceleration is the mean over so many rows of the track."""
 
 

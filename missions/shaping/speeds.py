@@ -14,7 +14,7 @@ _MOST_DECISIONS = 2500
 _CHOICES = 16
 _SLOWEST_SHARE = 0.15
 _LEAST_MPS = 0.1
-_TOO_FAST_S = 0.5
+_TOO_FAST_S = 0.3
 """The cost, at each decision, of being 1 m/s too fast for a bend. Moving the points can mend it."""
 _FORBIDDEN_S = 1e4
 

@@ -18,11 +18,13 @@ from missions.tracking.legs import SAMPLE, Records
 
 _BUMP = np.array([0.25, 0.5, 0.25])
 _NUDGE_RHOS = 0.03
-_NUDGE_SIZES = 0.07
+_NUDGE_SIZES = 0.09
 _SLIDE_GAPS = 0.45
 _TIGHT_STRIDE = 2
 _LOOSE_SAMPLE_S = 0.1
 _LEAST_SPEED_SHARE = 0.5
+_BEYOND = 4
+"""Unknowns up to this many checkpoints after a place that is mended make good what that upsets."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,8 +149,11 @@ class Steering:
             candidate.start(), self.legs, candidate.limit_s, candidate.until_leg, stride
         )
 
-    def jacobian(self, unknowns: Floats, memory_s: float) -> Columns:
-        """The change of the measures, row by row, with each unknown."""
+    def jacobian(self, unknowns: Floats, memory_s: float, near: np.ndarray | None) -> Columns:
+        """The change of the measures, row by row, with each unknown.
+
+        Given some checkpoints to be `near`, the unknowns that reach none of them are left out.
+        """
         candidate, width = self.candidate, len(MEASURES)
         dynamics = candidate.dynamics.rough() if self.layout.is_loose else candidate.dynamics
         self._set(unknowns)
@@ -158,7 +163,11 @@ class Steering:
         begin_s, end_s = whole["time"][np.searchsorted(whole["leg"], legs).clip(max=len(whole) - 1)]
         end_s = np.minimum(end_s + memory_s, whole["time"][-1])
         starts, stops = np.searchsorted(times, [begin_s + 0.1, end_s - 0.1])
-        stops = np.where(self.lower < self.upper, np.maximum(stops, starts), starts)
+        wanted = (self.lower < self.upper) & (stops > starts)
+        if near is not None:
+            before = np.searchsorted(np.flatnonzero(near), [starts - _BEYOND, stops])
+            wanted &= before[0] < before[1]
+        stops = np.where(wanted, stops, starts)
         lengths = np.ceil((1.05 * (end_s - begin_s) + 0.5) / (stride * dynamics.step_s)).astype(int)
 
         # This loop is most of the work of shaping, so it calls the kernels and little else.

@@ -6,13 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from missions.frame import Floats, Points, from_xy
 from missions.shaping.mission import Connect
-from solver import leg_lengths, sample_path
+from solver import Tour, leg_lengths, sample_path
 
 Pose = tuple[complex, complex]
 """A point, and a unit direction."""
@@ -42,7 +41,7 @@ class DubinsPath:
 class TourPath:
     """A tour's own path, whose radius changes with the speed. `rho_m` is that at the top speed."""
 
-    tour: Any
+    tour: Tour
     rho_m: float
 
     @property
