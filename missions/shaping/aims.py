@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from missions.course import Course
 from missions.frame import Floats, Points
 from missions.shaping.cross_track import ERROR, INTERVAL, MEASURES, SPEED, TURNING
 from missions.shaping.prediction import Candidate
@@ -24,7 +25,7 @@ _LEAST_CHECKPOINT_GAP = 0.75
 _AT_REST_S = 1.3
 _MISS, _MISS_WEIGHT, _MISS_WALL, _MISS_SLACK = 0.15, 2.0, 6.0, 0.08
 _STRAY, _STRAY_WEIGHT, _STRAY_WALL = 2.0, 0.002, 0.015
-_ZONE_WALL, _ZONE_SLACK = 1.0, 0.15
+_ZONE_WALL, _ZONE_SLACK, _ZONE_MARGIN, _PROBE = 2.0, 0.15, 0.25, 2.0
 _TURN_WALL, _TURN_SLACK = 12.0, 0.08
 _SPEED_WALL, _LIMIT_WALL, _LIMIT_SLACK = 25.0, 100.0, 0.015
 _HELD_SHARE = 0.95
@@ -145,13 +146,13 @@ def loose_aims(
 
     aims.weight[:, ERROR] = _STRAY_WEIGHT / unit**2
     aims.bound((every, ERROR), (-_STRAY * unit, _STRAY * unit), _STRAY_WALL / unit**2)
-    room = room_m(checkpoints["point"])
+    right, left = _room_beside(course, along, room_m, unit)
     if not aircraft.kind.hovers:
         # Its climb and its approach need their whole length.
-        room[(along < course.route_start_m) | (along > course.route_end_m)] = 0
-    near = room < request.rho_m / 2
-    limits = -room[near], room[near]
-    aims.bound((near, ERROR), limits, _ZONE_WALL / unit**2, _ZONE_SLACK * request.clearance_m)
+        transit = (along < course.route_start_m) | (along > course.route_end_m)
+        right[transit] = left[transit] = 0
+    near = np.minimum(right, left) < request.rho_m / 2
+    aims.bound((near, ERROR), (-right[near], left[near]), _ZONE_WALL / unit**2, _ZONE_SLACK * unit)
 
     at = visit >= 0
     visit = visit[at]
@@ -161,10 +162,8 @@ def loose_aims(
     aims.goal[at, ERROR] = centres.imag
     aims.weight[at, ERROR] = np.where(spans > unit / 2, 0.0, _MISS_WEIGHT / unit**2)
     spans = np.maximum(spans - 2 * _MISS * unit, _MISS * unit)
-    low = np.minimum(
-        np.maximum(centres.imag - spans, -room[at]), centres.imag + spans - _MISS * unit
-    )
-    high = np.maximum(np.minimum(centres.imag + spans, room[at]), low + _MISS * unit)
+    low, high = centres.imag - spans, centres.imag + spans
+    low, high = (-right[at]).clip(low, high - _MISS * unit), left[at].clip(low + _MISS * unit, high)
     aims.bound((at, ERROR), (low, high), _MISS_WALL / unit**2, _MISS_SLACK * unit)
 
     accel, top = aircraft.accel_mps2, aircraft.speed_mps
@@ -180,6 +179,28 @@ def loose_aims(
         rows, most = np.flatnonzero(at)[limited], UNDER_LIMIT * visits.limits_mps[visit][limited]
         aims.bound((rows, SPEED), (0.0, most), _LIMIT_WALL / most**2, _LIMIT_SLACK * most)
     return aims
+
+
+def _room_beside(
+    course: Course, along: Floats, room_m: Callable[[Points], Floats], unit: float
+) -> tuple[Floats, Floats]:
+    """How far right and left the track may be, from about one checkpoint to the next."""
+    if not len(along):
+        return along, along
+    numbers = np.arange(len(along))
+    around = np.interp(numbers + np.linspace(-0.5, 0.5, 5)[:, None], numbers, along)
+    places, directions = course.at(around.ravel())
+    own, probe_m = room_m(places), _PROBE * unit
+
+    def side(way: complex) -> Floats:
+        # There is more room on a side that leads away from the nearest zone.
+        beside = room_m(places + probe_m * way * directions)
+        room = np.where(beside > own + probe_m / 2, beside + probe_m, own)
+        return room.reshape(around.shape).min(axis=0) - _ZONE_MARGIN * unit
+
+    right, left = side(-1j), side(1j)
+    shortfall = np.minimum(right + left, 0) / 2
+    return right - shortfall, left - shortfall
 
 
 def _timed_checkpoints(

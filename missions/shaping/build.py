@@ -89,7 +89,7 @@ def _tightly_corrected(
     dynamics = dynamics_for(request.aircraft.vehicle, shaper.tuning, wind, shaper.ground)
     candidate = Candidate(request, layout, dynamics, points)
     aims = tight_aims(candidate, visits.distances_m, rule.delay_cost)
-    freedom = Freedom(np.full(len(points), min(rule.bound_m, clear_m)))
+    freedom = Freedom(np.full(len(points), min(rule.bound_m, clear_m), float))
     correction = Correction(Steering(candidate, aims.checkpoints, freedom), aims, rule)
     flight_s = course.length_m / course.top_speed_mps
     for _ in range(min(max(int(_MOST_FLYING_S / flight_s), 1), rule.rounds)):
@@ -133,7 +133,7 @@ def _loosely_corrected(
 def _fastest(shaper: Shaper, candidate: Candidate, visits: Visits) -> Floats:
     """The most that may be commanded on each leg: its target's limit, or enough to stop from."""
     distances = candidate.layout.distances
-    fastest = np.full(len(distances), shaper.route.top_speed_mps)
+    fastest = np.full(len(distances), shaper.route.top_speed_mps, float)
     legs = np.searchsorted(distances, visits.distances_m).clip(max=len(distances) - 1)
     np.minimum.at(fastest, legs, np.maximum(visits.limits_mps, 0.1))
     fastest[-1] = min(fastest[-1], candidate.legs["speed"][candidate.until_leg - 1])

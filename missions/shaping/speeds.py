@@ -12,7 +12,8 @@ _MOST_SAMPLES = 100_000
 _DECISION_S = 0.8
 _MOST_DECISIONS = 2500
 _CHOICES = 16
-_SLOWEST_SHARE = 0.15
+_TIGHTEST_M = 0.8
+"""The track rounds off any turn that is tighter."""
 _LEAST_MPS = 0.1
 _TOO_FAST_S = 0.3
 """The cost, at each decision, of being 1 m/s too fast for a bend. Moving the points can mend it."""
@@ -33,7 +34,7 @@ class SpeedProfile:
         visits_m: Floats,
         limits_mps: Floats,
     ) -> None:
-        self.top_mps, self.accel = course.top_speed_mps, along_mps2
+        self.top_mps, self.accel = float(course.top_speed_mps), along_mps2
         count = min(math.ceil(course.length_m / (_SAMPLE_S * self.top_mps)) + 2, _MOST_SAMPLES)
         along = self.along = np.linspace(0, max(course.length_m, 1e-3), count)
         self.headings = np.unwrap(np.angle(course.at(along)[1]))
@@ -48,7 +49,9 @@ class SpeedProfile:
         stops = np.searchsorted(along, [stop.distance_m for stop in course.stops])
         bends[stops.clip(max=count - 1)] = 0
         self._for_limits = self._braking_for(limits)
-        self._for_bends = self._braking_for(np.maximum(bends, _SLOWEST_SHARE * self.top_mps))
+        slowest_mps = min(math.sqrt(sideways_mps2 * _TIGHTEST_M), self.top_mps / 2)
+        self._slowest_mps = max(slowest_mps, _LEAST_MPS)
+        self._for_bends = self._braking_for(np.maximum(bends, self._slowest_mps))
 
         bends[[0, -1]] = 0
         squares, gained = self._braking_for(np.minimum(bends, limits)) ** 2, 2 * along_mps2 * along
@@ -73,7 +76,7 @@ class SpeedProfile:
         nodes = np.union1d(nodes.clip(max=len(self.along) - 1), self._limited)
         limits = np.unique(self._limits)
         choices = np.union1d(
-            np.linspace(max(_SLOWEST_SHARE * self.top_mps, _LEAST_MPS), self.top_mps, _CHOICES),
+            np.linspace(self._slowest_mps, self.top_mps, _CHOICES),
             limits[:: len(limits) // _CHOICES + 1],
         )
         # The axes are the price, the choice before and the choice now.
