@@ -144,7 +144,7 @@ class RoutingProblem:
     def build_mission(self, tour: solver.Tour) -> Mission:
         request, rows = self.request, list(tour.stops[1:-1])
         targets = [self._targets[row - FIRST_TARGET] for row in tour.order[1:-1]]
-        route = tour if request.speed_varies else tour.poses
+        route = tour.trajectory if request.speed_varies and tour.trajectory else tour.poses
         return build_mission(request, self.frame, route, rows, self._connect, targets)
 
     def target_indices(self, tour: solver.Tour) -> tuple[int, ...]:

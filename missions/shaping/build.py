@@ -24,7 +24,7 @@ from missions.shaping.visits import Visits
 from missions.target import Target
 from missions.tracking.model import dynamics_for
 from missions.vehicles import for_vehicle
-from solver import Tour
+from solver import Trajectory
 
 SHAPERS: dict[str, type[Shaper]] = {"copter": CopterShaper, "plane": PlaneShaper}
 
@@ -37,7 +37,7 @@ _LOOSE_ROUNDS, _MENDING_ROUNDS = 5, 4
 def build_mission(
     request: PlanRequest,
     frame: LocalFrame,
-    route: Tour | ArrayLike,
+    route: Trajectory | ArrayLike,
     visit_rows: Sequence[int],
     connect: Connect | None = None,
     targets: Sequence[Target] = (),
@@ -45,13 +45,13 @@ def build_mission(
 ) -> Mission:
     """The mission that flies a route, and what the model predicts of it.
 
-    The route is a tour, or the poses of a Dubins path. `frame` is centred on the start, and
-    `visit_rows` are the rows of its poses at which it visits `targets`. Where there are zones,
-    `connect` routes the legs that are added before and after it. Less `effort` makes a loose
-    mission sooner, and slower to fly.
+    The route is a tour's trajectory, or the poses of a Dubins path. `frame` is centred on the
+    start, and `visit_rows` are the rows of its poses at which it visits `targets`. Where there are
+    zones, `connect` routes the legs that are added before and after it. Less `effort` makes a
+    loose mission sooner, and slower to fly.
     """
     path: Route
-    if isinstance(route, Tour):
+    if isinstance(route, Trajectory):
         path = TourPath(route, request.rho_m)
     else:
         path = DubinsPath(np.asarray(route, dtype=float), request.rho_m)
@@ -123,7 +123,8 @@ def _loosely_corrected(
             correction.take_heights(np.array([item.alt_m for item in lifted.point_items]))
         correction.improve()
     for _ in range(round(_MENDING_ROUNDS * effort**2)):
-        if not (breached := aims.breaches(correction.measures).any(axis=1)).any():
+        breached, _ = np.nonzero(aims.breaches(correction.measures))
+        if not len(breached):
             break
         aims.stiffen(correction.measures)
         correction.improve(breached)

@@ -37,7 +37,8 @@ _CRAWL_MPS = 1.0
 _ROUNDING_S = 1.0
 _TOLERABLE_DELAY = 1.15
 _TIGHTEST_M = 2.5
-_SPEED_GAP_BENDS = 2.5
+_BRISK_MPS2 = 2.5
+_SPEED_GAP_BENDS = 2.0
 _SHARPEST_RAD = 1.6
 _ITEM_PRICES_S = np.array([0.1, 0.3, 1.0, 3.0, 30.0, 1e4])
 
@@ -115,7 +116,7 @@ class CopterShaper(Shaper):
             head = self.head(self.route, *lift_off)
             return MissionLayout(course, head, end, [stay], actions, tail, stays=True)
 
-        speeds_mps = self._leg_speeds(course, distances)
+        speeds_mps = self._leg_speeds(course, distances, visits)
         changes = np.flatnonzero(np.diff(speeds_mps)).tolist()
         actions += [(index, self.speed_item(speeds_mps[index + 1])) for index in changes]
         splines = [
@@ -134,10 +135,12 @@ class CopterShaper(Shaper):
         return layout.with_speeds(speeds_mps)
 
     def _spacing_rule(self) -> SpacingRule:
-        rho_m, reach_m = self.path.rho_m, 0.0
+        rho_m, sag_m, reach_m = self.path.rho_m, _CHORD_SAG_M, 0.0
         if self.slows:
             rho_m, reach_m = min(rho_m, _TIGHTEST_M), _ROUNDING_S * self.route.top_speed_mps / 2
-        bend_m = max(min(math.sqrt(8 * _CHORD_SAG_M * rho_m), rho_m / 2), 3 * LEAST_GAP_M)
+            # The track turns in a jerk between each two points, so a gentle limit needs more.
+            sag_m *= min(self.request.aircraft.accel_mps2 / _BRISK_MPS2, 1.0)
+        bend_m = max(min(math.sqrt(8 * sag_m * rho_m), rho_m / 2), 3 * LEAST_GAP_M)
         return SpacingRule(rho_m, bend_m, _GAP_GROWTH, 250.0, _SHARPEST_RAD, reach_m)
 
     def _slowing_stands(
@@ -146,12 +149,11 @@ class CopterShaper(Shaper):
         """The speeds to command and the points, sharing the items so that each saves as much."""
         limit, wanted = self.request.mission.max_items, 0
         spacing.loosen(visits.distances_m, self.room_m)
+        apart_m = _SPEED_GAP_BENDS * spacing.rule.bend_m
         schedules = self.speed_profile(course, visits).commands(_ITEM_PRICES_S)
         for price_s, speeds in zip(_ITEM_PRICES_S, schedules, strict=True):
             others = other_items + len(speeds) - 1
-            marks = spread_anchors(
-                [at for at, _ in speeds], anchors, _SPEED_GAP_BENDS * spacing.rule.bend_m
-            )
+            marks = spread_anchors([at for at, _ in speeds], anchors, apart_m)
             wanted = wanted or spacing.count(marks, LOOSE[0]) + others
             coarsening = spacing.fitting(marks, LOOSE, limit - others)
             if coarsening and (price_s >= _point_price_s(coarsening) or speeds is schedules[-1]):
@@ -159,12 +161,19 @@ class CopterShaper(Shaper):
                 return speeds, Stands(distances, True, wanted * (wanted > limit))
         raise TooManyItems(spacing.count(marks, LOOSE[-1]) + others, limit)
 
-    def _leg_speeds(self, course: Course, distances: Floats) -> Floats:
+    def _leg_speeds(self, course: Course, distances: Floats, visits: Visits) -> Floats:
         """The speed commanded on the leg to each point."""
         begins = np.r_[0.0, distances[:-1]]
         speeds = np.empty(len(distances))
         for at, speed in course.speeds:
             speeds[nearest_index(begins, at) :] = speed
+        if (visits.limits_mps < self.route.top_speed_mps).any():
+            # A command that falls between two points must come early to slow, and late to speed up.
+            places, commanded = np.transpose(course.speeds)
+            firsts, lasts = np.searchsorted(places, [begins + 1e-6, distances - 1e-6]).clip(min=1)
+            speeds = np.array(
+                [commanded[a - 1 : max(a, b)].min() for a, b in zip(firsts, lasts, strict=True)]
+            )
         # Copter brakes on no spline but the last, so a short one needs a lower speed before it.
         left, accel = distances[-1] - begins, 2 * SPLINE_SHARE * self.tuning["accel"]
         stoppable_mps = math.sqrt(accel * left[-1])

@@ -17,10 +17,11 @@ CHECKPOINT = np.dtype(
 
 ERROR, INTERVAL, TURNING, SPEED = MEASURES = range(4)
 """What is measured at a checkpoint: how far to its left the track passes, the seconds to the next
-checkpoint, the hardest sideways acceleration since the last, and the speed."""
+checkpoint, the hardest sideways acceleration since the last, and the greatest speed about it."""
 
-_TURNING_ROWS = 12
+_TURNING_ROWS = 15
 """An acceleration is the mean over so many rows of the track."""
+_SPEED_ROWS = 3
 
 
 def place_checkpoints(
@@ -59,7 +60,8 @@ def stray_between(track: Records, checkpoints: Records, times: Floats) -> float:
 
 
 @kernel
-def pass_checkpoints(track: Records, checkpoints: Records, measures: Floats, times: Floats) -> None:
+def pass_checkpoints(track: Records, checkpoints: Records, measures: Floats, times: Floats) -> int:
+    """Fill in the measures and the times, and give the number of rows that this took."""
     row, turned = 0, _TURNING_ROWS
     for index in range(len(checkpoints)):
         checkpoint = checkpoints[index]
@@ -81,19 +83,27 @@ def pass_checkpoints(track: Records, checkpoints: Records, measures: Floats, tim
             share = offset.real / (offset.real - before.real)
             error = offset.imag + share * (before.imag - offset.imag)
             times[index] = track[row].time + share * (track[row - 1].time - track[row].time)
-            velocity = track[row].velocity + share * (track[row - 1].velocity - track[row].velocity)
         else:
             # It never went through, so its nearest approach stands in.
             row = nearest
             distance = math.hypot(nearest_offset.real, nearest_offset.imag)
             error = math.copysign(distance, nearest_offset.imag)
-            times[index], velocity = track[row].time, track[row].velocity
-        measures[index, ERROR], measures[index, SPEED] = error, norm(velocity)
+            times[index] = track[row].time
+        measures[index, ERROR], measures[index, SPEED] = error, _fastest(track, row)
         measures[index, INTERVAL] = 0.0
         if index > 0:
             measures[index - 1, INTERVAL] = times[index] - times[index - 1]
         measures[index, TURNING] = _hardest_turn(track, turned, row)
         turned = max(turned, row)
+    return row + 1
+
+
+@helper
+def _fastest(track: Records, row: int) -> float:
+    fastest = 0.0
+    for near in range(max(row - _SPEED_ROWS, 0), min(row + _SPEED_ROWS, len(track))):
+        fastest = max(fastest, norm(track[near].velocity))
+    return fastest
 
 
 @helper

@@ -94,6 +94,12 @@ class Spacing:
         gaps = np.minimum(coarsening * self._slack, rule.longest_m * coarsening**4)
         earned = np.diff(along, prepend=along[0]) / gaps
         if self._most is not None:
+            # A short leg beside a long one makes a cusp, so the gaps narrow towards close anchors.
+            between = np.diff(anchors)[np.searchsorted(anchors[1:-1], along)]
+            tapered = self._gradual(
+                between * coarsening / LOOSE[0], _LOOSE_GROWTH * coarsening / LOOSE[0]
+            )
+            earned = np.maximum(earned, np.diff(along, prepend=along[0]) / tapered)
             earned = np.maximum(earned, np.diff(along, prepend=along[0]) / self._most)
             earned = np.maximum(earned, self._turns / rule.sharpest_rad)
         earned = np.cumsum(earned)

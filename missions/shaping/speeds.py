@@ -15,9 +15,11 @@ _CHOICES = 16
 _TIGHTEST_M = 0.8
 """The track rounds off any turn that is tighter."""
 _LEAST_MPS = 0.1
-_TOO_FAST_S = 0.3
-"""The cost, at each decision, of being 1 m/s too fast for a bend. Moving the points can mend it."""
+_TOO_FAST_S = 2.0
+"""The cost, at each decision, of twice the speed that a bend allows."""
 _FORBIDDEN_S = 1e4
+_HOLD_M = (-1.8, 0.8)
+"""A limit is commanded from before its target to beyond it, since the copter trails the command."""
 
 UNDER_LIMIT = 0.97
 """The share of a target's speed limit that is aimed at."""
@@ -41,11 +43,12 @@ class SpeedProfile:
         curvatures = np.abs(np.gradient(self.headings, along)) + 1e-12
         bends = np.minimum(np.sqrt(sideways_mps2 / curvatures), self.top_mps)
 
-        limited = np.flatnonzero(limits_mps < self.top_mps)
-        self._limited = np.searchsorted(along, visits_m[limited]).clip(max=count - 1)
+        limited = limits_mps < self.top_mps
         self._limits = np.maximum(UNDER_LIMIT * limits_mps[limited], _LEAST_MPS)
+        self._held = np.searchsorted(along, visits_m[limited, None] + _HOLD_M).clip(max=count - 1)
         limits = np.full(count, self.top_mps)
-        np.minimum.at(limits, self._limited, self._limits)
+        for (first, last), limit in zip(self._held, self._limits, strict=True):
+            limits[first : last + 1] = limits[first : last + 1].clip(max=limit)
         stops = np.searchsorted(along, [stop.distance_m for stop in course.stops])
         bends[stops.clip(max=count - 1)] = 0
         self._for_limits = self._braking_for(limits)
@@ -73,7 +76,7 @@ class SpeedProfile:
         """
         count = min(math.ceil(self.times[-1] / _DECISION_S) + 1, _MOST_DECISIONS)
         nodes = np.searchsorted(self.times, np.linspace(0, self.times[-1], count))
-        nodes = np.union1d(nodes.clip(max=len(self.along) - 1), self._limited)
+        nodes = np.union1d(nodes.clip(max=len(self.along) - 1), self._held)
         limits = np.unique(self._limits)
         choices = np.union1d(
             np.linspace(self._slowest_mps, self.top_mps, _CHOICES),
@@ -95,7 +98,7 @@ class SpeedProfile:
                 np.minimum(np.maximum(choices**2, squares - change), squares + change)
             )
             total = costs + switching + 2 * gap_m / (speeds + reached)
-            total += _TOO_FAST_S * np.maximum(reached - bend, 0)
+            total += _TOO_FAST_S * np.maximum(reached / bend - 1, 0)
             if limit < self.top_mps:
                 total += _FORBIDDEN_S * np.maximum(reached - limit, 0)
             # Being slow now costs time later, in speeding up.

@@ -23,6 +23,7 @@ _SLIDE_GAPS = 0.45
 _TIGHT_STRIDE = 2
 _LOOSE_SAMPLE_S = 0.1
 _LEAST_SPEED_SHARE = 0.5
+_FEW_PLACES = 20
 _BEYOND = 4
 """Unknowns up to this many checkpoints after a place that is mended make good what that upsets."""
 
@@ -64,6 +65,8 @@ class Steering:
         """The scale of each unknown: the gap at its point, or a speed."""
         self.nudges = np.full(count, _NUDGE_RHOS * candidate.request.rho_m)
         self.changes = np.empty(0, int)
+        self.ramps_s: Floats | float = 0.0
+        """How much longer each unknown is felt, through the change of speed that it shifts."""
         if layout.is_loose:
             self._loosen(freedom, movable)
 
@@ -93,6 +96,9 @@ class Steering:
         ends = np.append(self.changes, count)[1:]
         self.first_legs = np.r_[self.first_legs, self.first_legs, self.changes]
         self.until_legs = np.r_[self.until_legs, self.until_legs, ends + 1]
+        accel = self.candidate.dynamics.tuning.get("accel", np.inf) / 2
+        ramps_s = np.abs(np.diff(self.speeds, append=self.speeds[-1])) / accel
+        self.ramps_s = np.r_[np.zeros(count), ramps_s, ramps_s[ends - 1]]
 
     def take_heights(self, heights: Floats, unknowns: Floats | None = None) -> None:
         """Fly at these heights, given for the points as `unknowns` leave them."""
@@ -155,17 +161,19 @@ class Steering:
         Given some checkpoints to be `near`, the unknowns that reach none of them are left out.
         """
         candidate, width = self.candidate, len(MEASURES)
-        dynamics = candidate.dynamics.rough() if self.layout.is_loose else candidate.dynamics
+        is_loose = self.layout.is_loose
+        is_dear = is_loose and (near is None or len(near) > _FEW_PLACES)
+        dynamics = candidate.dynamics.rough() if is_dear else candidate.dynamics
         self._set(unknowns)
         whole, stride = self._fly(dynamics), self._stride(dynamics)
         times = np.maximum.accumulate(measured(whole, self.checkpoints)[1])
         legs = candidate.first_leg + np.array([self.first_legs, self.until_legs])
         begin_s, end_s = whole["time"][np.searchsorted(whole["leg"], legs).clip(max=len(whole) - 1)]
-        end_s = np.minimum(end_s + memory_s, whole["time"][-1])
+        end_s = np.minimum(end_s + memory_s + self.ramps_s, whole["time"][-1])
         starts, stops = np.searchsorted(times, [begin_s + 0.1, end_s - 0.1])
         wanted = (self.lower < self.upper) & (stops > starts)
         if near is not None:
-            before = np.searchsorted(np.flatnonzero(near), [starts - _BEYOND, stops])
+            before = np.searchsorted(near, [starts - _BEYOND, stops])
             wanted &= before[0] < before[1]
         stops = np.where(wanted, stops, starts)
         lengths = np.ceil((1.05 * (end_s - begin_s) + 0.5) / (stride * dynamics.step_s)).astype(int)
@@ -174,7 +182,7 @@ class Steering:
         state, trial = candidate.start(), candidate.start()
         state_bytes, trial_bytes = state.view(np.uint8), trial.view(np.uint8)
         fly, k, table, until = dynamics.kernel, dynamics.constants, self.legs, candidate.until_leg
-        track = np.empty(len(whole) + lengths.max(), SAMPLE)
+        track = np.empty(len(whole) + 2 * lengths.max(), SAMPLE)
         ends = np.cumsum(stops - starts)
         sides, reached = np.zeros((2, ends[-1], width)), 0
         runs = np.c_[np.arange(len(ends)), legs[0], starts, stops, ends, lengths]
@@ -192,9 +200,13 @@ class Steering:
                 for values, kept, by in nudges:
                     np.add(kept, sign * by, out=values)
                 trial_bytes[:] = state_bytes
-                if rows := fly(trial, table, k, short, stride, until):
-                    found = sides[side, end - stop + start : end]
-                    pass_checkpoints(short[:rows], checkpoints, found, times)
+                rows = fly(trial, table, k, short, stride, until)
+                found = sides[side, end - stop + start : end]
+                used = rows and pass_checkpoints(short[:rows], checkpoints, found, times)
+                if used == length and is_loose:
+                    # The nudge has slowed it so much that it has yet to pass them all.
+                    rows += fly(trial, table, k, track[rows : 2 * rows], stride, until)
+                    pass_checkpoints(track[:rows], checkpoints, found, times)
             for values, kept, _ in nudges:
                 values[:] = kept
         slopes = (sides[0] - sides[1]) / np.repeat(2 * self.nudges, stops - starts)[:, None]

@@ -11,7 +11,7 @@ import numpy as np
 
 from missions.frame import Floats, Points, from_xy
 from missions.shaping.mission import Connect
-from solver import Tour, leg_lengths, sample_path
+from solver import Trajectory, leg_lengths, sample_path
 
 Pose = tuple[complex, complex]
 """A point, and a unit direction."""
@@ -37,27 +37,19 @@ class DubinsPath:
         return from_xy(samples), np.exp(1j * samples[:, 2])
 
 
-@dataclass(frozen=True, eq=False)
 class TourPath:
     """A tour's own path, whose radius changes with the speed. `rho_m` is that at the top speed."""
 
-    tour: Tour
-    rho_m: float
-
-    @property
-    def poses(self) -> Floats:
-        return self.tour.poses
-
-    @cached_property
-    def pose_distances(self) -> Floats:
-        return self.tour.trajectory.pose_distances
+    def __init__(self, trajectory: Trajectory, rho_m: float) -> None:
+        self.trajectory, self.rho_m = trajectory, rho_m
+        self.poses, self.pose_distances = trajectory.poses, trajectory.pose_distances
 
     @property
     def length_m(self) -> float:
         return float(self.pose_distances[-1])
 
     def at(self, distances: Floats) -> tuple[Points, Points]:
-        samples = self.tour.trajectory.sample(distances)
+        samples = self.trajectory.sample(distances)
         return from_xy(samples), np.exp(1j * samples[:, 2])
 
 
