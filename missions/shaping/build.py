@@ -13,6 +13,7 @@ from missions.request import PlanRequest
 from missions.shaping.aims import loose_aims, tight_aims
 from missions.shaping.copter import CopterShaper
 from missions.shaping.correction import Correction
+from missions.shaping.cross_track import TURNING
 from missions.shaping.layout import MissionLayout
 from missions.shaping.mission import Connect, Mission
 from missions.shaping.plane import PlaneShaper
@@ -31,7 +32,7 @@ SHAPERS: dict[str, type[Shaper]] = {"copter": CopterShaper, "plane": PlaneShaper
 _SHARE_OF_CLEARANCE = 0.9
 _MOST_FLYING_S = 1500.0
 """A long tight mission gets fewer rounds, down to one. The first does nearly all of the good."""
-_LOOSE_ROUNDS, _MENDING_ROUNDS = 5, 4
+_LOOSE_ROUNDS, _MENDING_ROUNDS = 5, 7
 
 
 def build_mission(
@@ -122,13 +123,18 @@ def _loosely_corrected(
             lifted = shaper.profile.fitted(moved, shaper.dynamics, places)
             correction.take_heights(np.array([item.alt_m for item in lifted.point_items]))
         correction.improve()
-    for _ in range(round(_MENDING_ROUNDS * effort**2)):
-        breached, _ = np.nonzero(aims.breaches(correction.measures))
+    for number in range(round(_MENDING_ROUNDS * effort**2)):
+        breaches = aims.breaches(correction.measures)
+        # The last rounds are for the targets and the zones alone.
+        breaches[:, TURNING] &= number < _MENDING_ROUNDS // 2
+        breached, _ = np.nonzero(breaches)
         if not len(breached):
             break
         aims.stiffen(correction.measures)
         correction.improve(breached)
-    return correction.result
+    layout, points = correction.result
+    warnings = shaper.turn_warnings(float(correction.measures[:, TURNING].max()), layout)
+    return replace(layout, warnings=(*layout.warnings, *warnings)), points
 
 
 def _fastest(shaper: Shaper, candidate: Candidate, visits: Visits) -> Floats:

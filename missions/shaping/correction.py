@@ -95,11 +95,12 @@ class Correction:
                 shares = _smoothed(_smoothed(harm, _NEARBY) < 0, _SEAM)
                 tried.append(self._fly(step * shares[((starts + stops) // 2 - 1).clip(min=0)]))
             raised = self.schedule.rise * self.damping + self.schedule.added
-            self.damping = np.where(is_worse, raised, self.damping / 2)
+            eased = np.where((stops > starts) | (not self.is_loose), self.damping / 2, self.damping)
+            self.damping = np.where(is_worse, raised, eased)
             self.unknowns, self.measures = min(
                 (self.unknowns, self.measures), *tried, key=lambda pair: self._cost(*pair)
             )
-        if self.is_loose:
+        if self.is_loose and near is None:
             self.damping = self.damping.clip(self.schedule.added, _MOST_LOOSE_DAMPING)
 
     def _fly(self, step: Floats) -> tuple[Floats, Floats]:

@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 _LEAST_HEADWAY = 0.1
 _OVER_LIMIT = 1.02
+_OVER_ACCEL = 1.35
 
 
 class Stands(NamedTuple):
@@ -159,6 +160,19 @@ class Shaper(ABC):
         elif mission.cross_track_m > request.capture_m:
             strays = f"stray {mission.cross_track_m:.1f} m from the path"
             yield f"the {vehicle} is predicted to {strays}; " + remedy
+
+    def turn_warnings(self, hardest_mps2: float, layout: MissionLayout) -> Iterator[str]:
+        """Of a loose mission whose hardest turn could not be eased."""
+        aircraft = self.request.aircraft
+        if hardest_mps2 > _OVER_ACCEL * aircraft.accel_mps2:
+            turns = f"the {aircraft.vehicle} is predicted to turn at up to {hardest_mps2:.1f} m/s²"
+            more = "; with a higher " + setting("max_items") + " it would turn more smoothly"
+            yield (
+                turns
+                + ", which is over "
+                + setting("accel")
+                + (more if layout.items_wanted else "")
+            )
 
     def head(self, course: Course, *takeoff: MissionItem) -> tuple[MissionItem, ...]:
         """The items before the first point."""
