@@ -138,6 +138,11 @@ class Circuit:
             raise _Blocked(approach)
         if not self._slope_clears(touchdown, fix, self.touchdown_m, final):
             raise _Blocked(approach, by_ground=True)
+        # The flare carries it on beyond the end.
+        beyond = touchdown + landing * self.line_up_m
+        if not self._slope_clears(touchdown, beyond, self.touchdown_m, self.touchdown_m):
+            run = f"the landing run, which needs {self.line_up_m:.0f} m that do not rise"
+            raise _Blocked(run, by_ground=True)
         last = [[fix.real, fix.imag, cmath.phase(landing)]]
         blocked = _Blocked(part := "the way from the end of the route to the landing approach")
         for way in self._ways(pose_of(self.path.poses[-1]), lined_up, abs(high - final) / slope):

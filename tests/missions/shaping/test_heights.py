@@ -179,6 +179,12 @@ def test_a_hill_off_the_runway_is_refused_or_avoided(top, finish, part):
     assert 20 < takeoff_heading_deg(plane_plan(shape, mission=MissionOptions(finish))) < 340
 
 
+def test_a_plane_does_not_flare_into_rising_ground():
+    shape, end = hill(1500 + 120j, 15, 50), place(1500, 0)
+    with pytest.raises(InputError, match="the ground blocks the landing run"):
+        plane_plan(shape, end=end, mission=MissionOptions("land", runway_deg=0))
+
+
 def test_a_void_off_the_runway_is_never_taken_for_level_ground():
     def holed(points):
         return np.where(abs(points - 300j) < 60, np.nan, 0.0)
