@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from groundstation import planning  # Its planner brings numba, which an order must not wait for.
 from groundstation.folder import Sortie, load_plan, other_sorties, save_plan, save_sorties
-from groundstation.planning import Draft, NoTargetFits, make_plan
-from groundstation.planning.errors import EndOutOfReach, RequiredDoNotFit
+from groundstation.planning.errors import EndOutOfReach, NoTargetFits, RequiredDoNotFit
 from groundstation.planning.request import without
+from groundstation.planning.watch import Draft
 from groundstation.results import FlightStatus, Report
 from missions.errors import InputError, OperationError, require_positive
 from missions.plan import Plan
@@ -78,7 +79,7 @@ def plan_and_save(
 ) -> list[Sortie]:
     """One plan saved in `folder`, or up to `count` inside it. `callbacks` are `make_plan`'s."""
     if count is None:
-        plan = make_plan(request, **callbacks)
+        plan = planning.make_plan(request, **callbacks)
         save_plan(plan, folder)
         return [Sortie(plan, folder)]
     plans = make_sorties(request, count, **callbacks)
@@ -162,14 +163,14 @@ def _plan_what_fits(
 ) -> Plan:
     """A plan with as many of the required targets as fit."""
     try:
-        return make_plan(request, progress=progress, cancel=cancel, notify=notify)
+        return planning.make_plan(request, progress=progress, cancel=cancel, notify=notify)
     except RequiredDoNotFit:
         outweighs_all = 1 + sum(target.reward for target in request.targets)
         weighted = tuple(
             replace(target, required=False, reward=target.reward + outweighs_all * target.required)
             for target in request.targets
         )
-    plan = make_plan(replace(request, targets=weighted), cancel=cancel)
+    plan = planning.make_plan(replace(request, targets=weighted), cancel=cancel)
     route = tuple(replace(visit, target=request.targets[visit.index]) for visit in plan.route)
     return replace(plan, request=request, route=route)
 

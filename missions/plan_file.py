@@ -20,7 +20,9 @@ _SAME_PLACE_M = 0.001
 Document = dict[str, Any]
 
 # A stored warning spells a setting as --name. A name in quotes is the user's, and stays text.
-_STORED_SETTING = re.compile(r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"[^"]*"|--([a-z]+(?:-[a-z]+)*))""")
+_STORED_SETTING = re.compile(
+    r"""(?<!\w)(?:'(?:\\.|[^'\\])*'|"[^"]*"|--([a-z]+(?:-[a-z]+)*)(?: (\d+(?:\.\d+)?)\b)?)"""
+)
 
 
 def to_document(plan: Plan) -> Document:
@@ -143,7 +145,10 @@ def _read_warning(stored: str) -> Message:
     done = 0
     for found in _STORED_SETTING.finditer(stored):
         if found[1]:
-            parts += [stored[done : found.start()], Setting(found[1].replace("-", "_"))]
+            parts += [
+                stored[done : found.start()],
+                Setting(found[1].replace("-", "_"), found[2] or ""),
+            ]
             done = found.end()
     return Message(*parts, stored[done:])
 

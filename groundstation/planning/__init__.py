@@ -4,10 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from groundstation.planning.errors import NoTargetFits
+from groundstation.planning.watch import Draft
 
 if TYPE_CHECKING:
     from groundstation.planning.planner import make_plan
-    from groundstation.planning.watch import Draft
 
 __all__ = ["MOST_SORTIES", "Draft", "NoTargetFits", "make_plan"]
 

@@ -49,13 +49,15 @@ def test_a_varying_speed_beats_the_best_constant_one_and_is_stored(tmp_path):
     assert load_plan(tmp_path) == free
 
 
-def test_when_everything_fits_the_quickest_flight_wins_and_a_fixed_speed_is_told_so():
+def test_when_everything_fits_the_quickest_flight_wins_and_a_fixed_speed_is_told_so(tmp_path):
     free, fixed = plan_for(GROUP, 900), plan_for(GROUP, 900, FIXED)
     assert free.reward == fixed.reward
     assert free.timing.route_s < 0.6 * fixed.timing.route_s
     (advice,) = fixed.advice
     assert "as much in" in advice and advice.settings == ("speed", "max_speed")
     assert not free.advice
+    save_plan(fixed, tmp_path)
+    assert load_plan(tmp_path) == fixed
 
 
 def test_the_speed_that_is_advised_is_worth_it_and_gets_no_advice_itself():

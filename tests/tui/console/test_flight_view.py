@@ -197,7 +197,7 @@ async def test_a_plane_gives_its_start_and_tuning_over_a_signed_serial_link():
         async with console(write_field(), **options) as operator:
             await operator.sees("Take them")
             await operator.press("y")
-            await operator.sees("‹ plane ›", "Speed 22 m/s")
+            await operator.sees("‹ plane ›", "Max speed 22 m/s")
             await operator.plan()
             request = operator.app.workspace.ready.plan.request
             assert distance_m(request.start, home) < 1 and request.aircraft.tuning

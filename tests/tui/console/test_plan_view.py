@@ -111,7 +111,7 @@ async def test_the_route_improves_on_screen_and_the_search_can_be_stopped(monkey
         stopped.set()
         return plan
 
-    monkeypatch.setattr("groundstation.replan.make_plan", endless_search)
+    monkeypatch.setattr("groundstation.planning.make_plan", endless_search)
     async with console(write_plan()) as operator:
         await operator.press("p")
         await operator.sees("Best so far: reward 3", "Stop, and keep the best")
