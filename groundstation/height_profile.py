@@ -97,23 +97,24 @@ def flown_profile(
     table = np.insert(table, gaps, np.nan, axis=0)
     distances, ground, flown, along, parts, _ = table.T
     distances[:] = np.fmax.accumulate(distances)
-    planned, reached_m = np.full(len(table), np.nan), -math.inf
+    planned = np.full(len(table), np.nan)
     marks: list[ProfileMark] = []
     for part, plan in enumerate(plans):
-        reached_m, on = -math.inf, (parts == part) & np.isfinite(along)
+        on = (parts == part) & np.isfinite(along)
         if not on.any():
             continue
         course, gained = plan.course, np.maximum.accumulate(along[on])
         planned[on] = np.interp(course.route_start_m + along[on], *np.transpose(course.heights))
-        reached_m = gained[-1]
-        passed = [visit for visit in plan.route if gained[0] <= visit.distance_m <= reached_m]
+        passed = [visit for visit in plan.route if gained[0] <= visit.distance_m <= gained[-1]]
         visits_m = [visit.distance_m for visit in passed]
         where = (np.interp(visits_m, gained, each[on]).tolist() for each in (distances, flown))
         marks += map(ProfileMark, (visit.index for visit in passed), *where)
     columns = [distances, ground, planned, flown, np.full(len(table), np.nan)]
 
-    if rest and (ahead := rest.along_m >= reached_m).any():
-        first_m = rest.distances_m[ahead][0]
+    if rest:
+        last = parts == len(plans) - 1
+        first_m = _done_m(plans[-1], rest, distances[last], along[last])
+        ahead = rest.distances_m >= first_m
         by_m = (distances[-1] if len(table) else 0.0) - first_m
         more = rest.distances_m + by_m, rest.ground_m, rest.planned_m, rest.flown_m, rest.along_m
         columns = [np.append(old, new[ahead]) for old, new in zip(columns, more, strict=True)]
@@ -122,6 +123,19 @@ def flown_profile(
     distances, ground, planned, flown, along = columns
     has_ground = plans[0].ground is not None
     return HeightProfile(distances, ground, planned, flown, along, tuple(marks), has_ground)
+
+
+def _done_m(plan: Plan, profile: HeightProfile, flown_m: Floats, along_m: Floats) -> float:
+    """How much of a plan's profile a track has done. Out and home, it goes by distance flown."""
+    if not len(flown_m):
+        return 0.0
+    on = np.flatnonzero(np.isfinite(along_m))
+    reached_m = along_m[on].max(initial=0.0)
+    done_m = profile.distances_m[profile.along_m >= reached_m].min(initial=profile.distances_m[-1])
+    if not len(on):
+        return float(min(done_m, flown_m[-1] - flown_m[0]))
+    is_over = reached_m > plan.length_m - 2 * plan.request.capture_m
+    return float(done_m + is_over * (flown_m[-1] - flown_m[on[-1]]))
 
 
 def _passes_m(plan: Plan, distances: Floats, points: Points, start_m: float) -> list[float]:

@@ -135,7 +135,7 @@ def test_a_pilots_own_switch_back_to_auto_across_a_hill_is_alerted():
 def test_a_planes_hold_is_judged_over_its_circle_and_its_approach_is_not_low():
     plan = replace(PLAN, request=replace(PLAN.request, aircraft=PLANE))
     terrain, now = FlightTerrain.of(plan), aloft(0, -100, 60, vehicle="plane", mode="AUTO")
-    assert hold_clearance_m(terrain, plan, now) == pytest.approx(60 - 0.4 * 121, abs=2)
+    assert hold_clearance_m(terrain, plan, now) == pytest.approx(60 - 0.6 * plan.rho_m, abs=2)
     approach = np.array([0, 100, 300, 900], dtype=complex)
     assert (terrain.limits_m(now, approach, on_route=False) < 0.05 * approach.real).all()
     assert (terrain.limits_m(replace(now, mode="LOITER"), approach, on_route=False) > 9).all()
@@ -161,3 +161,11 @@ def test_the_profile_of_a_flight_has_the_ground_that_it_crossed_and_then_the_res
     assert np.isnan(profile.planned_m[now]) and np.isfinite(profile.planned_m[now + 1 :]).all()
     assert [mark.target for mark in profile.marks] == [0, 1, 2]
     assert profile.marks[1].distance_m == pytest.approx(track[-1].flown_m + 114, abs=2)
+
+
+def test_the_way_home_is_not_still_to_come_once_it_is_flown():
+    recorder = Recorder(PLAN).take_off().fly().land()
+    track = Watched(recorder).report.track
+    away = replace(track[-1], flown_m=track[-1].flown_m + 50)
+    profile = flown_profile([PLAN], [*track, away], height_profile(PLAN))
+    assert (profile.distances_m[-1], len(profile.marks)) == (away.flown_m, 3)
