@@ -13,6 +13,8 @@ from missions.shaping.speeds import UNDER_LIMIT, SpeedProfile
 from missions.shaping.visits import Visits
 from missions.tracking.legs import Records
 
+_EVERY = slice(None)
+
 _CHECKPOINTS_PER_LEG = 3
 _TARGET_WEIGHT = 3.0
 _TRANSIT_WEIGHT = 0.5
@@ -23,12 +25,14 @@ _CHECKPOINT_S = 0.8
 _MOST_CHECKPOINTS = 20_000
 _LEAST_CHECKPOINT_GAP = 0.75
 _AT_REST_S = 1.3
+_ROUNDING, _HAIRPIN_RAD = 1.5, 2.4
 _MISS, _MISS_WEIGHT, _MISS_WALL, _MISS_SLACK = 0.12, 2.0, 6.0, 0.1
 _STRAY, _STRAY_WEIGHT, _STRAY_WALL = 2.0, 0.002, 0.015
 _ZONE_WALL, _ZONE_SLACK, _ZONE_MARGIN, _PROBE = 2.0, 0.15, 0.25, 2.0
 _TURN_WALL, _TURN_SLACK = 12.0, 0.08
 _SPEED_WALL, _LIMIT_WALL, _LIMIT_SLACK = 25.0, 100.0, 0.015
 _HELD_SHARE = 0.95
+_OVERSHOOT = 1.5
 _TIME_STIFFNESS = 4.0
 _STIFFENING = 3.0
 _MOST_STIFFENINGS = np.array([4, 0, 2, 4])
@@ -134,18 +138,12 @@ def loose_aims(
     """
     request, course = candidate.request, candidate.layout.course
     aircraft, unit = request.aircraft, request.aircraft.kind.capture_radius_m / 2
-    along, visit = _timed_checkpoints(candidate, visits, profile, unit)
-    checkpoints = candidate.checkpoints(along)
-    # A point may slide past a checkpoint, and the track rounds off a corner.
-    checkpoints["first_leg"] -= 1
-    checkpoints["last_leg"] += 1
-    around = along[:, None] + unit * np.linspace(-1.5, 1.5, 7)
-    headings = np.interp(around, profile.along, profile.headings).mean(axis=1)
-    checkpoints["direction"] = np.exp(1j * headings)
-    aims, every = Aims(checkpoints), slice(None)
+    along, visit, checkpoints = _loose_checkpoints(candidate, visits, profile, unit)
+    aims, rows = Aims(checkpoints), np.flatnonzero(visit >= 0)
+    visits = visits.only(visit[rows])
 
     aims.weight[:, ERROR] = _STRAY_WEIGHT / unit**2
-    aims.bound((every, ERROR), (-_STRAY * unit, _STRAY * unit), _STRAY_WALL / unit**2)
+    aims.bound((_EVERY, ERROR), (-_STRAY * unit, _STRAY * unit), _STRAY_WALL / unit**2)
     right, left = _room_beside(course, along, room_m, unit)
     if not aircraft.kind.hovers:
         # Its climb and its approach need their whole length.
@@ -153,32 +151,58 @@ def loose_aims(
         right[transit] = left[transit] = 0
     near = np.minimum(right, left) < request.rho_m / 2
     aims.bound((near, ERROR), (-right[near], left[near]), _ZONE_WALL / unit**2, _ZONE_SLACK * unit)
+    _aim_at_targets(aims, rows, visits, (right[rows], left[rows]), unit)
 
-    at = visit >= 0
-    visit = visit[at]
-    # The part of the line across the course that is within the sensing radius.
-    centres = (visits.points[visit] - checkpoints["point"][at]) / checkpoints["direction"][at]
-    spans = np.sqrt((visits.radii_m[visit] ** 2 - centres.real**2).clip(min=0))
-    aims.goal[at, ERROR] = centres.imag
-    aims.weight[at, ERROR] = np.where(spans > unit / 2, 0.0, _MISS_WEIGHT / unit**2)
-    spans = np.maximum(spans - 2 * _MISS * unit, _MISS * unit)
-    low, high = centres.imag - spans, centres.imag + spans
-    low, high = (-right[at]).clip(low, high - _MISS * unit), left[at].clip(low + _MISS * unit, high)
-    aims.bound((at, ERROR), (low, high), _MISS_WALL / unit**2, _MISS_SLACK * unit)
-
-    accel, top = aircraft.accel_mps2, aircraft.speed_mps
+    accel = aircraft.accel_mps2
     turn_slack = _TURN_SLACK * accel if slows else np.inf
-    aims.bound((every, TURNING), (0.0, accel), _TURN_WALL / accel**2, turn_slack)
+    aims.bound((_EVERY, TURNING), (0.0, accel), _TURN_WALL / accel**2, turn_slack)
     due_s = np.diff(np.interp(along, profile.along, profile.times), append=np.inf)
     aims.caution[:, INTERVAL] = _TIME_STIFFNESS / due_s.clip(min=0.1)
     if aircraft.kind.hovers:
         aims.price[:, INTERVAL] = 1.0
         held = 0.0 if slows else _HELD_SHARE * np.interp(along, profile.along, profile.speeds)
-        aims.bound((every, SPEED), (held, top), _SPEED_WALL / top**2)
-        limited = visits.limits_mps[visit] < top
-        rows, most = np.flatnonzero(at)[limited], UNDER_LIMIT * visits.limits_mps[visit][limited]
-        aims.bound((rows, SPEED), (0.0, most), _LIMIT_WALL / most**2, _LIMIT_SLACK * most)
+        # Time saved by reaching a stop too fast is lost in overshooting it.
+        stops_m = np.array([*(stop.distance_m for stop in course.stops), course.length_m])
+        left_m = stops_m[np.searchsorted(stops_m[:-1], along)] - along + _OVERSHOOT * unit
+        fastest = np.sqrt(2 * profile.accel * left_m).clip(max=aircraft.speed_mps)
+        aims.bound((_EVERY, SPEED), (held, fastest), _SPEED_WALL / fastest**2)
+        limited = visits.limits_mps < aircraft.speed_mps
+        most = UNDER_LIMIT * visits.limits_mps[limited]
+        aims.bound((rows[limited], SPEED), (0.0, most), _LIMIT_WALL / most**2, _LIMIT_SLACK * most)
     return aims
+
+
+def _aim_at_targets(
+    aims: Aims, rows: np.ndarray, visits: Visits, room: tuple[Floats, Floats], unit: float
+) -> None:
+    """Bound the track to each sensing radius and, as far as that allows, to the room beside it."""
+    checkpoints, miss_m = aims.checkpoints[rows], _MISS * unit
+    centres = (visits.points - checkpoints["point"]) / checkpoints["direction"]
+    spans = np.sqrt((visits.radii_m**2 - centres.real**2).clip(min=0))
+    aims.goal[rows, ERROR] = centres.imag
+    aims.weight[rows, ERROR] = np.where(spans > unit / 2, 0.0, _MISS_WEIGHT / unit**2)
+    spans = np.maximum(spans - 2 * miss_m, miss_m)
+    low, high = centres.imag - spans, centres.imag + spans
+    limits = (-room[0]).clip(low, high - miss_m), room[1].clip(low + miss_m, high)
+    aims.bound((rows, ERROR), limits, _MISS_WALL / unit**2, _MISS_SLACK * unit)
+
+
+def _loose_checkpoints(
+    candidate: Candidate, visits: Visits, profile: SpeedProfile, unit: float
+) -> tuple[Floats, np.ndarray, Records]:
+    """Their distances, which visit each is or -1, and the checkpoints."""
+    along, visit = _evenly_timed(candidate, visits, profile, unit)
+    around = along[:, None] + _ROUNDING * unit * np.linspace(-1, 1, 7)
+    headings = np.interp(around, profile.along, profile.headings)
+    is_hairpin = np.ptp(headings, axis=1) > _HAIRPIN_RAD
+    kept = (visit >= 0) | ~is_hairpin
+    checkpoints = candidate.checkpoints(along[kept])
+    # A point may slide past a checkpoint, and the track rounds off a corner.
+    checkpoints["first_leg"] -= 1
+    checkpoints["last_leg"] += 1
+    checkpoints["direction"] = np.exp(1j * headings[kept].mean(axis=1))
+    checkpoints["is_hairpin"] = is_hairpin[kept]
+    return along[kept], visit[kept], checkpoints
 
 
 def _room_beside(
@@ -203,7 +227,7 @@ def _room_beside(
     return right - shortfall, left - shortfall
 
 
-def _timed_checkpoints(
+def _evenly_timed(
     candidate: Candidate, visits: Visits, profile: SpeedProfile, unit: float
 ) -> tuple[Floats, np.ndarray]:
     """Distances that are evenly timed between the visits, and which visit each is, or -1."""

@@ -19,6 +19,7 @@ from missions.shaping.mission import Connect, Mission
 from missions.shaping.plane import PlaneShaper
 from missions.shaping.prediction import Candidate, predict
 from missions.shaping.shaper import Shaper
+from missions.shaping.speeds import LEAST_MPS
 from missions.shaping.steering import Freedom, Steering
 from missions.shaping.transit import DubinsPath, Route, TourPath
 from missions.shaping.visits import Visits
@@ -33,6 +34,8 @@ _SHARE_OF_CLEARANCE = 0.9
 _MOST_FLYING_S = 1500.0
 """A long tight mission gets fewer rounds, down to one. The first does nearly all of the good."""
 _LOOSE_ROUNDS, _MENDING_ROUNDS = 5, 7
+_TRIES = 3
+"""A mission that is still too fast over a target is shaped again, for a lower limit there."""
 
 
 def build_mission(
@@ -62,9 +65,22 @@ def build_mission(
     if request.speed_varies:
         visits = visits.abeam(path)
     shaper.fit_heights(visits.distances_m, [request.height_m(target) for target in targets])
-    layout, profile = shaper.lay_out(visits), shaper.profile
-    visits = visits.further(layout.course.route_start_m)
+    aimed = visits
+    for _ in range(_TRIES if request.mission.correct else 1):
+        mission = _shaped(shaper, aimed, effort)
+        too_fast = np.maximum(mission.visit_speeds_mps / visits.limits_mps, 1)
+        if not shaper.slows or (too_fast == 1).all():
+            break
+        lowered = np.maximum(aimed.limits_mps / too_fast**2, LEAST_MPS)
+        aimed = replace(visits, limits_mps=lowered)
+    warnings = (*shaper.limit_warnings(), *shaper.prediction_warnings(mission, visits))
+    warnings += (*mission.warnings, *shaper.profile.warnings(mission))
+    return replace(mission, warnings=tuple(map(_sentence, warnings)))
 
+
+def _shaped(shaper: Shaper, visits: Visits, effort: float) -> Mission:
+    request, layout, profile = shaper.request, shaper.lay_out(visits), shaper.profile
+    visits = visits.further(layout.course.route_start_m)
     points, _ = layout.course.at(layout.distances)
     layout = profile.fitted(layout, shaper.dynamics, points)
     if request.mission.correct and len(points) > 2:
@@ -75,9 +91,7 @@ def build_mission(
         layout = profile.fitted(layout, shaper.dynamics, points)
     candidate = Candidate(request, layout, shaper.dynamics, points)
     mission = predict(candidate, visits, profile.varies, shaper.slows)
-    warnings = (*shaper.limit_warnings(), *shaper.prediction_warnings(mission, visits))
-    warnings += (*layout.warnings, *profile.warnings(mission))
-    return replace(mission, warnings=tuple(map(_sentence, warnings)))
+    return replace(mission, warnings=layout.warnings)
 
 
 def _tightly_corrected(
@@ -142,7 +156,7 @@ def _fastest(shaper: Shaper, candidate: Candidate, visits: Visits) -> Floats:
     distances = candidate.layout.distances
     fastest = np.full(len(distances), shaper.route.top_speed_mps, float)
     legs = np.searchsorted(distances, visits.distances_m).clip(max=len(distances) - 1)
-    np.minimum.at(fastest, legs, np.maximum(visits.limits_mps, 0.1))
+    np.minimum.at(fastest, legs, np.maximum(visits.limits_mps, LEAST_MPS))
     fastest[-1] = min(fastest[-1], candidate.legs["speed"][candidate.until_leg - 1])
     return fastest
 

@@ -24,7 +24,7 @@ from missions.shaping.layout import (
 from missions.shaping.mission import Mission
 from missions.shaping.shaper import Shaper, Stands, tilt_deg
 from missions.shaping.spacing import LOOSE, Spacing, SpacingRule, TooManyItems, spread_anchors
-from missions.shaping.speeds import SpeedProfile
+from missions.shaping.speeds import LEAST_MPS, SpeedProfile
 from missions.shaping.transit import DubinsPath, Router, pose_of
 from missions.shaping.visits import Visits
 from missions.tracking.copter_state import constants, lean_limit_deg, lean_to_hold, top_airspeed
@@ -77,6 +77,15 @@ class CopterShaper(Shaper):
     def lay_out(self, visits: Visits) -> MissionLayout:
         options, top_mps = self.request.mission, self.route.top_speed_mps
         self.slows = self.request.speed_varies or bool((visits.limits_mps < top_mps).any())
+        if (visits.limits_mps < min(LEAST_MPS, top_mps)).any():
+            raise InputError(
+                f"a copter cannot be told to pass a target at under {LEAST_MPS:g} m/s, such as "
+                f"{visits.limits_mps.min():g}"
+            )
+        if self.request.speed_varies:
+            # One that is told to outrun its drag falls far behind its setpoint.
+            top_mps = min(top_mps, round(self.top_airspeed()[0] + self.request.wind.speed_mps, 1))
+            self.route = replace(self.route, speeds=[(0.0, top_mps)])
         way_home, tail = self._finish()
         if self.slows and tail[0].command == Command.WAYPOINT:
             tail = (self.speed_item(top_mps), *tail)
@@ -88,6 +97,8 @@ class CopterShaper(Shaper):
         rule = self._spacing_rule()
         anchors = spread_anchors(self.changes_m(course), (0.0, course.length_m), rule.bend_m / 2)
         anchors = spread_anchors(photos, anchors, rule.bend_m / 2)
+        if self.slows:
+            anchors = spread_anchors(visits.corners_m(self.path), anchors, rule.bend_m / 2)
         # Targets too close together for a point each share a picture.
         shots = {anchors[nearest_index(anchors, at)] for at in photos}
         # One more is for braking, or for the point of a course that goes nowhere.

@@ -23,13 +23,12 @@ class ItemCosts(NamedTuple):
     """For the take-off, the speed and the finish."""
     per_target: float
     """A route that has less for each target is slow, and may miss."""
-    least_per_target: int
 
 
 def item_costs(request: PlanRequest) -> ItemCosts:
     hovers, photo = request.aircraft.kind.hovers, int(request.mission.camera)
     fixed, points = (_COPTER_ITEMS, _COPTER_POINTS) if hovers else (_PLANE_ITEMS, _PLANE_POINTS)
-    return ItemCosts(fixed, points + photo, 1 + photo)
+    return ItemCosts(fixed, points + photo)
 
 
 def copter_motion(request: PlanRequest) -> tuple[float, float]:
@@ -51,4 +50,6 @@ def copter_motion(request: PlanRequest) -> tuple[float, float]:
         _SHARE_OF_LEAN * accel_from_bank(lean_limit_deg(tuning)),
         _TIMES_TUNED_ACCEL * tuning["accel"],
     )
-    return aircraft.speed_mps**2 / (share * sideways_mps2), SPLINE_SHARE * tuning["accel"]
+    # If it could brake harder than it may turn, the search would stop at every sharp corner.
+    along_mps2 = min(SPLINE_SHARE * tuning["accel"], sideways_mps2)
+    return aircraft.speed_mps**2 / (share * sideways_mps2), along_mps2

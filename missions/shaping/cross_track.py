@@ -11,9 +11,16 @@ from missions.tracking.vectors import norm
 from solver.jit import helper, kernel
 
 CHECKPOINT = np.dtype(
-    [("point", "c16"), ("direction", "c16"), ("first_leg", "i8"), ("last_leg", "i8")]
+    [
+        ("point", "c16"),
+        ("direction", "c16"),
+        ("first_leg", "i8"),
+        ("last_leg", "i8"),
+        ("is_hairpin", "i8"),
+    ]
 )
-"""A checkpoint counts only during its own legs, since a course may cross itself."""
+"""A checkpoint counts only during its own legs, since a course may cross itself. At a hairpin
+there is no line across the course for the track to pass, so its nearest approach counts."""
 
 ERROR, INTERVAL, TURNING, SPEED = MEASURES = range(4)
 """What is measured at a checkpoint: how far to its left the track passes, the seconds to the next
@@ -28,7 +35,7 @@ def place_checkpoints(
     course: Course, distances: Floats, point_distances: Floats, first_leg: int, slack_m: float
 ) -> Records:
     """Checkpoints at `distances`. Points start at `first_leg`, within `slack_m` of the aircraft."""
-    checkpoints = np.empty(len(distances), CHECKPOINT)
+    checkpoints = np.zeros(len(distances), CHECKPOINT)
     checkpoints["point"], checkpoints["direction"] = course.at(distances)
     checkpoints["first_leg"] = first_leg + np.searchsorted(point_distances, distances - slack_m)
     checkpoints["last_leg"] = first_leg + np.searchsorted(point_distances, distances + slack_m)
@@ -71,7 +78,13 @@ def pass_checkpoints(track: Records, checkpoints: Records, measures: Floats, tim
         # Offsets are ahead of the checkpoint + 1j * to its left.
         offset = (track[row].position - checkpoint.point) * turn
         nearest, nearest_offset = row, offset
-        while offset.real < 0 and row + 1 < len(track) and track[row].leg <= checkpoint.last_leg:
+        while row + 1 < len(track) and track[row].leg <= checkpoint.last_leg:
+            if (
+                norm(offset) > norm(nearest_offset) + 1
+                if checkpoint.is_hairpin
+                else offset.real >= 0
+            ):
+                break
             row += 1
             offset = (track[row].position - checkpoint.point) * turn
             if (offset * offset.conjugate()).real < (
@@ -79,7 +92,7 @@ def pass_checkpoints(track: Records, checkpoints: Records, measures: Floats, tim
             ).real:
                 nearest, nearest_offset = row, offset
         before = (track[row - 1].position - checkpoint.point) * turn if row else offset
-        if before.real < 0 <= offset.real:
+        if before.real < 0 <= offset.real and not checkpoint.is_hairpin:
             share = offset.real / (offset.real - before.real)
             error = offset.imag + share * (before.imag - offset.imag)
             times[index] = track[row].time + share * (track[row - 1].time - track[row].time)

@@ -11,7 +11,7 @@ from missions.frame import Floats, Points, to_xy
 from missions.plan import Timing
 from missions.request import PlanRequest
 from missions.shaping.cross_track import ERROR, SPEED, measured, place_checkpoints, stray_between
-from missions.shaping.layout import MissionLayout
+from missions.shaping.layout import LEAST_GAP_M, MissionLayout
 from missions.shaping.mission import FlownPath, Mission
 from missions.shaping.profile import simplified
 from missions.shaping.visits import Visits
@@ -154,7 +154,10 @@ def _as_flown(
         visit_distances_m=np.interp(passes, numbers, flown_m),
         visit_poses=np.c_[to_xy(points), np.angle(velocities)],
     )
-    misses = np.abs(offsets) - inside
+    misses, speeds = np.abs(offsets) - inside, np.abs(velocities)
+    if request.aircraft.kind.hovers:
+        # It comes to rest over a target at the end.
+        speeds[visits.distances_m > course.length_m - LEAST_GAP_M] = 0
     step_mps = _SPEED_STEP_SHARE * request.aircraft.speed_mps
     return replace(
         mission,
@@ -162,7 +165,7 @@ def _as_flown(
         visit_items=tuple(_items_at(candidate, track, times)),
         visit_miss_m=tuple(misses.tolist()),
         visit_times_s=tuple(times.tolist()),
-        visit_speeds_mps=tuple(np.abs(velocities).tolist()),
+        visit_speeds_mps=tuple(speeds.tolist()),
         cross_track_m=float(misses.max(initial=tolerance_m)),
         heights=_knots(flown_m, route["altitude"]) if mission.heights else (),
         speeds=_paces(route, flown_m, step_mps) if slows else (),

@@ -92,16 +92,19 @@ class Spacing:
         """The points earned by each sample and by each anchor, and those from one to the next."""
         rule, along = self.rule, self.along
         gaps = np.minimum(coarsening * self._slack, rule.longest_m * coarsening**4)
-        earned = np.diff(along, prepend=along[0]) / gaps
+        steps = np.diff(along, prepend=along[0])
+        earned = steps / gaps
         if self._most is not None:
             # A short leg beside a long one makes a cusp, so the gaps narrow towards close anchors.
             between = np.diff(anchors)[np.searchsorted(anchors[1:-1], along)]
             tapered = self._gradual(
                 between * coarsening / LOOSE[0], _LOOSE_GROWTH * coarsening / LOOSE[0]
             )
-            earned = np.maximum(earned, np.diff(along, prepend=along[0]) / tapered)
-            earned = np.maximum(earned, np.diff(along, prepend=along[0]) / self._most)
-            earned = np.maximum(earned, self._turns / rule.sharpest_rad)
+            earned = np.maximum(earned, steps / tapered)
+            earned = np.maximum(earned, steps / self._most)
+            # A corner is no reason for points on top of each other.
+            turns = np.minimum(self._turns / rule.sharpest_rad, steps / rule.bend_m)
+            earned = np.maximum(earned, turns)
         earned = np.cumsum(earned)
         at_anchors = np.interp(anchors, along, earned)
         return earned, at_anchors, np.maximum(np.round(np.diff(at_anchors)), 1).astype(int)

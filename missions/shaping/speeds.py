@@ -12,15 +12,16 @@ _MOST_SAMPLES = 100_000
 _DECISION_S = 0.8
 _MOST_DECISIONS = 2500
 _CHOICES = 16
-_TIGHTEST_M = 0.8
-"""The track rounds off any turn that is tighter."""
-_LEAST_MPS = 0.1
+_CORNER_S = 0.45
+"""The track rounds off a corner if its speed there takes no longer than this to shed."""
 _TOO_FAST_S = 2.0
 """The cost, at each decision, of twice the speed that a bend allows."""
 _FORBIDDEN_S = 1e4
 _HOLD_M = (-1.8, 0.8)
 """A limit is commanded from before its target to beyond it, since the copter trails the command."""
 
+LEAST_MPS = 0.2
+"""The lowest speed that every version of Copter takes."""
 UNDER_LIMIT = 0.97
 """The share of a target's speed limit that is aimed at."""
 
@@ -44,7 +45,7 @@ class SpeedProfile:
         bends = np.minimum(np.sqrt(sideways_mps2 / curvatures), self.top_mps)
 
         limited = limits_mps < self.top_mps
-        self._limits = np.maximum(UNDER_LIMIT * limits_mps[limited], _LEAST_MPS)
+        self._limits = np.maximum(UNDER_LIMIT * limits_mps[limited], LEAST_MPS)
         self._held = np.searchsorted(along, visits_m[limited, None] + _HOLD_M).clip(max=count - 1)
         limits = np.full(count, self.top_mps)
         for (first, last), limit in zip(self._held, self._limits, strict=True):
@@ -52,14 +53,14 @@ class SpeedProfile:
         stops = np.searchsorted(along, [stop.distance_m for stop in course.stops])
         bends[stops.clip(max=count - 1)] = 0
         self._for_limits = self._braking_for(limits)
-        slowest_mps = min(math.sqrt(sideways_mps2 * _TIGHTEST_M), self.top_mps / 2)
-        self._slowest_mps = max(slowest_mps, _LEAST_MPS)
+        slowest_mps = min(sideways_mps2 * _CORNER_S, self.top_mps / 2)
+        self._slowest_mps = min(max(slowest_mps, LEAST_MPS), self.top_mps)
         self._for_bends = self._braking_for(np.maximum(bends, self._slowest_mps))
 
         bends[[0, -1]] = 0
         squares, gained = self._braking_for(np.minimum(bends, limits)) ** 2, 2 * along_mps2 * along
         self.speeds = np.sqrt((np.minimum.accumulate(squares - gained) + gained).clip(min=1e-6))
-        steps_s = 2 * np.diff(along) / (self.speeds[1:] + self.speeds[:-1]).clip(min=_LEAST_MPS)
+        steps_s = 2 * np.diff(along) / (self.speeds[1:] + self.speeds[:-1]).clip(min=LEAST_MPS)
         self.times = np.concatenate([[0.0], np.cumsum(steps_s)])
 
     def _braking_for(self, speeds: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The targets as shaping sees them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from missions.course import Line
 from missions.frame import Floats, LocalFrame, Points
 from missions.request import PlanRequest
 from missions.target import Target
+
+_CORNER_M = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,9 @@ class Visits:
         limits = np.array([request.speed_limit_mps(target) for target in targets], float)
         return cls(distances_m, frame.to_points(targets), radii, limits)
 
+    def only(self, numbers: np.ndarray) -> "Visits":
+        return Visits(*(values[numbers] for values in astuple(self)))
+
     def further(self, by_m: float) -> "Visits":
         return replace(self, distances_m=self.distances_m + by_m)
 
@@ -49,16 +54,25 @@ class Visits:
         firsts = np.searchsorted(along, self.distances_m - slacks_m).clip(1, len(track) - 1) - 1
         lasts = np.searchsorted(along, self.distances_m + slacks_m)
         rows = [0.0]
-        for point, earliest, last in zip(self.points, firsts, lasts, strict=True):
+        for point, due_m, earliest, last in zip(
+            self.points, self.distances_m, firsts, lasts, strict=True
+        ):
             first = min(max(earliest, int(rows[-1])), len(track) - 2)
             near = track[first : max(last, first + 1) + 1] - point
             chords = np.diff(near)
             shares = (-(near[:-1] * chords.conjugate()).real / (abs(chords) ** 2 + 1e-12)).clip(
                 0, 1
             )
-            nearest = int(np.abs(near[:-1] + shares * chords).argmin())
+            # Of two passes, the one that is due counts.
+            off_m = np.abs(along[first : first + len(chords)] - due_m)
+            nearest = int((np.abs(near[:-1] + shares * chords) + 0.1 * off_m).argmin())
             rows.append(max(first + nearest + shares[nearest], rows[-1]))
         return np.array(rows[1:])
+
+    def corners_m(self, route: Line) -> Floats:
+        """The distances of those at which the route turns on the spot."""
+        before, after = (route.at(self.distances_m + by)[1] for by in (-_CORNER_M, _CORNER_M))
+        return self.distances_m[np.abs(np.angle(after / before)) > np.pi / 4]
 
     def abeam(self, route: Line) -> "Visits":
         """Each where the route passes nearest, which may be well inside its sensing radius."""

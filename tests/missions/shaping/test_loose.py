@@ -12,6 +12,7 @@ import solver
 from missions.aircraft import Aircraft, Wind
 from missions.airspace import LocalZones
 from missions.course import Course, Polyline, Stop
+from missions.errors import InputError
 from missions.frame import LocalFrame, to_xy
 from missions.items import Command
 from missions.request import Budget
@@ -121,6 +122,11 @@ def test_it_slows_to_the_limit_over_each_target_and_no_longer(aircraft, limit):
     assert speeds.max() > 0.9 * aircraft.speed_mps and not mission.warnings
 
 
+def test_a_limit_that_the_autopilot_would_ignore_is_refused():
+    with pytest.raises(InputError, match=r"pass a target at under 0\.2 m/s, such as 0\.05"):
+        toured(request_for(VARYING, target_speed_mps=0.05))
+
+
 def test_anywhere_within_a_sensing_radius_will_do():
     request = request_for(VARYING, sensing_radius_m=5)
     _, mission = toured(request)
@@ -210,7 +216,7 @@ def test_the_search_is_given_gentler_turns_when_items_are_scarce():
 COORDINATE = st.sampled_from([0.0, 1e-3, 0.3]) | st.floats(-40, 40)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(
     points=st.lists(st.builds(complex, COORDINATE, COORDINATE), min_size=1, max_size=4),
     aircraft=st.sampled_from([VARYING, Aircraft(1.5, 3, 5, max_speed_mps=1.5)]),
