@@ -10,7 +10,7 @@ from missions.tracking.copter_state import lean_limit_deg
 from missions.tuning import full_tuning
 
 _COPTER_ITEMS, _PLANE_ITEMS = 7, 20
-_COPTER_POINTS, _PLANE_POINTS = 1.5, 2.5
+_COPTER_POINTS, _PLANE_POINTS = 1.25, 2.5
 _POINTS_PER_S, _POINTS_PER_TARGET = 1.0, 5.0
 """What a copter's route can use, if its turns are as hard as they may be."""
 _LEAST_SHARE, _MOST_SHARE = 0.5, 0.9
