@@ -15,6 +15,8 @@ from pathlib import Path
 import numpy as np
 
 import solver
+from benchmarks.battery.fields import field
+from groundstation.planning.problem import usable_cores
 from missions.frame import Floats, LocalFrame
 from missions.target import LatLon
 
@@ -96,6 +98,33 @@ def zones(folder: Path) -> None:
         print(f"{seed:4}  {free:16g}  {away:22g}  {among['reward']:24g}  {seconds:7.2f}")
 
 
+def battery(folder: Path) -> None:
+    """The default search on 250 targets: by itself, and beside two busy processes for each core."""
+    write_targets(folder, FRAME, *field("farm", 101))
+    job = [
+        "--start",
+        "47.3,8.5",
+        "--max-speed",
+        10,
+        "--altitude",
+        15,
+        "--budget",
+        "15min",
+        "--json",
+    ]
+    command = ["plan", folder / "targets.csv", *job, "--out", folder / "plan"]
+    timed(*command, "--iterations", 10)  # Compiles.
+    for count in (0, 2 * usable_cores()):
+        busy = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
+        try:
+            seconds, printed = timed(*command)
+        finally:
+            for process in busy:
+                process.kill()
+        reward = json.loads(printed)["reward"]
+        print(f"250 targets, {count} busy processes: reward {reward:g} in {seconds:.1f} s")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instance", type=Path, help="a classic instance in metres")
@@ -104,6 +133,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         if instance:
             field_trial(Path(folder), instance)
+        battery(Path(folder))
         zones(Path(folder))
 
 

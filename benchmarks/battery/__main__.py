@@ -32,8 +32,8 @@ def mission(who: str, kind: str, seed: int, release: Path) -> tuple[Sequence[Mis
     if who == "PyVRP":
         return rivals.plain_waypoints(*field(kind, seed)), ""
     if who == "constant":
-        items, speed_mps = rivals.earlier_release(release, *field(kind, seed))
-        return items, f"{speed_mps} m/s"
+        plan = rivals.best_constant_speed(release, battery_request(kind, seed))
+        return plan.items, f"{plan.request.aircraft.speed_mps:g} m/s"
     options = MissionOptions() if who == "ours" else MissionOptions(max_items=303)
     plan = make_plan(replace(battery_request(kind, seed), mission=options))
     return plan.items, f"planned {plan.reward:g} in {plan.duration_s:.0f} s"

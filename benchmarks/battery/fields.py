@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from missions.aircraft import Aircraft
 from missions.frame import Floats, LocalFrame
@@ -41,10 +42,12 @@ def field(kind: str, seed: int) -> tuple[Floats, Floats]:
     return xy, random.integers(1, 10, len(xy)).astype(float)
 
 
-def battery_request(kind: str, seed: int) -> PlanRequest:
-    xy, rewards = field(kind, seed)
-    targets = tuple(
-        Target(f"T{number}", place.lat, place.lon, float(reward))
-        for number, (place, reward) in enumerate(zip(FRAME.to_places(xy), rewards, strict=True))
+def targets_at(xy: Floats, rewards: ArrayLike) -> tuple[Target, ...]:
+    rows = enumerate(
+        zip(FRAME.to_places(xy), np.asarray(rewards, dtype=float).tolist(), strict=True)
     )
-    return PlanRequest(targets, HOME, HEXAROTOR, BATTERY)
+    return tuple(Target(f"T{number}", at.lat, at.lon, reward) for number, (at, reward) in rows)
+
+
+def battery_request(kind: str, seed: int) -> PlanRequest:
+    return PlanRequest(targets_at(*field(kind, seed)), HOME, HEXAROTOR, BATTERY)

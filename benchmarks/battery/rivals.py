@@ -1,10 +1,10 @@
 """The missions to beat: PyVRP with plain waypoints, and an earlier release at its best speed."""
 
-import json
 import os
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,11 +16,14 @@ from groundstation.planning.budget import TIME_MARGIN
 from missions.aircraft import CALM
 from missions.frame import Floats
 from missions.items import Command, Frame, MissionItem
+from missions.plan import Plan
+from missions.request import PlanRequest
 from missions.shaping.layout import RETURN_ITEM, placed
 from missions.tracking.model import dynamics_for
 
 Items = tuple[MissionItem, ...]
 
+_REFUSED = 2
 _SPEEDS_MPS = range(4, 11)
 _ROUNDS = (3_000, 6_000, 10_000, 40_000)
 """The iterations of each."""
@@ -31,31 +34,36 @@ _PRIZES_S = (3, 8, 20)
 """What a unit of reward may be worth. Each field takes the one that does best in a short trial."""
 
 
-def earlier_release(checkout: Path, xy: Floats, rewards: Floats) -> tuple[Items, float]:
-    """Its mission at the speed that it plans the most reward for, and that speed."""
+def best_constant_speed(checkout: Path, request: PlanRequest) -> Plan:
+    """A release's plan at the speed that it plans the most reward for."""
+    fleet = (replace(request.aircraft, speed_mps=speed) for speed in _SPEEDS_MPS)
+    plans = (released_plan(checkout, replace(request, aircraft=aircraft)) for aircraft in fleet)
+    return max(filter(None, plans), key=lambda plan: plan.reward)
+
+
+def released_plan(checkout: Path, request: PlanRequest) -> Plan | None:
+    """None if it refuses. The iterations are what its default second does on a quiet machine."""
+    aircraft, wind = request.aircraft, request.wind
     with tempfile.TemporaryDirectory() as folder:
-        targets, planned = Path(folder, "targets.csv"), {}
-        rows = [
-            f"{at.lat},{at.lon},{r}" for at, r in zip(FRAME.to_places(xy), rewards, strict=True)
-        ]
-        targets.write_text("\n".join(["lat,lon,reward", *rows]))
-        for speed in _SPEEDS_MPS:
-            command = (
-                f"-m tui plan {targets} --start {HOME.lat},{HOME.lon} --speed {speed} --accel "
-                f"{HEXAROTOR.accel_mps2} --altitude {HEXAROTOR.altitude_m} --budget "
-                f"{BATTERY.total}s --iterations 60000 --threads 2 --out {folder}/{speed} --json"
-            )
-            done = subprocess.run(
-                [sys.executable, *command.split()],
-                cwd=checkout,
-                env=os.environ | {"PYTHONPATH": str(checkout)},
-                capture_output=True,
-                check=False,
-            )
-            if not done.returncode:  # It refuses a route that needs too many items.
-                planned[speed] = json.loads(done.stdout)["reward"]
-        best = max(planned, key=planned.__getitem__)
-        return load_plan(Path(folder, str(best))).items, best
+        rows = [f"{target.lat},{target.lon},{target.reward}" for target in request.targets]
+        Path(folder, "targets.csv").write_text("\n".join(["lat,lon,reward", *rows]))
+        command = (
+            f"-m tui plan targets.csv --start {HOME.lat},{HOME.lon} --vehicle {aircraft.vehicle} "
+            f"--speed {aircraft.speed_mps} --accel {aircraft.accel_mps2} --altitude "
+            f"{aircraft.altitude_m} --wind {wind.speed_mps}@{wind.from_deg} --finish "
+            f"{request.finish} --budget {request.budget.total}s --iterations 60000 "
+            "--threads 2 --out ."
+        )
+        done = subprocess.run(
+            [sys.executable, *command.split()],
+            cwd=folder,
+            env=os.environ | {"PYTHONPATH": str(checkout)},
+            capture_output=True,
+            check=False,
+        )
+        if done.returncode not in (0, _REFUSED):
+            sys.exit(done.stderr.decode())
+        return None if done.returncode else load_plan(folder)
 
 
 def plain_waypoints(xy: Floats, rewards: Floats) -> Items:
