@@ -18,12 +18,14 @@ TIME_MARGIN = 0.03
 """The share of a time budget that is held back against the error of the prediction."""
 
 # The search's seconds are within a few percent of the flight model's, which has the last word. A
-# short search finds the difference on this field, the main one allows for it, and a third trims.
-_SECONDS_EFFORTS, _METRES_EFFORTS, _LATER_EFFORT = (0.15, 0.75), (1.0,), 0.1
-_MOST_ROUNDS = 8
+# short search finds the difference on this field, the main one allows for it, and later ones trim.
+_SECONDS_EFFORTS, _METRES_EFFORTS = (0.15, 0.75), (1.0,)
+_LATER_EFFORT, _FEWER_TARGETS_EFFORT = 0.1, 0.4
+_MOST_ROUNDS = 10
 _CLOSE_ENOUGH = 0.008
-_AIM_SHORT = 0.002
-"""Doubled by each overrun."""
+"""For a loose mission, which takes a second to make."""
+_AIM_SHORT, _AIM_LONG = 0.002, 0.004
+"""The first is doubled by each overrun. The second is tried once a tight mission fits."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Fit:
     @cached_property
     def mission(self) -> Mission:
         return self.problem.build_mission(self.tour)
+
+    @property
+    def visits(self) -> int:
+        return len(self.tour.order) - 2
 
     @property
     def time_s(self) -> float:
@@ -82,32 +88,35 @@ class Allowance:
             return self._idle + tour.cost / self.problem.cost_per_s
         return tour.duration or tour.length / self.problem.request.aircraft.speed_mps
 
-    def is_used_up_by(self, best: Fit, latest: solver.Tour) -> bool:
-        """Whether a further round could add nothing to a route that fits."""
-        most = min(self.capacity, len(self.problem.candidates))
-        is_full = (
-            best.spent > self.allowed * (1 - _CLOSE_ENOUGH) or len(best.tour.order) - 2 >= most
-        )
-        return not self.least or (is_full and best.tour.reward >= latest.reward)
-
-    def learn(self, fit: Fit) -> None:
+    def learn(self, fit: Fit, aims_long: bool) -> None:
         if fit.spent > self._idle:
-            aim = self.allowed * (1 - self._aim_short)
+            aim = self.allowed * (1 + _AIM_LONG if aims_long else 1 - self._aim_short)
             cost = fit.tour.cost if self.least else fit.tour.length
-            self.cost = max(cost * (aim - self._idle) / (fit.spent - self._idle), 0.0)
+            self.cost = cost * (aim - self._idle) / (fit.spent - self._idle)
         self._aim_short *= 2 if fit.spent > self.allowed else 1
 
-    def carry_less(self, tour: solver.Tour, error: TooManyItems) -> None:
-        visits = len(tour.order) - 2
-        self.capacity = min(visits * error.limit // error.needed, visits - 1)
-        if self.problem.request.search.algorithm != "default":  # These know of no capacity.
-            self.cost = tour.cost * self.capacity / visits
+    def has_items_for(self, fit: Fit) -> bool:
+        """If it has not, the next search takes fewer targets."""
+        problem, visits = self.problem, fit.visits
+        try:
+            if not (
+                fit.mission.items_wanted and visits > max(problem.capacity, len(problem.required))
+            ):
+                return True
+            self.capacity = problem.capacity
+        except TooManyItems as error:
+            if visits <= len(problem.required):
+                raise
+            self.capacity = min(visits * error.limit // error.needed, visits - 1)
+        if problem.request.search.algorithm != "default":  # These know of no capacity.
+            self.cost = fit.tour.cost * self.capacity / visits
+        return False
 
 
 def fit_budget(problem: RoutingProblem, effort: float = 1.0, start: Start = None) -> Fit:
     """The best route within the budgets. Only one that starts in the air may visit nothing."""
     fit = _best_fit(Allowance(problem), effort, start)
-    if fit and (len(fit.tour.order) > 2 or problem.request.mission.airborne):
+    if fit and (fit.visits or problem.request.mission.airborne):
         return fit
     if problem.watch.is_cancelled:
         raise OperationError("the search was stopped before it had found a route")
@@ -116,28 +125,39 @@ def fit_budget(problem: RoutingProblem, effort: float = 1.0, start: Start = None
 
 def _best_fit(allowance: Allowance, effort: float, start: Start) -> Fit | None:
     problem, best, fit = allowance.problem, allowance.least, None
-    efforts = _SECONDS_EFFORTS if allowance.least else _METRES_EFFORTS
-    for done in range(_MOST_ROUNDS):
-        share = efforts[done] if done < len(efforts) else _LATER_EFFORT
-        start = tour = allowance.search(effort * share, start)
+    if not problem.request.speed_varies:  # One straight may pass any number of targets.
+        allowance.capacity = len(problem.candidates)
+    efforts = list(_SECONDS_EFFORTS if allowance.least else _METRES_EFFORTS)
+    for _ in range(_MOST_ROUNDS):
+        is_later = not efforts
+        start = tour = allowance.search(effort * (efforts or [_LATER_EFFORT]).pop(0), start)
         if not (fit and np.array_equal(fit.tour.poses, tour.poses)):
             fit = Fit(problem, tour)
-        try:
-            spare = 1 - fit.spent / allowance.allowed
-        except TooManyItems as error:
-            if len(tour.order) - 2 <= len(problem.required):
-                raise
-            allowance.carry_less(tour, error)
+        if not allowance.has_items_for(fit):
+            efforts = efforts or [_FEWER_TARGETS_EFFORT]
             continue
-        if spare >= 0 and (best is None or _merit(fit) > _merit(best)):
+        fits, is_richer = fit.spent <= allowance.allowed, not best or tour.reward > best.tour.reward
+        if fits and (best is None or _merit(fit) > _merit(best)):
             best = fit
-        allowance.learn(fit)
-        if best is None or (best is allowance.least and spare < 0):
-            continue
-        is_last = problem.watch.is_cancelled or (done >= len(efforts) and spare >= 0)
-        if is_last or (done + 1 >= len(efforts) and allowance.is_used_up_by(best, tour)):
+        allowance.learn(fit, aims_long=fits and not efforts and not fit.mission.flown)
+        if best and problem.watch.is_cancelled and (fits or best is not allowance.least):
+            break
+        if best and not efforts and not _may_gain(allowance, best, fit, is_richer, is_later):
             break
     return best
+
+
+def _may_gain(
+    allowance: Allowance, best: Fit, latest: Fit, was_richer: bool, is_later: bool
+) -> bool:
+    """Whether another short round is worth its time."""
+    if latest.tour.reward > best.tour.reward:  # It overran, and may be trimmed.
+        return True
+    if not allowance.least or best.visits >= min(allowance.capacity, len(best.problem.candidates)):
+        return False
+    if best.mission.flown:
+        return not is_later and best.spent < allowance.allowed * (1 - _CLOSE_ENOUGH)
+    return was_richer or not is_later
 
 
 def _merit(fit: Fit) -> tuple[float, float]:

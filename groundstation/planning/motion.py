@@ -22,7 +22,7 @@ from missions.terrain.local import LocalGround
 from missions.tuning import full_tuning
 from missions.vehicles.plane import height_rates_mps
 
-_CIRCUIT_HEADINGS = 12
+_CIRCUIT_HEADINGS = 24
 _BLOCKED_S = 600.0
 """Stands for an entry and exit that the zones rule out."""
 _GRID_POSTS = 200

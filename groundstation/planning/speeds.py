@@ -16,6 +16,8 @@ from missions.turning import accel_source, can_turn, with_tuned_accel
 TRIAL_EFFORT = 0.08
 
 _STEP = 0.85
+_OVERSPEED = 1.07
+"""A copter swings wide in a turn, and so flies faster there than it is told."""
 _STILL_PROMISING = 0.9
 """A trial's noise: the next speed is tried while this one is worth as much of the best."""
 _SAME_REWARD = 0.01
@@ -95,8 +97,12 @@ def constant_speeds(request: PlanRequest, top_mps: float) -> list[float]:
             f"chosen for this {aircraft.vehicle}. Raise it, or give " + setting("speed")
         )
     above_mps, below_mps = speeds_in_wind(request)
-    drift_mps = request.wind.speed_mps * aircraft.kind.holds_airspeed
-    sharp_mps = (request.target_speed_mps or float("inf")) - drift_mps
+    sharp_mps = request.target_speed_mps or float("inf")
+    sharp_mps = (
+        round(sharp_mps / _OVERSPEED, 2)
+        if aircraft.kind.hovers
+        else sharp_mps - request.wind.speed_mps
+    )
     most_mps = min(top_mps, most_mps, max(min(below_mps, sharp_mps), least_mps))
     fastest, *slower = _ladder(most_mps, max(least_mps, above_mps))
     return [fastest, *(speed for speed in slower if can_turn(at_speed(request, speed).aircraft))]

@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -121,3 +122,22 @@ def test_the_map_takes_an_orthophoto_and_gives_it_up(cli, planned):
     assert "near.tif" in page.read_text()
     assert cli("map field --no-orthophoto").status == 0
     assert "near.tif" not in page.read_text()
+
+
+@pytest.mark.parametrize(("presses", "status"), [(1, 0), (2, 130)])
+def test_ctrl_c_keeps_the_best_route_and_a_second_abandons_it(
+    cli, plan_command, monkeypatch, presses, status
+):
+    left = list(range(presses))
+
+    def press(draft):
+        while left:
+            left.pop()
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr("tui.cli.planning.show_draft", press)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    done = cli(f"{plan_command} --iterations 1000000000 --threads 1")
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert done.status == status
+    assert Path("field").exists() == ("stopped early" in done.err) == (status == 0)
