@@ -51,7 +51,7 @@ class Plan:
     request: PlanRequest
     route: tuple[Visit, ...]
     path: tuple[LatLon, ...]
-    """From start to end, no chord further than rho/200 from the Dubins path."""
+    """From start to end, to within rho/200: the route, or a loose mission's predicted track."""
     length_m: float
     items: tuple[MissionItem, ...]
     route_items: tuple[int, int]

@@ -53,9 +53,8 @@ def _hardest_turn_mps2(report: Report) -> float:
     flown = [point.time_s for point in report.track], FRAME.to_points(report.track)
     velocities = (np.interp(times + 0.1, *flown) - np.interp(times - 0.1, *flown)) / 0.2
     now, before = velocities[15:], velocities[:-15]
-    return float(
-        np.abs(((now - before) * np.exp(-1j * np.angle(now + before))).imag).max() / _TURN_S
-    )
+    across = (abs(now) + abs(before)) * np.sin(np.angle(now * before.conjugate()) / 2)
+    return float(np.abs(across).max() / _TURN_S)
 
 
 def _fastest_pass_mps(report: Report) -> float:

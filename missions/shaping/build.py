@@ -34,6 +34,7 @@ _SHARE_OF_CLEARANCE = 0.9
 _MOST_FLYING_S = 1500.0
 """A long tight mission gets fewer rounds, down to one. The first does nearly all of the good."""
 _LOOSE_ROUNDS, _MENDING_ROUNDS = 5, 7
+_CORNER_REACH_M = 0.7
 _TRIES = 3
 """A mission that is still too fast over a target is shaped again, for a lower limit there."""
 
@@ -126,6 +127,8 @@ def _loosely_corrected(
         return layout, points
     # A point may move this far both ways at once.
     reach_m = _SHARE_OF_CLEARANCE * shaper.margins_m(points).clip(min=0) / math.sqrt(2)
+    at_corner = np.isin(layout.distances, visits.corners_m(layout.course.route))
+    reach_m[at_corner] = reach_m[at_corner].clip(max=_CORNER_REACH_M)
     freedom = Freedom(reach_m, _fastest(shaper, candidate, visits) if shaper.slows else None)
     correction = Correction(Steering(candidate, aims.checkpoints, freedom), aims, rule)
     rounds = max(round(_LOOSE_ROUNDS * effort), 1)

@@ -124,8 +124,9 @@ def _hardest_turn(track: Records, first: int, last: int) -> float:
     hardest = 0.0
     for row in range(first, last + 1):
         now, before = track[row], track[row - _TURNING_ROWS]
-        mean = now.velocity + before.velocity
-        swerve = ((now.velocity - before.velocity) * mean.conjugate()).imag
-        square = (mean * mean.conjugate()).real * (now.time - before.time) ** 2
-        hardest = max(hardest, swerve * swerve / (square + 1e-9))
+        # The change of velocity across the mean heading. Where it turns back, that is all of it.
+        turn = now.velocity * before.velocity.conjugate()
+        swing = ((norm(turn) - turn.real) / (norm(turn) + 1e-3)) / 2
+        rate = (norm(now.velocity) + norm(before.velocity)) / (now.time - before.time)
+        hardest = max(hardest, swing * rate * rate)
     return math.sqrt(hardest)

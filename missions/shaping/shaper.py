@@ -164,7 +164,7 @@ class Shaper(ABC):
     def turn_warnings(self, hardest_mps2: float, layout: MissionLayout) -> Iterator[str]:
         """Of a loose mission whose hardest turn could not be eased."""
         aircraft = self.request.aircraft
-        if hardest_mps2 > _OVER_ACCEL * aircraft.accel_mps2:
+        if aircraft.kind.hovers and hardest_mps2 > _OVER_ACCEL * aircraft.accel_mps2:
             turns = f"the {aircraft.vehicle} is predicted to turn at up to {hardest_mps2:.1f} m/s²"
             more = "; with a higher " + setting("max_items") + " it would turn more smoothly"
             yield (

@@ -66,7 +66,8 @@ def velocities(track):
 
 def hardest_turn(track):
     now, before = velocities(track)[15:], velocities(track)[:-15]
-    return np.abs(((now - before) * np.exp(-1j * np.angle(now + before))).imag).max() / 1.5
+    across = (abs(now) + abs(before)) * np.sin(np.angle(now * before.conjugate()) / 2)
+    return float(np.abs(across).max() / 1.5)
 
 
 @pytest.mark.parametrize(
@@ -87,6 +88,14 @@ def test_it_passes_each_target_within_the_speed_and_the_acceleration(request_):
     assert hardest_turn(track) < 1.25 * request_.aircraft.accel_mps2
     assert 8.5 < np.abs(velocities(track)).max() < 10.5
     assert len(mission.items) <= request_.mission.max_items and not mission.warnings
+
+
+@pytest.mark.parametrize("accel", [2.5, 1.2])
+def test_it_turns_back_at_a_target_gently_and_without_cutting_it(accel):
+    request, ends = request_for(replace(VARYING, accel_mps2=accel)), np.array([90, -70 + 8j])
+    _, track, _, _ = flown(request, toured(request, ends)[1])
+    assert distances_to_line(ends, to_xy(track)).max() < 0.3
+    assert hardest_turn(track) < 1.25 * accel
 
 
 def test_it_takes_about_the_time_that_the_search_counted():
