@@ -117,7 +117,7 @@ def _route(
     first = pyvrp.Solution(data, [warm]) if warm else None
     stop = pyvrp.stop.MaxIterations(iterations)
     best = pyvrp.solve(data, stop, collect_stats=False, initial_solution=first).best
-    return [visit.idx for visit in best.routes()[0] if visit.is_client()]
+    return [visit.idx for route in best.routes() for visit in route if visit.is_client()]
 
 
 def _mission(xy: Floats) -> Items:
