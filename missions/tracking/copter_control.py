@@ -83,8 +83,10 @@ def climb(craft: Any, leg: Any, k: CopterConstants) -> None:
         wanted = craft.setpoint_climb + craft.setpoint_altitude - craft.altitude
         craft.climb += (wanted - craft.climb) * (k.step_s / k.climb_lag)
     else:
-        # Knowing no ground, it slows for a landing by its height above home.
-        error = (k.land_slow_altitude if landing else craft.goal_altitude) - craft.altitude
+        # It slows for a landing by its height above the ground if it knows that, and otherwise
+        # above home. Whichever comes first is taken, so that no landing runs late.
+        goal = k.land_slow_altitude + max(leg.altitude, 0.0) if landing else craft.goal_altitude
+        error = goal - craft.altitude
         closing = min(k.climb_gain * abs(error), math.sqrt(k.climb_accel * abs(error)))
         if landing:
             wanted = -max(min(closing if error < 0 else 0.0, k.land_speed_high), k.land_speed)

@@ -155,8 +155,8 @@ def test_a_plane_is_led_over_a_hill_to_its_circle():
 def test_a_copter_lands_on_the_ground_at_its_end(slope):
     plan = copter_plan(lambda points: slope * points.imag, end=place(50, 300))
     assert plan.predicted_heights_m[-1] == pytest.approx(300 * slope, abs=0.1)
-    # It slows by its height above home: all the way down in a valley, and never on a hill.
-    assert plan.timing.landing_s == pytest.approx(44 if slope < 0 else 16, abs=4)
+    # Knowing no ground, it is slow all the way down in a valley. Knowing it, it slows on a hill.
+    assert plan.timing.landing_s == pytest.approx(44 if slope < 0 else 29, abs=4)
     assert any("would touch down at 1.5 m/s" in text for text in plan.warnings) == (slope > 0)
 
 
