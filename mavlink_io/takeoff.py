@@ -18,7 +18,7 @@ from mavlink_io.heartbeat import mode_number
 from mavlink_io.sticks import LEAST_SPEED_PARAMETERS, THROW_PARAMETERS, StickSetup
 from mavlink_io.telemetry import POSITION_STALE_AFTER_S, Telemetry
 from mavlink_io.vehicles import FIRMWARES
-from missions.items import Command, MissionItem
+from missions.items import Command, Frame, MissionItem
 
 if TYPE_CHECKING:
     from mavlink_io.control import Control
@@ -211,7 +211,9 @@ def _near_ground(now: Telemetry) -> bool:
 def _above_runway_m(control: "Control", now: Telemetry) -> float:
     """Above home, or above the landing that it is making, which may lie higher or lower."""
     landing = _landing_item(control, now)
-    return (now.altitude_m or 0.0) - (landing.alt_m if landing else 0.0)
+    # Another station's landing may be measured from the sea, or from the terrain.
+    runway_m = landing.alt_m if landing and landing.frame == Frame.RELATIVE_ALT else 0.0
+    return (now.altitude_m or 0.0) - runway_m
 
 
 def _on_wheels(now: Telemetry) -> bool:

@@ -13,7 +13,7 @@ from mavlink_io.heartbeat import mode_number
 from mavlink_io.sticks import StickSetup
 from mavlink_io.takeoff import require_near_ground
 from missions.errors import OperationError
-from missions.items import Command, MissionItem
+from missions.items import Command, Frame, MissionItem
 from tests.mavlink_io.autopilot import FAILED, Autopilot, blank, mission
 from tests.mavlink_io.radio import Radio, once
 
@@ -301,10 +301,13 @@ def test_a_hold_is_judged_by_the_ground_where_that_is_known(height, above_ground
     assert plane.mode == ("LOITER" if holds else "AUTO")
 
 
-@pytest.mark.parametrize("runway_m", [-50, 50])
-def test_a_landing_above_or_below_home_is_left_to_touch_down(runway_m):
+@pytest.mark.parametrize(
+    ("runway_m", "alt_m", "frame"),
+    [(-50, -50, Frame.RELATIVE_ALT), (50, 50, Frame.RELATIVE_ALT), (0, 584, Frame.GLOBAL)],
+)
+def test_a_landing_above_or_below_home_is_left_to_touch_down(runway_m, alt_m, frame):
     plane, _, control = steady(speed=12, height=runway_m + 1, current=10)
-    control.known.mission = (*plane.mission, MissionItem(Command.LAND, alt_m=runway_m))
+    control.known.mission = (*plane.mission, MissionItem(Command.LAND, alt_m=alt_m, frame=frame))
     with pytest.raises(Refused, match="touching down"):
         control.return_home()
 
