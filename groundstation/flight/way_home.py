@@ -36,6 +36,8 @@ class WayHome:
         if not (self._plan.ground and now.flying) or now.landing or now.stale("position"):
             return
         first, last = self._plan.route_items
+        if self._plan.request.circles_home:  # Its way home is flown at height.
+            last = len(self._plan.items)
         low_on_purpose = now.on_mission and not first <= (now.current_item or 0) <= last
         if self._plan.request.aircraft.kind.needs_runway and low_on_purpose:
             return

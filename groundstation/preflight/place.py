@@ -62,8 +62,8 @@ def heading(snapshot: AircraftSnapshot, plan: Plan) -> Iterator[Finding]:
     if off_deg <= near_deg:
         yield Finding("pass", detail)
     else:
-        # With no zones and no stated runway, the wrong way costs only a longer entry.
-        matters = bool(request.zones) or request.mission.runway_deg is not None
+        # With no zones, hills or stated runway, the wrong way costs only a longer entry.
+        matters = bool(request.zones or request.ground) or request.mission.runway_deg is not None
         yield Finding("fail" if off_deg > far_deg and matters else "warn", detail, advice)
 
 

@@ -92,13 +92,14 @@ def out_of_reach(request: PlanRequest, faulty: Collection[int]) -> Reasons:
     Where the straight way from home explains the fault, every target with such a way goes too.
     """
     is_plane = not request.aircraft.kind.hovers and request.follows_ground
-    why = "a plane cannot descend and climb so steeply" if is_plane else "the ground falls away"
+    steep = "a plane cannot descend and climb so steeply; try a lower " + setting("altitude")
+    why = steep if is_plane else "the ground falls away"
     reason = f"is on no route found that keeps the ceiling of {request.ceiling_m:g} m ("
     deep = _beyond_deep_ground(request)
     if deep.isdisjoint(faulty):
         deep = set()
     optional = {index for index in deep if not request.targets[index].required}
-    return dict.fromkeys(sorted({*faulty, *optional}), reason + setting("ceiling") + f"): {why}")
+    return dict.fromkeys(sorted({*faulty, *optional}), reason + setting("ceiling") + "): " + why)
 
 
 def _beyond_deep_ground(request: PlanRequest) -> set[int]:

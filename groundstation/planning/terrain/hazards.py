@@ -19,7 +19,6 @@ from missions.errors import setting
 from missions.footprint import CIRCLE_OVER_HOME
 from missions.plan import Plan
 from missions.tuning import parameters_from_tuning
-from missions.vehicles.plane import circle_radius_m
 
 CEILING_SLACK_M = 0.5
 
@@ -57,10 +56,11 @@ def wanted_height_m(plan: Plan) -> float:
     return min([plan.request.aircraft.altitude_m, *own_m])
 
 
-def margin_m(plan: Plan, height_m: float = 0.0) -> float:
-    """The clearance that is advised where the flight does not follow the ground."""
-    most_m = _COPTER_MARGIN_M if plan.request.aircraft.kind.hovers else _PLANE_MARGIN_M
-    return min(max(wanted_height_m(plan), height_m) / 2, most_m)
+def margin_m(plan: Plan, height_m: float | None = None) -> float:
+    """The clearance that is advised off the route, for a flight at this height or the altitude."""
+    aircraft = plan.request.aircraft
+    most_m = _COPTER_MARGIN_M if aircraft.kind.hovers else _PLANE_MARGIN_M
+    return min((height_m or aircraft.altitude_m) / 2, most_m)
 
 
 def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -> Iterator[Hazard]:
@@ -81,21 +81,25 @@ def low_flight(flight: Overflight, rules: ReturnRules, known: Collection[str]) -
     judged = np.zeros(len(clearances_m), bool)
     judged[flight.aloft] = True
     if request.circles_home:
-        radius_m = abs(circle_radius_m(rules.tuning, returning=True))
+        radius_m = rules.circle_m(flight.ground)
         circling = abs(flight.points - flight.home) < radius_m * _OVER_HOME
         circling[: flight.route.stop] = False
         judged &= ~circling
         yield from _low_circle(flight, rules, known)
     enough_m = np.full(len(judged), margin_m(plan) * _LOW_SHARE)
-    if request.follows_ground:
-        enough_m[flight.route] = wanted_height_m(plan) * _KEPT_SHARE
+    wanted_m = wanted_height_m(plan)
+    enough_m[flight.route] = (
+        margin_m(plan, wanted_m) * _LOW_SHARE if request.level else wanted_m * _KEPT_SHARE
+    )
     if not (low := judged & (clearances_m < enough_m)).any():
         return
     worst = int(np.argmin(np.where(low, clearances_m, np.inf)))
     least_m, altitude_m = clearances_m[worst], request.aircraft.altitude_m
     if request.level:
-        margin = margin_m(plan, 2 * (altitude_m - least_m))
+        margin = margin_m(plan, max(altitude_m, 2 * (altitude_m - least_m)))
         clearing = setting("altitude") + f" at {math.ceil(altitude_m - least_m + margin)} m"
+        if plan.heights:
+            clearing += f", and each target's own height {math.ceil(margin - least_m)} m higher,"
         advice = "With " + clearing + f" it would clear it by {margin:.0f} m."
         advice += " Without " + setting("level") + " it follows the ground."
     else:
@@ -127,15 +131,18 @@ def straight_returns(
     returns, ceiling_m = returns_along(flight, rules), flight.plan.request.ceiling_m
     clearances_m = returns.clearances_m(rules)
     subject = "the autopilot's own straight return (RTL, or a failsafe)"
-    each_m, low_m = clearances_m.min(axis=1), margin_m(flight.plan) * _LOW_SHARE
-    # One that is no lower than the flight itself adds nothing to what is said of that.
-    is_low = (each_m < min(low_m, clearances_m[:, 0].min() - 1)) | (each_m <= 0)
+    each_m, from_m = clearances_m.min(axis=1), clearances_m[:, 0]
+    # Only a return from a target that is passed low on purpose has a smaller margin.
+    margins_m = np.minimum(from_m.clip(wanted_height_m(flight.plan)) / 2, margin_m(flight.plan))
+    is_low = each_m < margins_m * _LOW_SHARE
+    if flight.plan.request.level:  # One that is no lower than the flight itself adds nothing.
+        is_low &= (each_m < from_m.min() - 1) | (each_m <= 0)
     if is_low.any():
         worst = int(np.argmin(np.where(is_low[:, None], clearances_m, np.inf)))
         least_m = clearances_m.flat[worst]
         share = _share(each_m <= 0 if least_m <= 0 else is_low)
         place = flight.where(returns.points.flat[worst])
-        advice = _return_advice(returns, known)
+        advice = _return_advice(returns.only(is_low | (from_m >= margin_m(flight.plan))), known)
         set_m = rules.tuning["return_altitude"]
         set_to = f"set to {set_m:g} m" if set_m >= 0 else "set to keep its height"
         hazard = _near_ground(
@@ -226,7 +233,7 @@ def _top_m(returns: Returns, rules: ReturnRules) -> float:
 def _low_circle(flight: Overflight, rules: ReturnRules, known: Collection[str]) -> Iterator[Hazard]:
     """At the return altitude, which it may reach long after the predicted track has ended."""
     plan, margin = flight.plan, margin_m(flight.plan)
-    radius_m = abs(circle_radius_m(rules.tuning, returning=True))
+    radius_m = rules.circle_m(flight.ground)
     point, ground_m = highest_of_circle(plan, flight.ground, flight.home, radius_m)
     last = flight.route.stop - 1
     has_arrived = abs(flight.points[last:] - flight.home) < radius_m * _OVER_HOME

@@ -38,6 +38,10 @@ class ReturnRules:
     def climb_mps(self) -> float:
         return self.tuning["climb_speed"] * self.climb_share
 
+    def circle_m(self, ground: LocalGround) -> float:
+        """The radius of a plane's circle over home, which the autopilot widens in thin air."""
+        return abs(circle_radius_m(self.tuning, returning=True)) * thinning(ground.home_m) ** 2
+
     def retuned(self, **values: float) -> "ReturnRules":
         return replace(self, tuning={**self.tuning, **values})
 
@@ -79,6 +83,13 @@ class Returns(ABC):
     def clearances_m(self, rules: ReturnRules) -> Floats:
         """Infinite where the model has no ground."""
         return np.nan_to_num(self.heights_m(rules) - self.ground_m, nan=np.inf)
+
+    def only(self, rows: np.ndarray) -> "Returns":
+        """Those from the starts that are flagged."""
+        if rows.all():
+            return self
+        starts = Starts(*(values[rows] for values in self.starts))
+        return type(self)(self.plan, self.ground, self.home, starts, self.rules, self.step_m)
 
     def clearing_altitude(self, rules: ReturnRules, margin_m: float) -> tuple[int, float]:
         """The lowest round return altitude that keeps the margin, and the clearance that it gives.
@@ -149,7 +160,7 @@ class PlaneReturns(Returns):
         wind = complex(*self.plan.request.wind.east_north_mps)
         speed = max(tuning["cruise_speed"], self.plan.course.top_speed_mps)
         speed *= thinning(self.ground.home_m)
-        radius_m = abs(circle_radius_m(tuning, returning=True))
+        radius_m = self.rules.circle_m(self.ground)
         step_s = min(self.step_m / speed, self._ROLL_S)
         gain = 4 * math.pi * tuning["l1_damping"] * speed / tuning["l1_period"]
         level, steepest = (

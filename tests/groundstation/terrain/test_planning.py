@@ -96,6 +96,27 @@ def test_the_advised_return_altitude_ends_the_warning_and_a_lower_one_does_not(m
         assert bool(warning(judged, RETURN)) == warns
 
 
+@pytest.mark.parametrize(("ridge_m", "warns"), [(0, False), (12, True)])
+def test_one_low_target_leaves_the_margin_of_the_other_returns(ridge_m, warns):
+    corners = [(100, -150, 1), (220, 0, 1), (100, 150, 1)]
+
+    def knoll(east, north):
+        return ridge_m * np.clip(1.5 - np.hypot(east - 110, north) / 30, 0, 1)
+
+    text = warning(make_plan(changed(copter_over(knoll, corners), 0, height_m=3)), RETURN)
+    assert (
+        ("clears the ground by only" in text and "to clear it by 10 m" in text)
+        if warns
+        else not text
+    )
+
+
+def test_a_level_flight_is_told_to_raise_its_own_heights_too():
+    request = changed(copter_over(ridge(200, 20, 70), level=True), 0, height_m=10)
+    with pytest.raises(InputError, match=r"each target's own height \d+ m higher"):
+        make_plan(request)
+
+
 def test_a_ridge_hides_the_aircraft():
     text = warning(copter_behind_a_ridge(), "hides the aircraft")
     assert 30 < int(re.search(r"For (\d+)%", text)[1]) < 60 and "east of home" in text
@@ -154,7 +175,7 @@ def test_a_plane_skips_a_target_in_a_gorge_to_keep_its_ceiling():
     assert "120 m that most countries" in warning(make_plan(request), "over the ground")
     plan = make_plan(replace(request, ceiling_m=130))
     assert visited(plan) == ["T0"] and heights_above_ground(plan)[1] <= 130
-    assert "a plane cannot" in warning(plan, "'T1' is skipped")
+    assert re.search("a plane cannot.*lower `altitude`", warning(plan, "'T1' is skipped"))
 
 
 def test_the_missions_own_return_keeps_the_ceiling():

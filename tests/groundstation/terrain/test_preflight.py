@@ -12,6 +12,7 @@ from groundstation.planning.terrain.overflight import Overflight
 from groundstation.planning.terrain.returns import ReturnRules
 from groundstation.preflight import AircraftSetup, navigation
 from groundstation.preflight.forecast import retune
+from groundstation.preflight.place import heading
 from groundstation.preflight.terrain import terrain_lines
 from missions.tuning import full_tuning
 from tests.fields import HOME, place, request_for, targets_at
@@ -145,6 +146,12 @@ def test_a_floor_and_a_route_below_home(parameters, changes, status, words):
     expect(fence(down_a_slope(), parameters, firmware="4.6.2", **changes), status, words)
 
 
+def test_a_plane_among_hills_must_face_the_way_that_was_checked():
+    plan = plane_behind_a_ridge()
+    assert plan.request.mission.runway_deg is None
+    expect(list(heading(snapshot(plan, heading_deg=90), plan)), "fail", "towards 000°")
+
+
 def test_a_fences_ceiling_over_a_hill():
     plan = copter_behind_a_ridge()
     expect(fence(plan, FENCE | {"FENCE_ALT_MAX": 60}), "fail", "60 m ceiling")
@@ -168,6 +175,17 @@ def test_the_way_home_in_flight(mode, east_m, height_m, return_m, titles):
     way.rules = way.rules.retuned(return_altitude=return_m)
     alerts = way.alerts(snapshot(plan, mode=mode, **aloft).telemetry)
     assert [alert.title for alert in alerts] == titles
+
+
+def test_a_plane_is_told_of_its_way_home_after_the_route_but_not_on_its_way_up():
+    plan = plane_behind_a_ridge()
+
+    def alerts(item):
+        aloft = {"armed": True, "landed": False, "position": place(1600, 0), "altitude_m": 100}
+        now = snapshot(plan, mode="AUTO", current_item=item, **aloft).telemetry
+        return [alert.title for alert in WayHome(plan).alerts(now)]
+
+    assert alerts(1) == [] and alerts(plan.route_items[1] + 1) == ["NO STRAIGHT RETURN"]
 
 
 def hillside(folder, elevation, start=HOME):

@@ -69,6 +69,18 @@ def test_a_planes_heights(from_m, changes, halfway_m, circle_m):
     assert heights_m[[halfway, -1]] == pytest.approx([halfway_m, circle_m], abs=2)
 
 
+def test_the_circle_that_is_checked_is_the_one_flown_in_thin_air():
+    plan = plane_behind_a_ridge()
+    high = LocalGround(ground_of(lambda east, north: 2600, 4000), plan.course.frame, HOME)
+    returns, rules = one_return(plan, 500, 100, ground=high)
+    dynamics = dynamics_for("plane", rules.tuning, plan.request.wind, high)
+    state = dynamics.at_rest(500, -1, 100)
+    state["airspeed"], state["velocity"] = 22, -22
+    track = dynamics.fly(state, leg_table(dynamics.return_legs(0j)), 120)
+    checked_m, flown_m = abs(returns.points[0, -1]), abs(track["position"][-1])
+    assert checked_m == pytest.approx(flown_m, abs=plan.request.clearance_m / 2)
+
+
 def test_a_plane_that_climbs_first_flies_on():
     def furthest_m(**changes):
         return abs(one_return(plane_behind_a_ridge(), 2000, 30, 1, **changes)[0].points).max()
