@@ -11,7 +11,7 @@ import numba
 
 from solver.cache import cache_folder
 
-__all__ = ["Function", "helper", "inline", "kernel"]
+__all__ = ["Function", "helper", "inline", "kernel", "spliced"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,6 +37,15 @@ def helper(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Compile a helper so small or so hot that it is always built into its caller."""
     return _internal(function, forceinline=True)
+
+
+def spliced(function: Function) -> Function:
+    """Paste a step into its only caller, and do not compile it apart.
+
+    Compiling any function optimises all that it calls over again, so this saves seconds on one
+    that is high in the call tree.
+    """
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
 def _internal(function: Function, forceinline: bool) -> Function:

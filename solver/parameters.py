@@ -69,15 +69,14 @@ class SearchParameters(NamedTuple):
     pinned_share: float = 0.12  # The part of the sampled stage that must keep its points.
 
     # A varying speed.
-    speed_levels: int = 2  # The speeds that the sampled stage tries at each point.
-    fast_radius: float = 2.0  # The fastest turns with this radius, in spacings of the points there.
+    speed_levels: int = 2  # The speeds that the sampled stage tries at each point: up to 8.
+    fast_radius: float = 1.3  # The fastest turns with this radius, in spacings of the points there.
     slow_share: float = 0.55  # The slowest is this share of the fastest.
-    optimism_share: float = 0.3  # An insertion may win back this much of what a leg loses in turns.
+    optimism_share: float = 0.05  # An insertion may win back this much of a leg's loss in turns.
+    relaxing_interval: int = 3  # Iterations for each point, between refinements of the whole route.
 
-    # The second budget.
-    load_scale: float = (
-        4.0  # The excess, in typical loads, at which a load costs its typical reward.
-    )
+    # The capacity.
+    load_scale: float = 4.0  # The excess, in usual loads, at which load costs its usual reward.
     price_step_share: float = 0.002  # How fast the price of load adapts, in each iteration.
 
     # Refinement.

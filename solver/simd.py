@@ -232,3 +232,20 @@ def min_plus(_: Any, labels: Any, item: Any, row: Any, matrices: Any, slot: Any)
 
     signature = _TYPE(labels, types.intp, types.intp, matrices, types.intp)
     return (signature, lower) if _is_table(labels) and _is_table(matrices) else None
+
+
+@intrinsic
+def min_plus_back(_: Any, label: Any, matrices: Any, slot: Any) -> Any:
+    """The product from the other side: element h is the least matrices[slot, h, k] + label[k]."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        matrix = _row(context, builder, matrices, values[1], values[2], values[2].type(0))
+        rows = (builder.load(builder.gep(matrix, [_INT(h)]), align=4) for h in range(WIDTH))
+        sums = [builder.fadd(row, values[0]) for row in rows]
+        masks = [ir.VectorType(_INT, WIDTH)(list(range(odd, 2 * WIDTH, 2))) for odd in (0, 1)]
+        while len(sums) > 1:  # Each round halves every row, and packs two vectors into one.
+            pairs = zip(sums[::2], sums[1::2], strict=True)
+            sums = [lesser(builder, *(builder.shuffle_vector(*p, m) for m in masks)) for p in pairs]
+        return sums[0]
+
+    return (_TYPE(label, matrices, types.intp), lower) if _is_table(matrices) else None

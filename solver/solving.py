@@ -28,14 +28,13 @@ from solver.problem.checks import (
     with_motion,
 )
 from solver.problem.model import Problem
-from solver.search.task import Limits, SearchTask, suitable_iterations
+from solver.search.task import Limits, SearchTask, suitable_iterations, suitable_parameters
 from solver.tour import Tour
 
 Algorithm = Callable[[SearchTask, Tour], Tour]
 """A search that improves on a tour of just the required points."""
 
 _MOST_THREADS = 1024
-_DEFAULTS = SearchParameters()
 
 
 def solve(
@@ -67,7 +66,7 @@ def solve(
     headings: int = 16,
     levels: int = 2,
     patience: int = 3000,
-    parameters: SearchParameters = _DEFAULTS,
+    parameters: SearchParameters | None = None,
 ) -> Tour:
     """The most rewarding path from `start` to `end` that fits the budget and the turning radius.
 
@@ -99,7 +98,9 @@ def solve(
         limits.iterations = suitable_iterations(problem, effort)
     seed = whole_number("the seed", seed, 0)
     threads = whole_number("threads", threads, 1, _MOST_THREADS)
-    parameters = checked_parameters(parameters)
+    parameters = checked_parameters(
+        suitable_parameters(problem) if parameters is None else parameters
+    )
     if progress:
         limits.progress = lambda tour: progress(_for_caller(problem, prizes, tour))
     with limits.paused():
@@ -245,7 +246,8 @@ def _load_kernels(zoned: bool, timed: bool, vns: bool) -> None:
     for motion in (Motion(1), Motion(1, acceleration=1)) if timed else (None,):
         problem = with_motion(toy, motion).within(airspace)
         for name in ("default", "vns")[: 1 + vns]:
-            _run(_algorithm(name, False, 4, 2, 1), SearchTask(problem, Limits(None, 99), _DEFAULTS))
+            task = SearchTask(problem, Limits(None, 99), SearchParameters())
+            _run(_algorithm(name, False, 4, 2, 1), task)
     mark_compiled(zoned, timed)
 
 

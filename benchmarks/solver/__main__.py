@@ -5,7 +5,7 @@ import os
 import time
 from pathlib import Path
 
-from benchmarks.solver import comparisons, machine_code, published, scaling, zones
+from benchmarks.solver import comparisons, machine_code, published, scaling, seconds, zones
 from benchmarks.solver.measure import warm_up
 
 SECTIONS = {
@@ -18,6 +18,8 @@ SECTIONS = {
     "threads": comparisons.threads,
     "scaling": scaling.scaling,
     "zones": zones.zones,
+    "speeds": seconds.speeds,
+    "wind": seconds.wind,
     "code": machine_code.machine_code,
 }
 

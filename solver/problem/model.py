@@ -121,6 +121,9 @@ class Problem:
         there, back = (np.hypot(*(self.xy - self.xy[end]).T) for end in (0, 1))
         return ((there + back - 2 * self.radii) * self.least_pace + self.dwell) * (1 - 1e-12)
 
+    def can_carry(self, tour: Tour) -> bool:
+        return bool(self.loads[tour.order].sum() <= self.capacity)
+
     def domains(self) -> Floats:
         """For each point, where its pose may be: x, y, the radius, 1 if it may turn, its limit."""
         turns = np.full(len(self), self.rho > 0)

@@ -4,7 +4,7 @@ Each round offers every pose fifteen alternatives within a window, and dynamic p
 best combination. A round counts only if the exact length falls.
 
 With `edges` None, numba leaves out all that concerns zones, and does not compile it. With
-`timing`, a length here is a number of seconds.
+`timing`, a length here is a number of seconds, and `edges` is an array even if it is empty.
 """
 
 import math
@@ -59,7 +59,8 @@ def _exact(
 ) -> float:
     """The length, or the seconds, from a leg's first pose's sample h to its last's sample k."""
     if timing is not None:
-        return leg_seconds(timing, edges, moving_of(poses, leg, h), moving_of(poses, leg + 1, k))
+        start, end = moving_of(poses, leg, h), moving_of(poses, leg + 1, k)
+        return leg_seconds(timing, edges, start, end)  # type: ignore[arg-type]
     a, b = pose_of(poses, leg, h), pose_of(poses, leg + 1, k)
     if edges is not None:
         return clear_length(edges, a, b, rho)
@@ -146,7 +147,7 @@ def _fill(timing: Timing | None, work: Buffers, leg: int, rho: float) -> None:
     poses, matrices = work.poses, work.matrices
     if timing is not None:
         climb = climb_between(timing, moving_of(poses, leg, 0), moving_of(poses, leg + 1, 0))
-        fill_seconds(timing, matrices, leg, work.samples, poses, leg, leg + 1, climb, False)
+        fill_seconds(timing, matrices, leg, work.samples, poses, leg, leg + 1, climb)
     else:
         fill_matrix(matrices, leg, work.samples, poses, leg, leg + 1, rho, False)
         if work.lengths[0, leg] == 0:

@@ -19,7 +19,7 @@ from solver.routes.legs import Legs, distance
 from solver.simd import Vector, element, first_least, greater, least, lesser, load, splat, sqrt
 from solver.timing.exact import leg_seconds, leg_word
 from solver.timing.matrices import seconds_between
-from solver.timing.model import COLUMNS, ENTRY, EXIT, SPEED, Timing, by_heading, moving_of
+from solver.timing.model import COLUMNS, ENTRY, EXIT, SPEED, Moving, Timing, by_heading, moving_of
 from solver.timing.slopes import climb_between
 from solver.timing.words import radius_at
 
@@ -117,14 +117,12 @@ def _headings_about(legs: Legs, heading: float) -> Headings:
 
 @inline
 def _speeds_between(
-    timing: Timing | None, legs: Legs, poses: Floats, a: int, point: int, b: int
+    timing: Timing, legs: Legs, poses: Floats, a: int, point: int, b: int
 ) -> Vector:
     """Sixteen speeds at a point, which its neighbours' speeds allow. Most are near the fastest."""
-    if timing is None:
-        return splat(0.0)
-    low, high = 0.0, legs.places[point].limit ** 2
     if not timing.craft.varies:
         return splat(timing.craft.speed)
+    low, high = 0.0, legs.places[point].limit ** 2
     for end in (a, b):
         change = 1.999 * timing.craft.acceleration * distance(legs.places, end, point)
         squared = poses[end, NOW, SPEED] ** 2
@@ -157,9 +155,8 @@ def _lengths_to(
             one, many, here, there = many, one, there, here
         climb = climb_between(timing, here, there)
         seconds = seconds_between(timing, x * way, y * way, one, many, climb)
-        return (
-            seconds + _beside(timing, legs, end, start[0]) + _beside(timing, legs, point, spread[0])
-        )
+        seconds = seconds + _beside(timing, legs, end, start[0])
+        return seconds + _beside(timing, legs, point, spread[0])
     if rho <= 1e-8 * least(sqrt(x * x + y * y)):
         return sqrt(x * x + y * y)
     # A path flown backwards is a forward one turned through half a circle.
@@ -175,26 +172,29 @@ def _beside(timing: Timing, legs: Legs, point: int, heading: Vector) -> Vector:
 
 
 @helper
-def offer_pose(legs: Legs, poses: Floats, a: int, point: int, b: int, now: float) -> float:
+def offer_pose(
+    timing: Timing | None, legs: Legs, poses: Floats, a: int, point: int, b: int, now: float
+) -> float:
     """Choose a point's OFFERED pose on a leg of length `now`, and return the length by it."""
     place = legs.places[point]
     (east, north, heading), gap = _nearest_on_leg(legs, poses, a, b, place.x, place.y)
     if gap <= place.radius and not legs.settings.varies:
         set_pose(poses, point, OFFERED, (east, north, heading))
         return now + 2 * float(place.service)
+    radius = 0.0
     if gap > place.radius:
         # The path will touch the circle at a tangent, on the side that faces the leg.
         aside = (place.y - north) * math.cos(heading) - (place.x - east) * math.sin(heading)
         east, north, radius = place.x, place.y, math.copysign(place.radius, aside)
-    else:
-        radius = 0.0
     spread = _headings_about(legs, heading)
-    speeds, lengths = _speeds_between(legs.timing, legs, poses, a, point, b), splat(0.0)
+    speeds = lengths = splat(0.0)
+    if timing is not None:
+        speeds = _speeds_between(timing, legs, poses, a, point, b)
     x, y = spread[1] * radius, spread[2] * -radius
     for end, way in ((a, 1.0), (b, -1.0)):
         offsets = x + (east - poses[end, NOW, 0]), y + (north - poses[end, NOW, 1])
         lengths = lengths + _lengths_to(
-            legs.timing, legs, poses, end, point, way, offsets, spread, speeds
+            timing, legs, poses, end, point, way, offsets, spread, speeds
         )
     best = first_least(lengths)
     heading = element(spread[0], best)
@@ -206,49 +206,48 @@ def offer_pose(legs: Legs, poses: Floats, a: int, point: int, b: int, now: float
 
 
 @inline
-def _exact(
-    timing: Timing | None, legs: Legs, poses: Floats, a: int, a_row: int, b: int, b_row: int
-) -> float:
-    first, last, rho = pose_of(poses, a, a_row), pose_of(poses, b, b_row), legs.settings.rho
-    edges = legs.edges
-    if timing is not None:
-        # Refinement would send it another way: by the corners, or along another word.
-        if timing.craft.varies and is_near(edges, first, last, 0.0):
+def _exact_seconds(timing: Timing, legs: Legs, a: Moving, b: Moving) -> float:
+    """Infinite where refinement would send the leg another way: by corners, or by another word."""
+    first, last, edges, craft = (a[0], a[1], a[2]), (b[0], b[1], b[2]), legs.edges, timing.craft
+    if craft.varies and is_near(edges, first, last, 0.0):
+        return math.inf
+    if not craft.varies and len(edges):
+        if shortest_if_clear(edges, first, last, craft.rho) == math.inf:
             return math.inf
-        if len(edges) and not timing.craft.varies:
-            if shortest_if_clear(edges, first, last, rho) == math.inf:
-                return math.inf
-            edges = edges[:0]
-        seconds = leg_seconds(timing, edges, moving_of(poses, a, a_row), moving_of(poses, b, b_row))
-        return float(
-            seconds + _beside(timing, legs, a, first[2]) + _beside(timing, legs, b, last[2])
-        )
-    if not len(edges):
-        return dubins.leg_length(first, last, rho)
-    return shortest_if_clear(edges, first, last, rho)
+        edges = edges[:0]
+    return leg_seconds(timing, edges, a, b)
 
 
 @helper
-def exact_length(legs: Legs, poses: Floats, a: int, a_row: int, b: int, b_row: int) -> float:
-    length = _exact(legs.timing, legs, poses, a, a_row, b, b_row)
+def exact_length(
+    timing: Timing | None, legs: Legs, poses: Floats, a: int, a_row: int, b: int, b_row: int
+) -> float:
+    first, last, rho = pose_of(poses, a, a_row), pose_of(poses, b, b_row), legs.settings.rho
+    if timing is not None:
+        start, end = moving_of(poses, a, a_row), moving_of(poses, b, b_row)
+        length = _exact_seconds(timing, legs, start, end)
+        length += _beside(timing, legs, a, first[2]) + _beside(timing, legs, b, last[2])
+    elif not len(legs.edges):
+        return dubins.leg_length(first, last, rho)
+    else:
+        length = shortest_if_clear(legs.edges, first, last, rho)
     return length if length < legs.settings.big_m else float(legs.settings.big_m)
 
 
 @helper
 def fit_leg(legs: Legs, poses: Floats, a: int, b: int) -> float:
     """A leg's length, after turning the start or the end to suit it if their headings are free."""
-    settings, length = legs.settings, exact_length(legs, poses, a, NOW, b, NOW)
+    settings, timing = legs.settings, legs.timing
+    length = exact_length(timing, legs, poses, a, NOW, b, NOW)
     for end, other, way in ((a, b, -1.0), (b, a, 1.0)):
         if (end == START and settings.start_turns) or (end == END and settings.end_turns):
             (x, y, heading), there = pose_of(poses, end, NOW), pose_of(poses, other, NOW)
             spread, speeds = _headings_about(legs, heading), splat(poses[end, NOW, SPEED])
             offsets = splat(x - there[0]), splat(y - there[1])
-            lengths = _lengths_to(
-                legs.timing, legs, poses, other, end, way, offsets, spread, speeds
-            )
+            lengths = _lengths_to(timing, legs, poses, other, end, way, offsets, spread, speeds)
             set_pose(poses, end, OFFERED, (x, y, element(spread[0], first_least(lengths))))
             a_row, b_row = (OFFERED, NOW) if end == a else (NOW, OFFERED)
-            turned = exact_length(legs, poses, a, a_row, b, b_row)
+            turned = exact_length(timing, legs, poses, a, a_row, b, b_row)
             if turned < length:
                 copy_pose(poses, end, OFFERED, NOW)
                 length = turned

@@ -121,9 +121,7 @@ def _correct(legs: Legs, roadmap: Roadmap, links: Connectors, a: int, b: int) ->
     settings.detoured += 1
     for h in range(WIDTH):
         store(legs.detours, slot, h, load(legs.detours, slot, h) - load(links.free, 0, h))
-    for backward in (False, True):
-        legs.tags[home_slot(legs, a, b, backward)] = EMPTY
-        legs.tags[home_slot(legs, b, a, backward)] = EMPTY
+    legs.tags[home_slot(legs, a, b)] = legs.tags[home_slot(legs, b, a)] = EMPTY
     return slot
 
 

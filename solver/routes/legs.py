@@ -21,7 +21,18 @@ from solver.jit import helper, inline
 from solver.parameters import SearchParameters
 from solver.problem.model import Problem
 from solver.refinement.refiner import NO_EDGES
-from solver.simd import HALF, WIDTH, Vector, lesser, load, min_plus, store
+from solver.simd import (
+    HALF,
+    WIDTH,
+    Vector,
+    flipped,
+    lesser,
+    load,
+    min_plus,
+    min_plus_back,
+    splat,
+    store,
+)
 from solver.timing.matrices import fill_seconds
 from solver.timing.model import COLUMNS, ENTRY, EXIT, PACE, Timing, by_heading, moving_of
 from solver.timing.slopes import climb_between, with_climb
@@ -62,6 +73,7 @@ SETTINGS = record_type(
     one_way=np.bool_,  # Whether a leg may cost more in one direction than in the other.
     settled=np.float64,  # A label that changes by no more than this counts as unchanged.
     optimism=np.float64,  # See `least_added`.
+    mean_pace=np.float64,
     corner=np.float64,  # What a detour costs beyond its length.
     big_m=np.float64,  # Stands in for an infinite length, which would spoil running totals.
     zoned=np.bool_,  # Legs must be checked.
@@ -121,7 +133,7 @@ def new_legs(problem: Problem, tuning: SearchParameters) -> Legs:
     count, roadmap, timing = len(problem), problem.roadmap, problem.timing
     detours = 2 * count + 2 + min(count * count // 2, _SPARE_DETOURS) if roadmap else 0
     settings = _new_settings(problem, tuning)
-    levels, pairs = int(settings["levels"]), count * count * (1 + int(settings["one_way"]))
+    levels, pairs = int(settings["levels"]), count * count
     slots = _power_of_two(min(pairs, _MOST_MATRICES // levels**2)) if problem.rho else 1
     # Where not every pair has a slot, the golden ratio scatters them evenly.
     settings["stride"] = count if pairs <= slots else int(slots * 0.381966) | 1
@@ -151,9 +163,10 @@ def _new_settings(problem: Problem, tuning: SearchParameters) -> Record:
     settings, turn = new_record(SETTINGS), problem.rho * problem.least_pace
     settings["rho"], settings["settled"] = problem.tightest, 1e-4 * turn
     settings["big_m"] = 4 * (longest_useful(problem) + 2 * _LONGEST_TURNS * turn)
-    settings["levels"] = settings["optimism"] = 1
+    settings["levels"] = settings["optimism"] = settings["mean_pace"] = 1
     if timing := problem.timing:
         craft = timing.craft
+        settings["mean_pace"] = craft["mean_pace"]
         settings["one_way"] = craft["windy"] or craft["sloped"]
         if problem.speed_varies:
             settings["varies"], settings["levels"] = True, min(tuning.speed_levels, _MOST_LEVELS)
@@ -210,14 +223,9 @@ def is_checked(legs: Legs, a: int, b: int) -> bool:
 
 
 @inline
-def _levels(timing: Timing | None, settings: Record) -> int:
-    return 1 if timing is None else int(settings.levels)
-
-
-@inline
-def levels_of(legs: Legs) -> int:
+def levels_of(timing: Timing | None, settings: Record) -> int:
     """The number of levels. Without timing it is a constant, and loops over it vanish."""
-    return _levels(legs.timing, legs.settings)
+    return 1 if timing is None else int(settings.levels)
 
 
 @inline
@@ -256,78 +264,64 @@ def euclidean_length(legs: Legs, a: int, b: int) -> float:
 
 
 @inline
-def home_slot(legs: Legs, a: int, b: int, backward: bool) -> int:
-    slots = len(legs.tags)
-    return int((a * legs.settings.stride + b + backward * (slots // 2)) & (slots - 1))
-
-
-@inline
-def _tag(a: int, b: int, backward: bool) -> int:
-    return pair_key(a, b) + backward * (1 << 62)
-
-
-@inline
-def _fill_free(timing: Timing | None, legs: Legs, a: int, b: int, slot: int, back: bool) -> None:
-    """Make a slot's matrices, one for each pair of levels, as if there were no zones."""
-    matrices, settings, poses = legs.matrices, legs.settings, legs.poses
-    if timing is None:
-        fill_matrix(matrices, slot, legs.samples, poses, a, b, settings.rho, True)
-    else:
-        first, last = moving_of(poses, b if back else a, 0), moving_of(poses, a if back else b, 0)
-        climb, levels = climb_between(timing, first, last), settings.levels
-        service = legs.places[a].service + legs.places[b].service
-        for block in range(levels * levels):
-            source, target = node(legs, a, block % levels), node(legs, b, block // levels)
-            item = slot * levels * levels + block
-            fill_seconds(timing, matrices, item, legs.samples, poses, source, target, climb, back)
-            for h in range(WIDTH):
-                store(matrices, item, h, lesser(load(matrices, item, h) + service, settings.big_m))
-
-
-@inline
-def _mean_pace(timing: Timing | None) -> float:
-    return 1.0 if timing is None else float(timing.craft.mean_pace)
+def home_slot(legs: Legs, a: int, b: int) -> int:
+    return int((a * legs.settings.stride + b) & (len(legs.tags) - 1))
 
 
 @helper
-def _fill(legs: Legs, a: int, b: int, slot: int, backward: bool) -> None:
-    settings, blocks = legs.settings, levels_of(legs) * levels_of(legs)
-    legs.tags[slot] = _tag(a, b, backward)
+def _fill(timing: Timing | None, legs: Legs, a: int, b: int, slot: int) -> None:
+    """Make a slot's matrices: one for each pair of levels."""
+    matrices, settings, poses = legs.matrices, legs.settings, legs.poses
+    levels, blocks = settings.levels, settings.levels * settings.levels
+    legs.tags[slot] = pair_key(a, b)
     settings.fills += blocks
-    _fill_free(legs.timing, legs, a, b, slot, backward)
-    detour, pace = legs.checks[check_row(legs.checks, a, b), 1], _mean_pace(legs.timing)
+    if timing is None:
+        fill_matrix(matrices, slot, legs.samples, poses, a, b, settings.rho, True)
+    else:
+        climb = climb_between(timing, moving_of(poses, a, 0), moving_of(poses, b, 0))
+        service = legs.places[a].service + legs.places[b].service
+        for block in range(blocks):
+            source, target = node(legs, a, block % levels), node(legs, b, block // levels)
+            item = slot * blocks + block
+            fill_seconds(timing, matrices, item, legs.samples, poses, source, target, climb)
+            for h in range(WIDTH):
+                store(matrices, item, h, lesser(load(matrices, item, h) + service, settings.big_m))
+    detour = legs.checks[check_row(legs.checks, a, b), 1]
     for item in range(slot * blocks, (slot + (detour != EMPTY)) * blocks):
         for h in range(WIDTH):
             for k in range(WIDTH):
                 row, column = (h, k) if a < b else (k ^ HALF, h ^ HALF)
-                more = legs.detours[detour, row, column] * pace + settings.corner
-                legs.matrices[item, h, k] = lesser(legs.matrices[item, h, k] + more, settings.big_m)
+                more = legs.detours[detour, row, column] * settings.mean_pace + settings.corner
+                matrices[item, h, k] = lesser(matrices[item, h, k] + more, settings.big_m)
 
 
 @inline
-def _is_one_way(timing: Timing | None, settings: Record) -> bool:
-    return False if timing is None else bool(settings.one_way)
+def matrix_slot(legs: Legs, a: int, b: int) -> int:
+    """The slot that holds the matrices from a to b, until the next call."""
+    slot = home_slot(legs, a, b)
+    if legs.tags[slot] != pair_key(a, b):
+        _fill(legs.timing, legs, a, b, slot)
+    return slot
 
 
 @inline
-def first_matrix(legs: Legs, a: int, b: int, backward: bool, level: int) -> int:
-    """The first of the matrices from each level of a to this level of b, until the next call.
-
-    With `backward` they are for labels that run from the end: the leg is flown from b to a.
-    """
-    backward = backward and _is_one_way(legs.timing, legs.settings)
-    slot = home_slot(legs, a, b, backward)
-    if legs.tags[slot] != _tag(a, b, backward):
-        _fill(legs, a, b, slot, backward)
-    return (slot * levels_of(legs) + level) * levels_of(legs)
-
-
-@inline
-def extend(legs: Legs, labels: Table, row: int, a: int, b: int, level: int) -> Vector:
+def extend(
+    timing: Timing | None, legs: Legs, labels: Table, row: int, a: int, b: int, level: int
+) -> Vector:
     """The cost of reaching each sample of one level of b, given that of reaching each of a's."""
-    first = first_matrix(legs, a, b, row == BACKWARD, level)
-    reached = min_plus(labels, a, row, legs.matrices, first)
-    for source in range(1, levels_of(legs)):
-        by_way = min_plus(labels, node(legs, a, source), row, legs.matrices, first + source)
+    if timing is None:
+        return min_plus(labels, a, row, legs.matrices, matrix_slot(legs, a, b))
+    # Seconds are dear to work out, so the matrices from b to a serve wherever they can. They must
+    # where the direction matters and the labels run from the end.
+    turned = row == BACKWARD if legs.settings.one_way else a > b
+    levels, reached = legs.settings.levels, splat(math.inf)
+    first = matrix_slot(legs, b if turned else a, a if turned else b) * levels * levels
+    for own in range(levels):
+        source = node(legs, a, own)
+        if turned:
+            label = flipped(load(labels, source, row))
+            by_way = flipped(min_plus_back(label, legs.matrices, first + own * levels + level))
+        else:
+            by_way = min_plus(labels, source, row, legs.matrices, first + level * levels + own)
         reached = lesser(reached, by_way)
     return reached

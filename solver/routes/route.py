@@ -15,7 +15,7 @@ import numpy as np
 
 from solver.arrays import END, START, Floats, Indices, Record, Table, new_table, record_type
 from solver.geometry.dubins import pose_of
-from solver.jit import helper, inline, kernel
+from solver.jit import helper, inline, kernel, spliced
 from solver.problem.model import Problem
 from solver.routes import continuous
 from solver.routes.continuous import KEPT, NOW
@@ -27,8 +27,8 @@ from solver.routes.legs import (
     distance,
     euclidean_length,
     extend,
-    first_matrix,
     levels_of,
+    matrix_slot,
     node,
 )
 from solver.simd import (
@@ -152,15 +152,15 @@ def _spread_labels(legs: Legs, route: Route, row: int, source: int, through: int
     while source != (END if row == FORWARD else START):
         point = links[source].after if row == FORWARD else links[source].before
         lowest, changes = splat(math.inf), splat(0.0)
-        for level in range(levels_of(legs)):
-            label = extend(legs, labels, row, source, point, level)
+        for level in range(levels_of(legs.timing, legs.settings)):
+            label = extend(legs.timing, legs, labels, row, source, point, level)
             store(route.fresh, level, 0, label)
             if point == END:  # The last step pays for the end's own heading too.
                 label = label + _onward(legs, route, END, level)
             lowest = lesser(label, lowest)
         step = least(lowest)
         _touch(route, point)
-        for level in range(levels_of(legs)):
+        for level in range(levels_of(legs.timing, legs.settings)):
             label, item = load(route.fresh, level, 0) - step, node(legs, point, level)
             changes = greater(magnitude(label - load(labels, item, row)), changes)
             store(labels, item, row, label)
@@ -195,7 +195,7 @@ def _join(route: Route, a: int, b: int) -> None:
     route.links[a].after, route.links[b].before = b, a
 
 
-@inline
+@spliced
 def insert(legs: Legs, route: Route, point: int, a: int) -> None:
     """Put a point after a: in CONTINUOUS mode, in its CHOSEN pose."""
     b = route.links[a].after
@@ -232,25 +232,27 @@ def _leg_cost(legs: Legs, route: Route, b: int) -> float:
     if legs.settings.mode != Mode.SAMPLED:
         return step
     through = splat(math.inf)
-    for level in range(levels_of(legs)):
+    for level in range(levels_of(legs.timing, legs.settings)):
         ahead = load(route.labels, node(legs, b, level), FORWARD)
         through = lesser(ahead + _onward(legs, route, b, level), through)
     return step + least(through)
 
 
-@inline
+@spliced
 def added(legs: Legs, route: Route, point: int, a: int) -> float:
     """The insertion cost: the length that a point would add after a."""
     b = route.links[a].after
     if legs.settings.mode == Mode.EUCLIDEAN:
         via = euclidean_length(legs, a, point) + euclidean_length(legs, point, b)
     elif legs.settings.mode == Mode.CONTINUOUS:
-        via = continuous.offer_pose(legs, route.poses, a, point, b, route.links[b].step)
+        via = continuous.offer_pose(
+            legs.timing, legs, route.poses, a, point, b, route.links[b].step
+        )
     else:
         through = splat(math.inf)
-        for level in range(levels_of(legs)):
-            ahead = extend(legs, route.labels, FORWARD, a, point, level)
-            back = extend(legs, route.labels, BACKWARD, b, point, level)
+        for level in range(levels_of(legs.timing, legs.settings)):
+            ahead = extend(legs.timing, legs, route.labels, FORWARD, a, point, level)
+            back = extend(legs.timing, legs, route.labels, BACKWARD, b, point, level)
             through = lesser(ahead + flipped(back), through)
         via = least(through)
     return via - _leg_cost(legs, route, b)
@@ -285,7 +287,7 @@ def least_added(legs: Legs, route: Route, point: int, a: int) -> float:
     return _least_extra(legs.timing, legs, a, point, b, via, _leg_cost(legs, route, b))
 
 
-@inline
+@spliced
 def saving(legs: Legs, route: Route, point: int) -> float:
     """How much shorter the route would be without a point."""
     a, b = route.links[point].before, route.links[point].after
@@ -293,10 +295,10 @@ def saving(legs: Legs, route: Route, point: int) -> float:
     if legs.settings.mode == Mode.EUCLIDEAN:
         return now - euclidean_length(legs, a, b)
     if legs.settings.mode == Mode.CONTINUOUS:
-        return now - continuous.exact_length(legs, route.poses, a, NOW, b, NOW)
+        return now - continuous.exact_length(legs.timing, legs, route.poses, a, NOW, b, NOW)
     through = splat(math.inf)
-    for level in range(levels_of(legs)):
-        ahead = extend(legs, route.labels, FORWARD, a, b, level)
+    for level in range(levels_of(legs.timing, legs.settings)):
+        ahead = extend(legs.timing, legs, route.labels, FORWARD, a, b, level)
         through = lesser(ahead + _onward(legs, route, b, level), through)
     return now - least(through)
 
@@ -310,7 +312,7 @@ def comes_first(route: Route, a: int, b: int) -> bool:
     return from_a == b or from_b == END
 
 
-@helper
+@spliced
 def reverse(legs: Legs, route: Route, a: int, last: int) -> None:
     """Fly the stretch after a, up to and including last, the other way."""
     links = route.links
@@ -347,16 +349,15 @@ def build_route(legs: Legs, route: Route, order: Indices, chosen: Indices) -> No
         totals.load += links[order[index]].load
     relabel(legs, route, START, END)
     commit_or_undo(route, legs.settings.mode, True)
+    levels = len(route.fresh)
     for index in range(len(order) if legs.settings.mode == Mode.SAMPLED else 0):
         point, lowest = order[index], math.inf
-        for level in range(levels_of(legs)):
+        for level in range(levels):
             ways_in = load(labels, node(legs, START, level), FORWARD)
             if index:
-                first, before = (
-                    first_matrix(legs, order[index - 1], point, False, level),
-                    chosen[index - 1],
-                )
-                ways_in = load(legs.matrices, first + before // WIDTH, before % WIDTH)
+                slot, before = matrix_slot(legs, order[index - 1], point), chosen[index - 1]
+                item = (slot * levels + level) * levels + before // WIDTH
+                ways_in = load(legs.matrices, item, before % WIDTH)
             ways = ways_in + _onward(legs, route, point, level)
             if least(ways) < lowest:
                 chosen[index], lowest = level * WIDTH + first_least(ways), least(ways)

@@ -13,6 +13,7 @@ from solver.parameters import SearchParameters
 from solver.problem.model import Problem, stop_poses
 from solver.refinement.descent import TURNS
 from solver.refinement.refiner import Refiner
+from solver.routes.continuous import NOW
 from solver.routes.detours import correct_legs, new_connectors
 from solver.routes.legs import BACKWARD, EMPTY, FORWARD, Mode, new_legs
 from solver.routes.route import OFF, Route, build_route, new_route
@@ -99,6 +100,17 @@ class Solution:
         """A tour refined further."""
         self._remember_detours(tour)
         return self.refined(tour.order, stop_poses(tour), windows)
+
+    def relaxed(self, windows: Floats) -> Tour:
+        """Refine the poses of a continuous route in place, and return it as a tour."""
+        after, points = self.route.links["after"].tolist(), [START]
+        while points[-1] != END:
+            points.append(after[points[-1]])
+        order = np.array(points)
+        tour = self.refined(order, self.route.poses[order, NOW], windows)
+        if tour.cost < self.route.totals["length"]:
+            self.set_tour(tour)
+        return tour
 
     def set_tour(self, tour: Tour) -> None:
         """Make the route follow a tour exactly, and go on from there with freely chosen poses."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.arrays import Floats, Indices
 from solver.parameters import SearchParameters
-from solver.problem.model import Problem
+from solver.problem.model import Problem, stop_poses
 from solver.refinement.refiner import LONG_TOUR, QUICK, THOROUGH
 from solver.routes.solution import Solution
 from solver.tour import Tour
@@ -52,7 +52,8 @@ class TourMaker:
         """The order less its poorest points, so that it fits. None if that is not enough."""
         problem = self.problem
         order, tries = _within_capacity(problem, order), 0
-        while (tour := self.along(order)).cost > problem.budget:
+        tour = self.along(order)
+        while tour.cost > problem.budget:
             tries += 1
             optional = 1 + np.flatnonzero(~problem.required[order[1:-1]])
             if not len(optional):
@@ -65,7 +66,12 @@ class TourMaker:
             poorest = np.argsort(-saved / problem.rewards[order[optional]], kind="stable")
             excess = 1 - problem.budget / tour.cost
             dropped = math.ceil(excess * len(optional) / 2) + tries**2 // 16
-            order = np.delete(order, optional[poorest[:dropped]])
+            kept = np.delete(np.arange(len(order)), optional[poorest[:dropped]])
+            order = order[kept]
+            if problem.speed_varies and tour.cost < math.inf:  # Starting afresh would take long.
+                tour = self._solution.refined(order, stop_poses(tour)[kept], QUICK)
+            else:
+                tour = self.along(order)
         return tour
 
 

@@ -8,6 +8,8 @@ from solver.search.annealing.anneal import FEASIBLE, INFEASIBLE, ROUNDING
 from solver.search.annealing.annealer import Annealer
 from solver.tour import Tour
 
+_LEAST_RELAXING_INTERVAL = 500
+
 
 class Incumbent:
     """One thread's best verified tour, and what refinement has shown about its candidates."""
@@ -20,7 +22,7 @@ class Incumbent:
         self.refining_s = 0.0
         self._margin = self._parameters.most_loss
         """How far over the budget a route may be and still be worth refining."""
-        self._updated_at = 0
+        self._updated_at = self._relaxed_at = 0
         self._refined_hash = -1
 
     def begin(self) -> None:
@@ -42,6 +44,18 @@ class Incumbent:
             tour = self._refine_candidate(FEASIBLE)
             if tour is None or tour.cost > self._budget:
                 annealer.reject_feasible()
+
+    def relax_if_due(self) -> None:
+        """Refine the working route itself.
+
+        A move sets the speeds of only the points that it inserts, so a stretch could not otherwise
+        speed up or slow down as a whole.
+        """
+        annealer, size = self._annealer, self._solution.route.totals["size"]
+        interval = max(self._parameters.relaxing_interval * size, _LEAST_RELAXING_INTERVAL)
+        if annealer.iterations - self._relaxed_at >= interval and not annealer.limits.is_over():
+            self._relaxed_at = annealer.iterations
+            self._offer(self._solution.relaxed(QUICK))
 
     def finish(self) -> Tour | None:
         """The cooling's best route, refined, whether or not it is the best yet."""
@@ -82,7 +96,11 @@ class Incumbent:
 
     def _offer(self, tour: Tour) -> None:
         best = self.best
-        if tour.cost <= self._budget and tour.beats(best):
+        if (
+            tour.cost <= self._budget
+            and tour.beats(best)
+            and self._solution.problem.can_carry(tour)
+        ):
             if tour.reward > best.reward or tour.cost < best.cost * (1 - 1e-3):
                 self.improved_at = self._annealer.iterations
             self.best = tour

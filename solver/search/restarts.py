@@ -60,7 +60,8 @@ class Search:
         count = len(self._problem)
         patience = 2000 + 10 * count**3
         if len(self._incumbent.best.order) == count:  # Only the length is left to improve.
-            patience = min(patience, count * (300 if self._enough is None else 3000))
+            matters = self._enough is not None or self._problem.motion
+            patience = min(patience, count * (3000 if matters else 300))
         idle = self._annealer.iterations - self._incumbent.improved_at
         return idle > patience or self._has_enough()
 
@@ -123,6 +124,8 @@ class Search:
         for done in annealer.cool(cooling):
             if pinned is not None and done > self._parameters.pinned_share:
                 links["required"], pinned = self._problem.required, None
+            if self._problem.speed_varies and self._solution.is_continuous:
+                incumbent.relax_if_due()
             incumbent.update_if_due()
             if self._has_enough():
                 break

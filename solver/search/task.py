@@ -128,12 +128,28 @@ class SearchTask:
         return max(tours, key=lambda tour: (tour.reward, -tour.cost))
 
 
+def suitable_parameters(problem: Problem) -> SearchParameters:
+    """The defaults. A varying speed makes each leg dear to price, so its moves try fewer."""
+    if not problem.speed_varies:
+        return SearchParameters()
+    return SearchParameters(
+        most_continuous_share=0.5,
+        stay_probability=0.85,
+        most_unvisited=12,
+        insertion_neighbours=4,
+        slack_share=0.99,
+    )
+
+
 def suitable_iterations(problem: Problem, effort: float) -> int:
     """The iterations that suit a problem's size: few for a small one, and bounded for any."""
     count = len(problem)
-    iterations = min(2500 * count, 200_000 * (count / 250) ** 0.3, 500_000)
-    slowness = 2.0 if problem.speed_varies else 1.5 if problem.motion else 1.0
-    return math.ceil(effort * iterations / slowness)
+    # For each point of a small problem, and for one of hundreds. Dearer iterations are fewer.
+    each, usual = (800, 35_000) if problem.speed_varies else (2000, 60_000)
+    if not problem.motion:
+        each, usual = 2500, 200_000
+    large = min(max(count / 2000, 1), 2)
+    return math.ceil(effort * min(each * count, usual * large))
 
 
 def _share(used: float, allowed: float | None) -> float:

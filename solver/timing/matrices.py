@@ -7,10 +7,8 @@ from solver.geometry.dubins import turns_of
 from solver.geometry.matrices import COS, HEADING, NO_WORD, SIN, SPEEDS, X, Y, arc, atan2
 from solver.jit import helper, inline
 from solver.simd import (
-    HALF,
     WIDTH,
     Vector,
-    flipped,
     if_less,
     least,
     lesser,
@@ -98,38 +96,19 @@ def fill_seconds(
     a: int,
     b: int,
     climb: Climb,
-    backward: bool,
 ) -> None:
-    """Set matrix[slot, h, k] to the seconds from a's sample h to b's sample k.
-
-    With `backward` the leg is flown from b to a, and both samples are reversed.
-    """
+    """Set matrix[slot, h, k] to the seconds from a's sample h to b's sample k."""
     run, rise = poses[b, 0, 0] - poses[a, 0, 0], poses[b, 0, 1] - poses[a, 0, 1]
     east, north = load(samples, b, X) + run, load(samples, b, Y) + rise
-    many = load(samples, b, HEADING), load(samples, b, SIN), load(samples, b, COS)
-    ends = many[0], many[1], many[2], load(samples, b, SPEEDS)
+    sin, cos = load(samples, b, SIN), load(samples, b, COS)
+    ends = load(samples, b, HEADING), sin, cos, load(samples, b, SPEEDS)
     for h in range(WIDTH):
-        own = h ^ HALF if backward else h
-        x, y = east - samples[a, X, own], north - samples[a, Y, own]
-        sin, cos = splat(samples[a, SIN, own]), splat(samples[a, COS, own])
-        one = splat(samples[a, HEADING, own]), sin, cos, splat(samples[a, SPEEDS, own])
-        if backward:
-            store(
-                matrix,
-                slot,
-                h,
-                flipped(seconds_between(timing, 0.0 - x, 0.0 - y, ends, one, climb)),
-            )
-        else:
-            store(matrix, slot, h, seconds_between(timing, x, y, one, ends, climb))
+        x, y = east - samples[a, X, h], north - samples[a, Y, h]
+        sin, cos = splat(samples[a, SIN, h]), splat(samples[a, COS, h])
+        start = splat(samples[a, HEADING, h]), sin, cos, splat(samples[a, SPEEDS, h])
+        store(matrix, slot, h, seconds_between(timing, x, y, start, ends, climb))
     if run * run + rise * rise < _MARGIN * timing.craft.rho**2:
-        # Coincident poses can only turn together, and that is within the margin.
-        for h in range(WIDTH):
-            own = h ^ HALF if backward else h
-            first, last = (
-                moving_of(poses, b if backward else a, own),
-                moving_of(poses, a if backward else b, own),
-            )
-            matrix[slot, h, h] = lesser(
-                leg_seconds(timing, timing.ground[:0], first, last), NO_WORD
-            )
+        no_edges = timing.ground[:0]
+        for h in range(WIDTH):  # Coincident poses can only turn together.
+            seconds = leg_seconds(timing, no_edges, moving_of(poses, a, h), moving_of(poses, b, h))
+            matrix[slot, h, h] = lesser(seconds, NO_WORD)

@@ -27,28 +27,25 @@ def _ground_at(timing: Timing, x: float, y: float) -> float:
 
 @helper
 def climb_between(timing: Timing, a: Moving, b: Moving) -> Climb:
-    """A copter slows on each stretch that is too steep. A plane flies over dips, so it is charged
-    for the most by which any place is too high to reach from a, and to come down from to b."""
+    """The climb on the line from a to b.
+
+    A copter slows on each stretch that is too steep. A plane flies over dips, so it is charged for
+    the most by which any place is too high to reach from a, and to come down from to b.
+    """
     craft, run, rise = timing.craft, b[0] - a[0], b[1] - a[1]
     if not craft.sloped:
         return 0.0, 0.0
     length = math.sqrt(run * run + rise * rise)
-    level, steps = length / craft.speed, 1 + int(lesser(length / craft.spacing, _MOST_STEPS))
+    level, steps = length / craft.speed, 1 + int(lesser(2 * length / craft.spacing, _MOST_STEPS))
     first, last = a[4] + _ground_at(timing, a[0], a[1]), b[4] + _ground_at(timing, b[0], b[1])
-    before, slowed, up, down = (
-        first,
-        0.0,
-        0.0,
-        greater((first - last) * craft.descent_pace - level, 0.0),
-    )
+    before, slowed, up = first, 0.0, 0.0
+    down = greater((first - last) * craft.descent_pace - level, 0.0)
     for step in range(1, steps + 1):
         share = step / steps
         height = _ground_at(timing, a[0] + share * run, a[1] + share * rise)
         height += a[4] + share * (b[4] - a[4])
-        needs = greater(
-            (height - before) * craft.climb_pace, (before - height) * craft.descent_pace
-        )
-        slowed += greater(needs - level / steps, 0.0)
+        pace = craft.climb_pace if height > before else craft.descent_pace
+        slowed += greater(abs(height - before) * pace - level / steps, 0.0)
         up = greater((height - first) * craft.climb_pace - share * level, up)
         down = greater((height - last) * craft.descent_pace - (1 - share) * level, down)
         before = height

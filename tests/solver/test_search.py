@@ -4,10 +4,10 @@ import threading
 import numpy as np
 import pytest
 
+from benchmarks.solver.exhaustive import best_within, shortest_by_subset
 from benchmarks.solver.fields import uniform_field
 from solver import leg_lengths, solve
 from tests.solver.checks import checked_solve
-from tests.solver.exhaustive import best_within, shortest_by_subset
 
 FOR_EVER = 10**12
 

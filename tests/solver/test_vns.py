@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from benchmarks.solver.exhaustive import best_within, shortest_by_subset
 from benchmarks.solver.fields import uniform_field
 from solver import SolverError, solve
 from tests.solver.checks import checked_solve
-from tests.solver.exhaustive import best_within, shortest_by_subset
 
 
 def vns(*problem, iterations=None, **options):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import END, START, Floats, Indices, Record, record_type
-from solver.jit import helper, inline, kernel
+from solver.jit import helper, inline, kernel, spliced
 from solver.parameters import SearchParameters
 from solver.rng import below, scramble, uniform
 from solver.routes.continuous import NOW
@@ -75,7 +75,7 @@ def _pick_centre(route: Route, moves: Moves, tuning: SearchParameters) -> int:
     return int(neighbours[state.centre, rank])
 
 
-@inline
+@spliced
 def _move(legs: Legs, route: Route, moves: Moves, tuning: SearchParameters) -> None:
     centre = _pick_centre(route, moves, tuning)
     forced = not is_on(route, centre) and uniform(moves.state) < tuning.force_probability

@@ -3,7 +3,7 @@
 import math
 
 from solver.arrays import END, START
-from solver.jit import helper, inline
+from solver.jit import helper, inline, spliced
 from solver.parameters import SearchParameters
 from solver.rng import uniform
 from solver.routes.continuous import CHOSEN, OFFERED, copy_pose
@@ -130,7 +130,7 @@ def _fill(legs: Legs, route: Route, moves: Moves, tried: int, bias: float) -> No
         insert_best(legs, route, moves, tried, point, bound)
 
 
-@inline
+@spliced
 def _prune(legs: Legs, route: Route, moves: Moves) -> None:
     """Take out again the pooled points that do not pay their way."""
     state, totals = moves.state, route.totals

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solver.arrays import END, Floats, Indices, Record
 from solver.geometry.neighbours import Neighbours
-from solver.jit import helper, inline
+from solver.jit import helper, inline, spliced
 from solver.parameters import SearchParameters
 from solver.rng import below, uniform
 from solver.routes.legs import Legs, distance
@@ -32,7 +32,7 @@ def _add_to_pool(route: Route, moves: Moves, point: int) -> None:
     moves.state.pooled += 1
 
 
-@inline
+@spliced
 def _cut(legs: Legs, route: Route, moves: Moves, point: int, count: int) -> None:
     """Remove a string of up to `count` points that includes this one."""
     links, state = route.links, moves.state
@@ -60,7 +60,7 @@ def _borders_gap(route: Route, moves: Moves, point: int) -> bool:
     return found
 
 
-@inline
+@spliced
 def _two_opt(legs: Legs, route: Route, moves: Moves, worst_ratio: float) -> None:
     """Join the ends of two gaps the other way, which reverses the stretch between them."""
     state, links, gaps = moves.state, route.links, moves.gaps
