@@ -22,10 +22,10 @@ TIME_MARGIN = 0.03
 _SECONDS_EFFORTS, _METRES_EFFORTS = (0.15, 0.75), (1.0,)
 _LATER_EFFORT, _FEWER_TARGETS_EFFORT = 0.1, 0.4
 _MOST_ROUNDS = 10
-_CLOSE_ENOUGH = 0.008
-"""For a loose mission, which takes a second to make."""
+_MANY_VISITS, _CLOSE_ENOUGH = 100, 0.008
+"""For a route of many visits: it takes long to shape, and one more adds little."""
 _AIM_SHORT, _AIM_LONG = 0.002, 0.004
-"""The first is doubled by each overrun. The second is tried once a tight mission fits."""
+"""Each overrun doubles the first. The second is tried once a route of fewer visits fits."""
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ def _best_fit(allowance: Allowance, effort: float, start: Start) -> Fit | None:
         fits, is_richer = fit.spent <= allowance.allowed, not best or tour.reward > best.tour.reward
         if fits and (best is None or _merit(fit) > _merit(best)):
             best = fit
-        allowance.learn(fit, aims_long=fits and not efforts and not fit.mission.flown)
+        allowance.learn(fit, aims_long=fits and not efforts and fit.visits < _MANY_VISITS)
         if best and problem.watch.is_cancelled and (fits or best is not allowance.least):
             break
         if best and not efforts and not _may_gain(allowance, best, fit, is_richer, is_later):
@@ -155,7 +155,7 @@ def _may_gain(
         return True
     if not allowance.least or best.visits >= min(allowance.capacity, len(best.problem.candidates)):
         return False
-    if best.mission.flown:
+    if best.visits >= _MANY_VISITS:
         return not is_later and best.spent < allowance.allowed * (1 - _CLOSE_ENOUGH)
     return was_richer or not is_later
 
