@@ -8,6 +8,7 @@ import numpy as np
 
 import solver
 from groundstation.planning.errors import EndOutOfReach, NoTargetFits, RequiredDoNotFit
+from groundstation.planning.motion import circuit_excess_s, with_dearer_circuit
 from groundstation.planning.problem import FIRST_TARGET, RoutingProblem, Start
 from missions.errors import Message, OperationError
 from missions.request import Budget
@@ -22,6 +23,7 @@ TIME_MARGIN = 0.03
 _SECONDS_EFFORTS, _METRES_EFFORTS = (0.15, 0.75), (1.0,)
 _LATER_EFFORT, _FEWER_TARGETS_EFFORT = 0.1, 0.4
 _MOST_ROUNDS = 10
+_CIRCUIT_SURPRISE_S = 8.0
 _MANY_VISITS, _CLOSE_ENOUGH = 100, 0.008
 """For a route of many visits: it takes long to shape, and one more adds little."""
 _AIM_SHORT, _AIM_LONG = 0.002, 0.004
@@ -89,11 +91,28 @@ class Allowance:
         return tour.duration or tour.length / self.problem.request.aircraft.speed_mps
 
     def learn(self, fit: Fit, aims_long: bool) -> None:
-        if fit.spent > self._idle:
+        spent = fit.spent - self._learn_circuit(fit)
+        if spent > self._idle:
             aim = self.allowed * (1 + _AIM_LONG if aims_long else 1 - self._aim_short)
             cost = fit.tour.cost if self.least else fit.tour.length
-            self.cost = cost * (aim - self._idle) / (fit.spent - self._idle)
-        self._aim_short *= 2 if fit.spent > self.allowed else 1
+            self.cost = cost * (aim - self._idle) / (spent - self._idle)
+        self._aim_short *= 2 if spent > self.allowed else 1
+
+    def _learn_circuit(self, fit: Fit) -> float:
+        """The seconds of a plane's entry and exit that the search had not known of, and now does.
+
+        An entry that is just too short for its climb gains a whole circle, and such headings may
+        lie between those that were tried.
+        """
+        problem, least = self.problem, self.least
+        if not (least and problem.counts_seconds and problem.request.aircraft.kind.needs_runway):
+            return 0.0
+        own_s, least_s = (
+            circuit_excess_s(problem.motion, f.tour, f.mission.timing) for f in (fit, least)
+        )
+        more_s = np.where(own_s - least_s > _CIRCUIT_SURPRISE_S, own_s - least_s, 0.0)
+        problem.motion = with_dearer_circuit(problem.motion, fit.tour, more_s)
+        return float(more_s.sum())
 
     def has_items_for(self, fit: Fit) -> bool:
         """If it has not, the next search takes fewer targets."""

@@ -12,6 +12,7 @@ import solver
 from missions.aircraft import thinning
 from missions.errors import InputError
 from missions.frame import Floats, LocalFrame
+from missions.plan import Timing
 from missions.request import PlanRequest
 from missions.shaping.build import build_mission
 from missions.shaping.copter import copter_top_airspeed
@@ -70,6 +71,26 @@ def only(motion: solver.Motion, rows: NDArray[np.int64]) -> solver.Motion:
     """For a problem of just these rows."""
     limits = None if motion.speed_limits is None else np.take(motion.speed_limits, rows)
     return replace(motion, heights=np.take(motion.heights, rows), speed_limits=limits)
+
+
+def circuit_excess_s(motion: solver.Motion, tour: solver.Tour, timing: Timing) -> Floats:
+    """How much longer a tour's entry and its exit take than the search was told."""
+    flown_s = timing.takeoff_s + timing.entry_s, timing.home_s + timing.landing_s
+    tables = (np.atleast_1d(motion.entry), np.atleast_1d(motion.exit))
+    told_s = [
+        np.interp(heading, np.arange(len(table)) * math.tau / len(table), table, period=math.tau)
+        for table, heading in zip(tables, tour.headings[[0, -1]], strict=True)
+    ]
+    return np.subtract(flown_s, told_s)
+
+
+def with_dearer_circuit(motion: solver.Motion, tour: solver.Tour, more_s: Floats) -> solver.Motion:
+    """With these seconds on the entry and the exit, at the headings either side of a tour's."""
+    tables = np.array([motion.entry, motion.exit], dtype=float)
+    below = (tour.headings[[0, -1]] % math.tau * _CIRCUIT_HEADINGS / math.tau).astype(int)
+    for side in (below, below + 1):
+        tables[[0, 1], side % _CIRCUIT_HEADINGS] += more_s
+    return replace(motion, entry=tables[0], exit=tables[1])
 
 
 def _circuit_seconds(

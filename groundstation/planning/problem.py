@@ -105,7 +105,7 @@ class RoutingProblem:
                 seed=search.seed,
                 threads=search.threads or usable_cores(),
                 algorithm=search.algorithm,
-                motion=self._motion if self.counts_seconds else None,
+                motion=self.motion if self.counts_seconds else None,
                 required=self.required,
                 warm_start=start,
                 progress=self._show if self.watch.progress and self._shown else None,
@@ -129,7 +129,7 @@ class RoutingProblem:
                 self._search_rho_m,
                 time_limit=None,
                 iterations=_SHORTEST_TOUR_ITERATIONS,
-                motion=only(self._motion, rows) if self.counts_seconds else None,
+                motion=only(self.motion, rows) if self.counts_seconds else None,
                 required=range(FIRST_TARGET, len(rows)),
                 **constraints,
             )
@@ -138,7 +138,7 @@ class RoutingProblem:
     def solo_costs(self) -> Floats:
         """For each row, the cost of the route that visits nothing else."""
         if self.counts_seconds:
-            return solver.solo_durations(self.xy, self._rho_m, self._motion, **self._constraints)
+            return solver.solo_durations(self.xy, self._rho_m, self.motion, **self._constraints)
         return solver.solo_lengths(self.xy, self._search_rho_m, **self._constraints)
 
     def build_mission(self, tour: solver.Tour) -> Mission:
@@ -171,7 +171,7 @@ class RoutingProblem:
         return None if self.airspace is None else partial(solver.connect, airspace=self.airspace)
 
     @cached_property
-    def _motion(self) -> solver.Motion:
+    def motion(self) -> solver.Motion:
         return motion_of(self.request, self.frame, self._targets, self._connect)
 
     @property
@@ -189,7 +189,7 @@ class RoutingProblem:
             self.xy,
             tour,
             self._rho_m,
-            self._motion,
+            self.motion,
             length_m,
             rewards=self.rewards,
             **self._constraints,

@@ -1,8 +1,11 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from groundstation.planning import NoTargetFits, make_plan
+from groundstation.planning import NoTargetFits, make_plan, motion
+from groundstation.planning.budget import Allowance, Fit
+from groundstation.planning.problem import RoutingProblem
 from groundstation.rehearse import fly_to_the_end
 from missions.aircraft import Wind
 from missions.errors import InputError
@@ -77,3 +80,19 @@ def test_a_planes_turns_widen_to_what_it_can_hold_downwind():
 def test_wind_that_the_aircraft_cannot_beat_is_refused(aircraft, wind_mps, cause):
     with pytest.raises(InputError, match=cause):
         make_plan(request_for(scattered(0), aircraft=aircraft, wind=Wind(wind_mps, 0)))
+
+
+def test_an_entry_that_gains_a_circle_costs_its_heading_and_not_the_budget(monkeypatch):
+    nothing = np.zeros(motion._CIRCUIT_HEADINGS)
+    monkeypatch.setattr(motion, "_circuit_seconds", lambda *_: (nothing, nothing))
+    problem = RoutingProblem(timed_request("plane"))
+    allowance = Allowance(problem)
+    before, least = allowance.cost, allowance.least
+    timing = replace(least.mission.timing, entry_s=least.mission.timing.entry_s + 35)
+    circled = Fit(problem, allowance.search(1, None))
+    vars(circled)["mission"] = replace(
+        least.mission, timing=replace(timing, route_s=circled.tour.cost)
+    )
+    allowance.learn(circled, aims_long=False)
+    assert allowance.cost == pytest.approx(before, rel=0.01)
+    assert sorted(problem.motion.entry)[-3:] == pytest.approx([0, 35, 35])
