@@ -13,28 +13,31 @@ from missions import shaping
 from missions.vehicles import KINDS
 
 
-def search():
+def seconds():
+    """The timed search, which takes about as long as all the rest."""
+    wall = solver.Airspace([[[(0, 5), (1, 5), (1, 6)]]])
+    solver.solve([(0, 0), (1, 0)], [0, 0], 9, 1, motion=solver.Motion(1), airspace=wall)
+
+
+def lengths_and_flights():
     from groundstation import make_plan
     from missions.zones import Zones
     from tests.fields import box, request_for, scattered
+    from tests.missions.shaping import routes
 
     make_plan(request_for(scattered(seed=1), zones=Zones((box("barn", 10, 10, 20, 20),))))
     solver.solve([(0, 0), (1, 0), (1, 1)], [0, 0, 1], 20, 1, algorithm="vns", time_limit=0.01)
+    for request in map(routes.request_for, (routes.COPTER, routes.PLANE)):
+        routes.flown(request, routes.shape(request))
 
 
-def flight_model():
-    from tests.missions.shaping.routes import COPTER, PLANE, flown, request_for, shape
-
-    for request in map(request_for, (COPTER, PLANE)):
-        flown(request, shape(request))
-
-
-PARTS = {"search": search, "flight_model": flight_model}
+PARTS = {"seconds": seconds, "lengths_and_flights": lengths_and_flights}
 
 
 def start_compiling():
     """A process for each part, unless all is compiled. If one fails, the tests compile instead."""
-    if solver.is_compiled(zones=True) and all(map(shaping.is_compiled, KINDS)):
+    searches = (solver.is_compiled(zones=True, timed=timed) for timed in (False, True))
+    if all(searches) and all(map(shaping.is_compiled, KINDS)):
         return []
     root = Path(__file__).parents[1]
     return [subprocess.Popen([sys.executable, "-m", __name__, part], cwd=root) for part in PARTS]
