@@ -11,7 +11,7 @@ from missions.terrain.ground import Ground
 _SIDE_PX = 1100
 _DEGREE_M = 111_200.0
 _MOST_CONTOURS = 30
-_LOW, _HIGH, _CONTOUR = np.array([[206, 222, 190], [246, 232, 208], [128, 98, 62]], np.float32)
+_LOW, _HIGH, _CONTOUR = (206, 222, 190), (246, 232, 208), (128, 98, 62)
 _SHADE = 0.3
 
 
@@ -31,19 +31,24 @@ def hillshade(ground: Ground) -> tuple[Picture, float]:
     lit = (southward + eastward) / np.sqrt(2 * (1 + southward**2 + eastward**2))
     lit, heights = _resized(np.nan_to_num(lit), shape), _resized(posts, shape)
     known = np.isfinite(heights)
-    low_m, relief_m = np.nanmin(posts), max(float(np.nanmax(posts) - np.nanmin(posts)), 1.0)
+    low_m = float(np.nanmin(posts))
+    relief_m = max(float(np.nanmax(posts)) - low_m, 1.0)
     heights[~known] = low_m
 
     # Gentle ground is shaded more strongly, up to a point, so that its shape shows too.
     lit -= 0.7 * lit.mean()  # Or a field that all faces one way would be all in shadow.
     light = 0.92 + _SHADE * np.tanh(lit / max(2 * float(lit.std()), 0.15))
-    colours = _LOW + ((heights - low_m) / relief_m)[..., None] * (_HIGH - _LOW)
-    colours *= np.minimum(light, 0.92 + (light - 0.92) / 2)[..., None]
+    light = np.minimum(light, 0.92 + (light - 0.92) / 2)
+    tint = (heights - low_m) / relief_m
     interval_m = round_step(max(relief_m / _MOST_CONTOURS, 1.0))
     levels = (heights + 1e-3) / interval_m
     away_px = np.abs(levels - levels.round()) / np.hypot(*np.gradient(levels)).clip(1e-9)
-    colours += 0.5 * (1.2 - away_px).clip(0, 1)[..., None] * (_CONTOUR - colours)
-    rgba = np.dstack([colours.clip(0, 255), 255 * known]).astype(np.uint8)
+    ink = 0.5 * (1.2 - away_px).clip(0, 1)
+    rgba = np.empty((*shape, 4), np.uint8)
+    for band, (low, high, contour) in enumerate(zip(_LOW, _HIGH, _CONTOUR, strict=True)):
+        colour = (low + tint * (high - low)) * light
+        rgba[..., band] = (colour + ink * (contour - colour)).clip(0, 255)
+    rgba[..., 3] = known * np.uint8(255)
     return Picture(ground.source, ground.south, ground.west, north, east, encoded(rgba)), interval_m
 
 
@@ -59,5 +64,5 @@ def _resized(grid: Floats, shape: list[int]) -> Floats:
     for size in shape:
         at = ((np.arange(size) + 0.5) / size * (len(grid) - 1)).astype(np.float32)
         before, share = at.astype(int), (at % 1)[:, None]
-        grid = (grid[before] * (1 - share) + grid[before + 1] * share).T
+        grid = np.ascontiguousarray((grid[before] * (1 - share) + grid[before + 1] * share).T)
     return grid

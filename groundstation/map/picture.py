@@ -31,8 +31,9 @@ class Picture:
 
 def encoded(rgba: NDArray[np.uint8]) -> str:
     """Rows of pixels, north first, as a `Picture` keeps them."""
-    from PIL import Image
+    # Naming the plugin saves Pillow from loading all the others to find it.
+    from PIL import Image, WebPImagePlugin
 
     file = io.BytesIO()
-    Image.fromarray(rgba).save(file, "WEBP", quality=_QUALITY, method=1)
+    Image.fromarray(rgba).save(file, WebPImagePlugin.WebPImageFile.format, quality=_QUALITY, method=1)
     return base64.b64encode(file.getvalue()).decode()
