@@ -39,6 +39,7 @@ _UNITS_M = (
         **dict.fromkeys(("dm", "decimetre", "decimetres", "decimeter", "decimeters"), 0.1),
     }
 )
+_FILLERS = (-999, -9999, -32767, -32768)
 _COLOURS = {ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.palette}
 
 
@@ -146,7 +147,7 @@ class GeoTiff:
                 values[dataset.read(2, window=window) == 0] = np.nan
             if (self._scale * unit_m, self._offset) != (1, 0):
                 # Once scaled, these could pass for ground.
-                values[(values == -9999) | (values == -32768) | (values == -32767)] = np.nan
+                values[np.isin(values, _FILLERS)] = np.nan
                 values *= self._scale * unit_m
                 values += self._offset * unit_m
         return without_voids(values)

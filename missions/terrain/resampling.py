@@ -107,18 +107,21 @@ def is_on(sheet: Sheet, grid: Grid) -> bool:
 def lay(sheets: Sequence[Sheet], grid: Grid) -> Floats:
     """The posts that sheets of one pixel size give between them.
 
-    Zero is the sea only where the land comes down to it. Elsewhere it fills what was not surveyed.
+    Zero is the sea only where the land comes down to it. Elsewhere it fills what was not surveyed,
+    and so does one negative value, such as -1 or -99. Real land below the sea has many.
     """
-    has_zeros = False
+    has_filler, negatives = False, set[float]()
 
-    def without_zeros(values: Floats) -> Floats:
-        nonlocal has_zeros
-        if (zeros := values == 0).any():
-            values[zeros], has_zeros = np.nan, True
+    def without_fillers(values: Floats) -> Floats:
+        nonlocal has_filler
+        if (low := values <= 0).any():
+            if len(below := values[values < 0]):
+                negatives.update((below.min(), below.max()))
+            values[low], has_filler = np.nan, True
         return values
 
-    posts = _lay(sheets, grid, without_zeros)
-    if has_zeros and np.fmin.reduce(posts, axis=None) < _SHORE_M:
+    posts = _lay(sheets, grid, without_fillers)
+    if has_filler and (len(negatives) > 1 or np.fmin.reduce(posts, axis=None) < _SHORE_M):
         return _lay(sheets, grid, lambda values: values)
     return posts
 

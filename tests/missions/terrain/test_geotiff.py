@@ -83,6 +83,21 @@ def test_zero_is_the_sea_where_the_land_comes_down_to_it(raster):
     assert ground.posts.min() == 0 and ground.posts.max() > 2
 
 
+@pytest.mark.parametrize("filler", [-1, -99, -499.5])
+def test_an_undeclared_negative_filler_is_a_void_and_not_a_pit(raster, filler):
+    def edit(values):
+        values[70:80, 120:130] = filler
+        return values
+
+    posts = around(raster(edit=edit)).posts
+    assert np.isnan(posts).any() and np.nanmin(posts) > 2900
+
+
+def test_land_below_the_sea_is_ground(raster):
+    posts = around(raster(edit=lambda m: m - 3400)).posts
+    assert -450 < posts.min() < posts.max() < -350
+
+
 def test_an_old_datum_with_no_known_shift_gets_a_warning(raster):
     ground = around(raster(crs="+proj=tmerc +lon_0=9 +ellps=bessel"))
     assert "may lie hundreds of metres" in ground.warnings[0]
