@@ -46,14 +46,12 @@ def build_mission(
     visit_rows: Sequence[int],
     connect: Connect | None = None,
     targets: Sequence[Target] = (),
-    effort: float = 1.0,
 ) -> Mission:
     """The mission that flies a route, and what the model predicts of it.
 
     The route is a tour's trajectory, or the poses of a Dubins path. `frame` is centred on the
     start, and `visit_rows` are the rows of its poses at which it visits `targets`. Where there are
-    zones, `connect` routes the legs that are added before and after it. Less `effort` makes a
-    loose mission sooner, and slower to fly.
+    zones, `connect` routes the legs that are added before and after it.
     """
     path: Route
     if isinstance(route, Trajectory):
@@ -68,7 +66,7 @@ def build_mission(
     shaper.fit_heights(visits.distances_m, [request.height_m(target) for target in targets])
     aimed = visits
     for _ in range(_TRIES if request.mission.correct else 1):
-        mission = _shaped(shaper, aimed, effort)
+        mission = _shaped(shaper, aimed)
         too_fast = np.maximum(mission.visit_speeds_mps / visits.limits_mps, 1)
         if not shaper.slows or (too_fast == 1).all():
             break
@@ -79,14 +77,14 @@ def build_mission(
     return replace(mission, warnings=tuple(map(_sentence, warnings)))
 
 
-def _shaped(shaper: Shaper, visits: Visits, effort: float) -> Mission:
+def _shaped(shaper: Shaper, visits: Visits) -> Mission:
     request, layout, profile = shaper.request, shaper.lay_out(visits), shaper.profile
     visits = visits.further(layout.course.route_start_m)
     points, _ = layout.course.at(layout.distances)
     layout = profile.fitted(layout, shaper.dynamics, points)
     if request.mission.correct and len(points) > 2:
         if layout.is_loose:
-            layout, points = _loosely_corrected(shaper, layout, points, visits, effort)
+            layout, points = _loosely_corrected(shaper, layout, points, visits)
         else:
             layout, points = _tightly_corrected(shaper, layout, points, visits)
         layout = profile.fitted(layout, shaper.dynamics, points)
@@ -117,7 +115,7 @@ def _tightly_corrected(
 
 
 def _loosely_corrected(
-    shaper: Shaper, layout: MissionLayout, points: Points, visits: Visits, effort: float
+    shaper: Shaper, layout: MissionLayout, points: Points, visits: Visits
 ) -> tuple[MissionLayout, Points]:
     request, rule = shaper.request, shaper.correction_rule()
     candidate = Candidate(request, layout, shaper.dynamics, points)
@@ -131,16 +129,15 @@ def _loosely_corrected(
     reach_m[at_corner] = reach_m[at_corner].clip(max=_CORNER_REACH_M)
     freedom = Freedom(reach_m, _fastest(shaper, candidate, visits) if shaper.slows else None)
     correction = Correction(Steering(candidate, aims.checkpoints, freedom), aims, rule)
-    rounds = max(round(_LOOSE_ROUNDS * effort), 1)
-    for number in range(rounds):
+    for number in range(_LOOSE_ROUNDS):
         if number > 1:
             aims.stiffen(correction.measures)
-        if number == max(rounds - 2, 1) and shaper.profile.varies:
+        if number == _LOOSE_ROUNDS - 2 and shaper.profile.varies:
             moved, places = correction.result
             lifted = shaper.profile.fitted(moved, shaper.dynamics, places)
             correction.take_heights(np.array([item.alt_m for item in lifted.point_items]))
         correction.improve()
-    for number in range(round(_MENDING_ROUNDS * effort**2)):
+    for number in range(_MENDING_ROUNDS):
         breaches = aims.breaches(correction.measures)
         # The last rounds are for the targets and the zones alone.
         breaches[:, TURNING] &= number < _MENDING_ROUNDS // 2
