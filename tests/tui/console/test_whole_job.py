@@ -91,7 +91,9 @@ async def test_the_example_is_on_offer_and_ready_to_plan():
         await operator.sees("Water trough")
         await operator.plan()
         await operator.sees("Plan in farm-plan")
-    assert load_plan("farm-plan").reward > 0
+    plan = load_plan("farm-plan")
+    assert plan.request.speed_varies and plan.request.budget.time_s
+    assert 10 < len(plan.route) < len(plan.targets)
 
 
 @pytest.mark.ardupilot

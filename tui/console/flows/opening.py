@@ -9,7 +9,7 @@ from typing import Any
 from groundstation.folder import PLAN_FILE, edited_copies, load_sorties, plan_folder
 from missions import readers
 from missions.errors import InputError, Message
-from missions.examples import EXAMPLE_TARGETS, example_request
+from missions.examples import EXAMPLE_TARGETS, battery_example
 from missions.frame import MAX_RANGE_M, distance_m
 from missions.readers import ReadOptions, TargetList
 from missions.target import Target
@@ -68,7 +68,7 @@ def _begin(shell: Shell, inputs: Inputs, source: Path) -> None:
 
 
 def _open_example(shell: Shell) -> None:
-    request = example_request()
+    request = battery_example()
     inputs = Inputs().with_request(request)
     if shell.workspace.profile:
         field = replace(shell.workspace.inputs, targets=request.targets, zones=request.zones)
