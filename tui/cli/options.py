@@ -114,7 +114,10 @@ planning = together(
     ),
     option("--target-speed", type=SPEED, help="The fastest to pass a target, for sharp pictures."),
     option(
-        "--accel", type=Quantity("acceleration"), help="Sideways in turns, m/s². [from the tuning]"
+        "--accel",
+        type=Quantity("acceleration"),
+        help="Sideways in turns, m/s². Where the speed varies, a turn may be a quarter harder. "
+        "[from the tuning]",
     ),
     option("--bank", type=ANGLE, help="Bank angle in turns, in place of --accel."),
     option("--altitude", type=LENGTH, help="Above home, or with --terrain the ground: 30, 100ft."),

@@ -31,7 +31,7 @@ FIELDS = (
     Field(
         "accel",
         "Accel",
-        "Sideways, in a turn: 2.5, 0.25g, or a bank angle such as 30deg",
+        "Sideways: 2.5, 0.25g, or a bank, 30deg. A turn may be a quarter harder",
         "from tuning",
     ),
     Field("rho", "Turn rho", derived=True),
