@@ -22,8 +22,11 @@ LONGEST_FLIGHT_S = 24 * 3600.0
 
 _MOST_CHECKPOINTS = 100_000
 _TRACK_TOLERANCE = 1 / 200
+_MOST_VARYING_TOLERANCE_M = 0.2
+"""Where the speed varies, rho is that of a top speed which may never be reached."""
 _HEIGHT_TOLERANCE_M = 0.1
 _SPEED_STEP_SHARE = 0.05
+_SETTLING_MPS = 0.5
 
 
 class Candidate:
@@ -87,7 +90,7 @@ def predict(candidate: Candidate, visits: Visits, heights_vary: bool, slows: boo
     at_visits = np.searchsorted(along, visits.distances_m)
 
     airborne_s = _leg_start_s(track, int(legs["kind"][0] == TAKEOFF))
-    start_s = max(times[0], airborne_s) if course.entry else airborne_s
+    start_s = min(max(times[0], airborne_s), finish_s) if course.entry else airborne_s
     end_s = times[-1]
     if hovers and not course.exit:
         end_s = _leg_start_s(track, candidate.until_leg)
@@ -106,7 +109,7 @@ def predict(candidate: Candidate, visits: Visits, heights_vary: bool, slows: boo
     if heights_vary:
         passed_s = np.clip(times, _leg_start_s(track, candidate.first_leg), end_s)
         heights = _knots(along - along[0], np.interp(passed_s, track["time"], track["altitude"]))
-    kept = _thinned(track, rho_m * _TRACK_TOLERANCE)
+    kept = _thinned(track, _tolerance_m(candidate.request))
     mission = Mission(
         items=candidate.items,
         route_items=(first if course.entry else candidate.point_items[0], last),
@@ -147,7 +150,7 @@ def _as_flown(
     offsets = places - visits.points
     inside = np.minimum(np.abs(offsets), visits.radii_m)
     points = visits.points + inside * np.exp(1j * np.angle(offsets))
-    tolerance_m = request.rho_m * _TRACK_TOLERANCE / 2
+    tolerance_m = _tolerance_m(request) / 2
     flown = FlownPath(
         xy=to_xy(_thinned(route, tolerance_m)["position"]),
         length_m=float(flown_m[-1]),
@@ -172,11 +175,19 @@ def _as_flown(
     )
 
 
+def _tolerance_m(request: PlanRequest) -> float:
+    most_m = _MOST_VARYING_TOLERANCE_M if request.speed_varies else math.inf
+    return min(request.rho_m * _TRACK_TOLERANCE, most_m)
+
+
 def _paces(track: Records, flown_m: Floats, step_mps: float) -> tuple[tuple[float, float], ...]:
     """Where the speed has changed by a step, with the mean from there on, so that times add up."""
     levels = np.round(np.abs(track["velocity"]) / step_mps).clip(min=1)
     rows = np.union1d(np.flatnonzero(np.diff(levels)), [0, len(track) - 1])
-    speeds = (np.diff(flown_m[rows]) / np.diff(track["time"][rows])).round(2).clip(min=0.01)
+    means = np.diff(flown_m[rows]) / np.diff(track["time"][rows])
+    # A copter's last row was moved onto the end, which is a jump and not a speed.
+    fastest = np.maximum.reduceat(np.abs(track["velocity"]), rows[:-1]) + step_mps
+    speeds = np.minimum(means, fastest.clip(min=_SETTLING_MPS)).round(2).clip(min=0.01)
     return tuple(zip(flown_m[rows[:-1]].round(3).tolist(), speeds.tolist(), strict=True))
 
 
