@@ -60,7 +60,7 @@ def make_sorties(
     while len(plans) < count and (not plans or _worth_flying(request)):
         try:
             plan = _plan_what_fits(request, progress, cancel, notify)
-        except NoTargetFits:
+        except (NoTargetFits, OperationError):  # A search that is stopped keeps the earlier ones.
             if not plans:
                 raise
             break
@@ -162,9 +162,11 @@ def _plan_what_fits(
     request: PlanRequest, progress: Progress, cancel: Cancel, notify: Notify
 ) -> Plan:
     """A plan with as many of the required targets as fit."""
+    from missions.shaping.spacing import TooManyItems  # It brings numpy.
+
     try:
         return planning.make_plan(request, progress=progress, cancel=cancel, notify=notify)
-    except RequiredDoNotFit:
+    except (RequiredDoNotFit, TooManyItems):
         outweighs_all = 1 + sum(target.reward for target in request.targets)
         weighted = tuple(
             replace(target, required=False, reward=target.reward + outweighs_all * target.required)
@@ -172,7 +174,9 @@ def _plan_what_fits(
         )
     plan = planning.make_plan(replace(request, targets=weighted), cancel=cancel)
     route = tuple(replace(visit, target=request.targets[visit.index]) for visit in plan.route)
-    return replace(plan, request=request, route=route)
+    # The advice is in the weighted rewards, and the aircraft has the speed that was chosen.
+    chosen = replace(plan.request, targets=request.targets)
+    return replace(plan, request=chosen, route=route, advice=())
 
 
 def _worth_flying(request: PlanRequest) -> bool:

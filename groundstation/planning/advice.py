@@ -49,7 +49,7 @@ def _other_speed(own: Trial, plan: Plan, watch: Watch) -> Iterator[str]:
         RoutingProblem(best.request, watch=watch, shown=False), _CHECK_EFFORT, best.route
     )
     other = setting("speed", f"{best.request.aircraft.speed_mps:g}")
-    if fit.tour.reward >= _WORTH_SAYING * own.reward:
+    if fit.tour.reward > _WORTH_SAYING * own.reward:
         worth = f"{_more(fit.tour.reward, own)} in {clock(fit.time_s)}"
     elif fit.tour.reward >= own.reward and own.time_s >= _WORTH_SAYING * fit.time_s:
         worth = f"as much in {clock(fit.time_s)}, not {clock(own.time_s)}"
@@ -64,7 +64,7 @@ def _more_items(own: Trial, watch: Watch) -> Iterator[str]:
     more = next((n for n in _BOARD_ITEMS if n > 1.2 * options.max_items), 2 * options.max_items)
     roomy = trial(replace(own.request, mission=replace(options, max_items=more)), watch, own.route)
     limit = f"The mission is kept within {options.max_items} items. "
-    if roomy.reward >= _ITEMS_WORTH_SAYING * own.reward:
+    if roomy.reward > _ITEMS_WORTH_SAYING * own.reward:
         worth = f" it would collect about {_more(roomy.reward, own)}."
         yield limit + "If the board holds more, with " + setting("max_items", str(more)) + worth
     else:
@@ -72,4 +72,4 @@ def _more_items(own: Trial, watch: Watch) -> Iterator[str]:
 
 
 def _more(reward: float, own: Trial) -> str:
-    return f"{reward:g} ({reward / own.reward - 1:.0%} more)"
+    return f"{reward:g} ({reward / own.reward - 1:.0%} more)" if own.reward else f"{reward:g}"

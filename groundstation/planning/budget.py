@@ -70,19 +70,20 @@ class Allowance:
         self.allowed = self.cost = _allowed(budget)
         self._idle, self._aim_short = 0.0, _AIM_SHORT
         if budget.time_s is not None:
-            self.least = least = _least_flight(problem, self.allowed)
+            self.least = least = _least_flight(problem)
             self._idle = least.time_s - least.tour.cost / problem.cost_per_s
             self.cost = (self.allowed - self._idle) * problem.cost_per_s
 
     def search(self, effort: float, start: Start) -> solver.Tour:
-        if not self.least:
-            return self.problem.solve(self.cost, self.capacity, effort, start)
-        if start is None and self.problem.required:
+        if self.least and start is None and self.problem.required:
             start = self.least.tour
         try:
             return self.problem.solve(self.cost, self.capacity, effort, start)
         except (RequiredDoNotFit, EndOutOfReach):
-            return self.least.tour
+            if not self.least and self.cost == self.allowed:
+                raise
+            # The search was given less than the budget, so its refusal says nothing of that.
+            return (self.least or _least_flight(self.problem)).tour
 
     def estimate_s(self, tour: solver.Tour) -> float:
         """About how long a tour takes, without flying it."""
@@ -137,7 +138,7 @@ def fit_budget(problem: RoutingProblem, effort: float = 1.0, start: Start = None
     fit = _best_fit(Allowance(problem), effort, start)
     if fit and (fit.visits or problem.request.mission.airborne):
         return fit
-    if problem.watch.is_cancelled:
+    if start is None and problem.watch.is_cancelled:
         raise OperationError("the search was stopped before it had found a route")
     return _nearest_alone(problem)
 
@@ -183,15 +184,16 @@ def _merit(fit: Fit) -> tuple[float, float]:
     return fit.tour.reward, -fit.time_s
 
 
-def _least_flight(problem: RoutingProblem, allowed_s: float) -> Fit:
-    fit = Fit(problem, problem.shortest_tour([]))
-    if fit.time_s <= allowed_s:
+def _least_flight(problem: RoutingProblem) -> Fit:
+    fit, budget = Fit(problem, problem.shortest_tour([])), problem.request.budget
+    if fit.spent <= _allowed(budget):
         return fit
-    budget = f"a budget of {problem.request.budget.total:.0f} s"
-    needs = f"that takes {_budget_for(problem, fit.time_s)} s"
+    given = f"a budget of {budget.total:.0f} {budget.unit}"
+    needs = f"that takes {_budget_for(problem, fit.spent)} {budget.unit}"
     if problem.required:
-        raise RequiredDoNotFit(f"the required targets do not fit in {budget}: {needs}")
-    raise EndOutOfReach(f"{budget} is too short to reach the end and land: {needs}")
+        raise RequiredDoNotFit(f"the required targets do not fit in {given}: {needs}")
+    landing = " and land" if budget.time_s else ""
+    raise EndOutOfReach(f"{given} is too short to reach the end{landing}: {needs}")
 
 
 def _nearest_alone(problem: RoutingProblem) -> Fit:
@@ -201,11 +203,7 @@ def _nearest_alone(problem: RoutingProblem) -> Fit:
         reasons = Message(" ").join(problem.warnings) or "Each is excluded or has no reward."
         raise NoTargetFits("there is no target to visit. " + reasons)
     if problem.required:
-        fit = Fit(problem, problem.shortest_tour([]))
-        if fit.spent <= budget.usable:
-            return fit
-        needs = f"that takes {_budget_for(problem, fit.spent)} {budget.unit}"
-        raise RequiredDoNotFit(f"the required targets do not fit in the budget: {needs}")
+        return _least_flight(problem)
     costs = problem.solo_costs()
     nearest = FIRST_TARGET + int(np.argmin(costs[FIRST_TARGET:]))
     if not math.isfinite(costs[nearest]):

@@ -41,6 +41,7 @@ def make_plan(
         announce_compile(request, notify)
     watch = Watch(progress, cancel, _expected_effort(request))
     chosen, start = with_chosen_speed(reachable(request), watch)
+    check_wind(chosen)
     attempts = _Attempts(watch, start)
     plan = clear_of_ground(replace(request, aircraft=chosen.aircraft), attempts.round_zones)
     return replace(plan, advice=tuple(advice(plan, attempts.request or chosen, watch)))

@@ -37,8 +37,14 @@ class Trial(NamedTuple):
         """The ratio of their rewards or, where those are the same, of their pace."""
         same = _SAME_REWARD if self.request.budget.time_s is None else 0.0
         if abs(self.reward - other.reward) > same * other.reward:
-            return self.reward / other.reward if other.reward else float("inf")
-        return other.time_s / self.time_s if self.reward else 1.0
+            return _ratio(self.reward, other.reward)
+        if self.route and other.route:
+            return _ratio(other.time_s, self.time_s)
+        return _ratio(len(self.route), len(other.route))  # A required target may have no reward.
+
+
+def _ratio(this: float, that: float) -> float:
+    return this / that if that else float("inf") if this else 1.0
 
 
 def trial(request: PlanRequest, watch: Watch, start: Start, shown: bool = False) -> Trial:

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from groundstation import load_plan, make_plan, save_plan
+from groundstation.replan import make_sorties
 from groundstation.sweep import sweep_speeds
 from missions.aircraft import Aircraft, Wind
 from missions.errors import InputError
 from missions.items import Command
 from missions.request import Budget, MissionOptions, SearchOptions
 from missions.zones import Zones
-from tests.fields import PLANE, box, request_for, scattered, targets_at
+from tests.fields import PLANE, box, place, request_for, scattered, targets_at
 
 FREE = Aircraft(10, 2.5, 10, max_speed_mps=10)
 FIXED = Aircraft(10, 2.5, 10)
@@ -132,3 +133,61 @@ def test_a_sweep_gives_each_row_its_time():
     slow, fast = sweep_speeds(request, [10, 3])
     assert slow.reward == fast.reward
     assert slow.length_m / 3 < slow.duration_s < fast.duration_s
+
+
+def required(targets, **changes):
+    return tuple(replace(target, required=True, **changes) for target in targets)
+
+
+def test_a_route_of_no_length_is_compared_with_other_speeds():
+    plan = make_plan(request_for(targets_at([(0, 0, 1)]), 100, aircraft=FIXED))
+    assert (plan.reward, plan.length_m, plan.advice) == (1, 0, ())
+
+
+def test_required_targets_with_no_reward_get_a_speed_that_fits_and_advice():
+    near = required(targets_at([(30, 0, 0), (0, 30, 0), (20, 20, 0)]))
+    assert len(plan_for(near, 76, constant_speed=True).route) == 3
+    near, far = targets_at([(30, 0, 0), (130, 0, 5)])
+    plan = plan_for((*required([near]), far), 100, replace(FIXED, speed_mps=2))
+    assert plan.reward == 0 and "would collect 5 in" in plan.advice[0]
+
+
+def test_sorties_of_required_targets_keep_the_chosen_speed_and_the_item_limit():
+    budget, few = Budget(time_s=100), MissionOptions(max_items=20, camera=True)
+    request = request_for(required(GROUP), budget, aircraft=FREE, search=SEARCH, mission=few)
+    first, *rest = make_sorties(replace(request, constant_speed=True), 4)
+    commanded = next(item for item in first.items if item.command == Command.CHANGE_SPEED)
+    assert first.request.aircraft.speed_mps == commanded.params[1] < FREE.speed_mps
+    assert first.request.targets == request.targets and not first.advice
+    assert sum(len(plan.route) for plan in (first, *rest)) == len(GROUP)
+
+
+def test_a_stopped_search_keeps_the_sorties_that_are_planned():
+    targets = targets_at([(20, 0, 1), (5000, 0, 1)])
+    request = request_for(targets, Budget(time_s=90), aircraft=FREE, search=SEARCH)
+    assert [plan.reward for plan in make_sorties(request, 2, cancel=lambda: True)] == [1]
+
+
+def test_a_refusal_in_metres_is_of_the_budget_that_was_given():
+    targets = required(targets_at([(30, 0, 1)]))
+    with pytest.raises(InputError, match="in a budget of 64 m: that takes"):
+        make_plan(request_for(targets, 64, aircraft=FREE, search=SEARCH))
+    few, slow = MissionOptions(max_items=8), replace(FIXED, speed_mps=4)
+    search = replace(SEARCH, algorithm="two-stage", iterations=30)
+    request = request_for(GROUP, 600, aircraft=slow, search=search, mission=few, end=place(150, 0))
+    assert make_plan(request).route
+
+
+def test_a_plane_must_beat_the_wind_at_the_speed_that_is_chosen():
+    with pytest.raises(InputError, match="at 30 m/s cannot beat a wind of 24"):
+        plan_for(GROUP, 1200, replace(PLANE, speed_mps=40, max_speed_mps=40), wind=Wind(24, 0))
+
+
+def test_settling_on_the_end_is_no_burst_of_speed():
+    plan = plan_for(targets_at([(20, 10, 1)]), 120, replace(FREE, speed_mps=1.5, max_speed_mps=1.5))
+    assert max(speed for _, speed in plan.speeds) < 1.7
+
+
+def test_a_top_speed_that_is_never_reached_does_not_coarsen_the_track():
+    plan = plan_for(GROUP, 200, Aircraft(30, 0.5, 10, max_speed_mps=30))
+    assert plan.predicted_cross_track_m < 0.5 and not plan.warnings
