@@ -14,6 +14,8 @@ from missions.units import LENGTHS_M, SPEEDS_MPS
 _TO_IGNORE = "; to ignore it, give "
 _WITH_UNIT = re.compile(r"(.{0,40}\d) ?([a-z/]+|['′’])\.?(?: (?:agl|a?m?sl))?", re.IGNORECASE)
 _WKT_THIRD = re.compile(r"POINT ?(?:ZM?)? ?\([( ]*[^ ()]+ [^ ()]+ ([^ ()]+)", re.IGNORECASE)
+_RUN_TOGETHER = re.compile(r"^(?:height|hgt|alt(?:itude)?|agl|elev(?:ation)?|us|speed|spd)+")
+_SEA_LEVEL = re.compile(r"\b(?:a?msl|m?asl|sea level)\b")
 _LAND_M = (-500, 9000)
 _FAR_ABOVE_THE_SEA_M = 100.0
 
@@ -27,12 +29,14 @@ class _Units(NamedTuple):
 
 
 _LENGTH = _Units(
-    LENGTHS_M | dict.fromkeys("'′’", 0.3048), "m, km, ft, yd, mi or NM", ("mm", "in", "deg", "px")
+    LENGTHS_M | dict.fromkeys("'′’", 0.3048),
+    "m, km, ft, yd, mi or NM",
+    ("mm", "dm", "in", "inch", "inches", "deg", "px"),
 )
 _SPEED = _Units(
     {name.replace("/", ""): factor for name, factor in SPEEDS_MPS.items()},
     "m/s, km/h, mph, kt or ft/s",
-    ("s", "sec", "second", "min", "minute", "fpm", "h", "hr", "hour", *LENGTHS_M),
+    ("s", "sec", "second", "min", "minute", "fpm", "h", "hr", "hour", "u", *LENGTHS_M),
 )
 
 
@@ -41,11 +45,30 @@ def radii_m(listing: Listing) -> list[float | None]:
 
 
 def heights_m(listing: Listing) -> list[float | None]:
+    for column in _free_columns(listing, "height"):
+        texts = {listing.headings[column], *map(as_text, listing.cells(column))}
+        if any(_SEA_LEVEL.search(" ".join(words(text))) for text in texts):
+            raise InputError(
+                f"{listing.title(column)} is above sea level, and a target's height is above the"
+                " ground. If it is the ground's own, name it with " + setting("elevation_column")
+            )
     return _measures(listing, "height", _LENGTH)
 
 
 def speeds_mps(listing: Listing) -> list[float | None]:
+    _free_columns(listing, "speed")
     return _measures(listing, "speed", _SPEED)
+
+
+def _free_columns(listing: Listing, role: str) -> list[int]:
+    """The candidates. A miscounted number must not make a flight's height of the latitude."""
+    columns = listing.candidates(role)
+    if taken := listing.used.intersection(columns):
+        raise InputError(
+            f"{listing.title(taken.pop())} is already read as something else: check "
+            + setting(f"{role}_column")
+        )
+    return columns
 
 
 def elevations_m(listing: Listing) -> list[float | None]:
@@ -69,6 +92,12 @@ def elevations_m(listing: Listing) -> list[float | None]:
                     " heights to fly at, name their column with " + setting("height_column")
                 )
             return found
+    if listing.options.elevation_column:
+        for column in listing.candidates("elevation"):
+            listing.findings.note(
+                f"{listing.title(column)} gives no elevations in {_LENGTH.known}, so nothing can"
+                " warn of rising ground"
+            )
     return _wkt_elevations_m(listing)
 
 
@@ -121,7 +150,8 @@ def _measures(
 def _parser(listing: Listing, column: int, units: _Units) -> Callable[[Cell], float]:
     """A cell's value in SI: by its own unit, or else the heading's."""
     heading = words(listing.headings[column])
-    spelt = [word for word in heading if word != "per"]
+    # A shapefile's headings are short, as ALTFT is.
+    spelt = [_RUN_TOGETHER.sub("", word) for word in heading if word != "per"]
     named = (*map("".join, pairwise(spelt)), *spelt)
     usual = next((units.factors[name] for name in named if name in units.factors), None)
     if usual is None and heading and heading[-1] in units.others:

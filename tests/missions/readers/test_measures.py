@@ -100,3 +100,28 @@ def test_a_saved_table_reads_back_with_no_options(tmp_path):
     )
     write_targets(targets, tmp_path / "saved.csv")
     assert read_targets(tmp_path / "saved.csv").targets == targets
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("Alt (m AMSL)", 450), ("fly at", "450 m msl")])
+def test_a_height_above_sea_level_is_not_flown_above_the_ground(read, heading, cell):
+    with pytest.raises(InputError, match="is above sea level"):
+        read(table(heading, cell), height_column="5")
+
+
+@pytest.mark.parametrize("option", ["height_column", "speed_column"])
+def test_a_miscounted_column_does_not_make_a_measure_of_a_coordinate(read, option):
+    with pytest.raises(InputError, match=f"'lon' is already read .*{option}"):
+        read(table("own", 5), **{option: "3"})
+
+
+def test_a_unit_may_be_run_together_with_its_heading(read):
+    assert each(read(table("ALTFT", 100), height_column="5"), "height_m") == [30.48]
+    assert each(read(table("speedkmh", 18), speed_column="5"), "max_speed_mps") == [5]
+    assert each(read(table("Elevation (usft)", 1000)), "elevation_m") == [304.8]
+    with pytest.raises(InputError, match="is not in m, km"):
+        read(table("Height (inches)", 100), height_column="5")
+
+
+def test_a_named_column_that_gives_no_elevations_is_noted(read):
+    found = read(table("site", "north", "south"), elevation_column="site")
+    assert any("'site' gives no elevations" in note for note in found.notes)
