@@ -35,5 +35,7 @@ def encoded(rgba: NDArray[np.uint8]) -> str:
     from PIL import Image, WebPImagePlugin
 
     file = io.BytesIO()
-    Image.fromarray(rgba).save(file, WebPImagePlugin.WebPImageFile.format, quality=_QUALITY, method=1)
+    Image.fromarray(rgba).save(
+        file, WebPImagePlugin.WebPImageFile.format, quality=_QUALITY, method=1
+    )
     return base64.b64encode(file.getvalue()).decode()

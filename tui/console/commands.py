@@ -79,7 +79,7 @@ GROUPS = {
         Action("settings", "s", "Edit the settings", lambda h: h.plan_view.edit_setting(h.workspace.reading.first_error or "speed"), "plan"),
         Action("aircraft", "f", "Aircraft profiles", aircraft.choose, "plan flight"),
         Action("zones", "z", "No-fly zones and boundary", zones.choose, "plan"),
-        Action("terrain", "T", "Terrain: read, fetch or remove it", terrain.choose, "plan"),
+        Action("terrain", "T", "Terrain, to read, fetch or remove", terrain.choose, "plan"),
         Action("plan", "p", "Plan the route", planning.plan),
         Action("map", "m", "Open the map in a browser", maps.show_map),
         Action("rehearse", "r", "Rehearse on a simulator", connecting.rehearse),
