@@ -90,7 +90,8 @@ def solve(
     search = _algorithm(algorithm, bool(airspace), headings, levels, patience)
     if algorithm != "default" and (motion is not None or loads is not None):
         raise SolverError(f"the {algorithm} algorithm takes no motion or loads: use the default")
-    whole = with_motion(with_loads(whole, loads, capacity), motion)
+    whole = with_loads(whole, loads, capacity)
+    whole = whole if motion is None else with_motion(whole, motion)
     limits = Limits(time_limit, iterations, cancel, share_done=share_done)
     prizes, effort = np.asarray(rewards, dtype=float), not_negative("the effort", effort)
     problem, warm = _warm_started(whole.useful().in_free_space(airspace), warm_start, len(prizes))
@@ -244,7 +245,7 @@ def _load_kernels(zoned: bool, timed: bool, vns: bool) -> None:
     toy = checked_problem([(0, 0), (9, 0), (4, 3), (5, 7)], [0, 0, 1, 1], 20, 1)
     airspace = Airspace([[[(4, -1), (4.1, -1), (4.1, 1), (4, 1)]]]) if zoned else None
     for motion in (Motion(1), Motion(1, acceleration=1)) if timed else (None,):
-        problem = with_motion(toy, motion).within(airspace)
+        problem = (with_motion(toy, motion) if motion else toy).within(airspace)
         for name in ("default", "vns")[: 1 + vns]:
             task = SearchTask(problem, Limits(None, 99), SearchParameters())
             _run(_algorithm(name, False, 4, 2, 1), task)

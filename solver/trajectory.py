@@ -24,7 +24,7 @@ class Trajectory:
     lengths: Floats
     knots: Floats
     """Rows of distance and speed, whose square changes evenly between them. This is the speed
-    asked for, which a slope may lower. It is NaN in a tour that was solved without a `Motion`."""
+    asked for, which wind or a slope may lower. It is NaN in a tour solved without a `Motion`."""
 
     @property
     def pose_distances(self) -> Floats:

@@ -84,10 +84,8 @@ def with_loads(problem: Problem, loads: ArrayLike | None, capacity: float | None
     return replace(problem, loads=each, capacity=allowed if each.sum() > allowed else math.inf)
 
 
-def with_motion(problem: Problem, motion: Motion | None) -> Problem:
+def with_motion(problem: Problem, motion: Motion) -> Problem:
     """A problem of all the caller's points, with its budget in seconds."""
-    if motion is None:
-        return problem
     motion = _checked_motion(motion)
     varies, limits = motion.acceleration is not None, np.full(len(problem), motion.speed)
     if varies and problem.rho == 0:
@@ -114,6 +112,8 @@ def _checked_motion(motion: Motion) -> Motion:
     if not isinstance(motion, Motion):
         raise SolverError(f"the motion must be a Motion, not {motion!r}")
     numbers: dict[str, Any] = {"speed": _positive("the speed", motion.speed)}
+    if not isinstance(motion.holds_airspeed, int | np.bool_):
+        raise SolverError(f"holds_airspeed must be true or false, not {motion.holds_airspeed!r}")
     if motion.acceleration is not None:
         if motion.holds_airspeed:
             raise SolverError("an aircraft that holds its airspeed cannot have an acceleration")
@@ -197,8 +197,8 @@ def _positive(name: str, value: Any) -> float:
 
 def _pair(name: str, values: Any) -> tuple[float, float]:
     numbers = _numbers(name, values)
-    if numbers.shape != (2,) or not np.isfinite(numbers).all():
-        raise SolverError(f"{name} must be a finite x and y, not {values}")
+    if numbers.shape != (2,) or not (np.abs(numbers) <= _LARGEST).all():
+        raise SolverError(f"{name} must be a finite x and y within {_LARGEST:g}, not {values}")
     return float(numbers[0]), float(numbers[1])
 
 

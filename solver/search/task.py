@@ -1,6 +1,7 @@
 """What every algorithm is given: the task, its stop criteria, and the reports of its progress."""
 
 import math
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -149,7 +150,7 @@ def suitable_iterations(problem: Problem, effort: float) -> int:
     if not problem.motion:
         each, usual = 2500, 200_000
     large = min(max(count / 2000, 1), 2)
-    return math.ceil(effort * min(each * count, usual * large))
+    return math.ceil(min(effort * min(each * count, usual * large), sys.maxsize))
 
 
 def _share(used: float, allowed: float | None) -> float:

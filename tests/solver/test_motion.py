@@ -258,6 +258,17 @@ def test_with_no_limit_the_work_decides_and_the_tour_repeats():
     assert len(shares) > 5 and shares == sorted(shares) and shares[-1] == 1
 
 
+def test_a_boundless_effort_ends_when_the_gains_stall():
+    assert solve([(0, 0), (9, 0), (4, 3)], [0, 0, 1], 99, 1, time_limit=None, effort=1e308).reward
+
+
+def test_lengths_are_never_passed_off_as_seconds():
+    with pytest.raises(SolverError, match="must be a Motion"):
+        solo_durations([(0, 0), (9, 0)], RHO, None)
+    with pytest.raises(SolverError, match="must be a Motion"):
+        quickest_tour([(0, 0), (9, 0)], [0, 1], RHO, None)
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
@@ -267,6 +278,8 @@ def test_with_no_limit_the_work_decides_and_the_tour_repeats():
         ({"motion": Motion(9, acceleration=1, holds_airspeed=True)}, "cannot have an acceleration"),
         ({"motion": Motion(9, wind=(9, 0), holds_airspeed=True)}, "cannot beat a wind of 9"),
         ({"motion": Motion(9, wind=3)}, "wind must be a finite x and y"),
+        ({"motion": Motion(9, wind=(1e200, 0))}, "wind must be a finite x and y within"),
+        ({"motion": Motion(9, holds_airspeed="no")}, "must be true or false"),
         ({"motion": Motion(9, speed_limits=3)}, "need a varying speed"),
         ({"motion": replace(COPTER, speed_limits=[1, 1, -1])}, "limit.*point 2 has -1"),
         ({"motion": Motion(9, dwell=[1, 2])}, "needs one dwell"),
