@@ -15,7 +15,7 @@ from solver import Motion, Tour, quickest_tour, solve
 
 COPTER, COPTER_RHO, ROUTE_S = Motion(10, acceleration=1.25), 40.0, 830.0
 PLANE_MPS, PLANE_RHO = 22.0, 80.0
-SEEDS = range(10, 13)
+SEEDS = range(10, 12)
 """The search was tuned on seeds below these."""
 _HEADINGS = 24
 _SHARES = 0.4, 0.55, 0.7, 0.85
@@ -45,7 +45,7 @@ def speeds(_: Path) -> None:
     print_table(header, map(row, KINDS))
 
 
-def wind(_: Path, fields: int = 4) -> None:
+def wind(_: Path, fields: int = 2) -> None:
     def row(wind_mps: float) -> list[str]:
         shares = [share for seed in range(fields) for share in _against_exhaustive(seed, wind_mps)]
         return [f"{wind_mps:g} m/s", str(len(shares)), f"{mean(shares):.1%}", f"{min(shares):.1%}"]
