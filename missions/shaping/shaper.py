@@ -139,7 +139,8 @@ class Shaper(ABC):
 
     def prediction_warnings(self, mission: Mission, visits: Visits) -> Iterator[str]:
         request, vehicle = self.request, self.request.aircraft.vehicle
-        remedy = "lower " + setting("speed") + " or " + setting("accel")
+        speed = setting("max_speed") if request.aircraft.max_speed_mps else setting("speed")
+        remedy = "lower " + speed + " or " + setting("accel")
         if mission.items_wanted:
             remedy = "raise " + setting("max_items") + ", or lower " + setting("accel")
         if not request.mission.correct:

@@ -26,9 +26,7 @@ class TooManyItems(InputError):
     def __init__(self, needed: int, limit: int) -> None:
         needs = f"this route needs at least {needed} mission items, and the limit is {limit}. "
         more = "Raise " + setting("max_items") + " if the board holds more"
-        super().__init__(
-            needs + more + ", or shorten the route with a smaller " + setting("budget")
-        )
+        super().__init__(needs + more)
         self.needed, self.limit = needed, limit
 
 

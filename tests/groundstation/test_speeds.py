@@ -191,3 +191,10 @@ def test_settling_on_the_end_is_no_burst_of_speed():
 def test_a_top_speed_that_is_never_reached_does_not_coarsen_the_track():
     plan = plan_for(GROUP, 200, Aircraft(30, 0.5, 10, max_speed_mps=30))
     assert plan.predicted_cross_track_m < 0.5 and not plan.warnings
+
+
+def test_a_remedy_names_only_a_setting_that_would_help():
+    few = MissionOptions(max_items=12)
+    with pytest.raises(InputError, match=r"`max_items` if the board holds more$"):
+        plan_for(required(GROUP), 300, mission=few)
+    assert "lower `max_speed`" in plan_for(GROUP, 200, capture_radius_m=0.01).warnings[0]
