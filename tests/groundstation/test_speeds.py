@@ -198,3 +198,10 @@ def test_a_remedy_names_only_a_setting_that_would_help():
     with pytest.raises(InputError, match=r"`max_items` if the board holds more$"):
         plan_for(required(GROUP), 300, mission=few)
     assert "lower `max_speed`" in plan_for(GROUP, 200, capture_radius_m=0.01).warnings[0]
+
+
+def test_a_plane_with_too_few_items_to_join_its_route_is_refused_in_words():
+    wide = Aircraft(25, 1, 60, "plane", max_speed_mps=25)
+    few, far = MissionOptions(max_items=14), targets_at([(500, 300, 1)])
+    with pytest.raises(InputError):
+        plan_for(far, 360, wide, mission=few, wind=Wind(2, 162))
