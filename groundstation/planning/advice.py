@@ -16,6 +16,8 @@ from missions.tuning import full_tuning
 
 _WORTH_SAYING, _WORTH_CHECKING, _ITEMS_WORTH_SAYING = 1.05, 1.03, 1.02
 _CHECK_EFFORT = 0.2
+_FAR_SLOWER = 3
+"""Steps down the ladder of speeds, to about 60%."""
 _BOARD_ITEMS = (650, 1306)
 _NEARLY_ALL_ITEMS = 0.9
 
@@ -40,7 +42,10 @@ def _other_speed(own: Trial, plan: Plan, watch: Watch) -> Iterator[str]:
     in_metres = own.request.budget.time_s is None
     best = first = own._replace(time_s=plan.length_m / speed_mps) if in_metres else own
     faster = [speed for speed in reversed(speeds) if speed > 1.05 * speed_mps]
-    for others in (faster, [speed for speed in speeds if speed < 0.95 * speed_mps]):
+    slower = [speed for speed in speeds if speed < 0.95 * speed_mps]
+    if in_metres and plan.skipped:  # Only tighter turns can make metres go further.
+        faster, slower = [], slower[:_FAR_SLOWER][-1:]
+    for others in (faster, slower):
         if best.gain_over(first) < _WORTH_SAYING:
             best = best_speed(best, others, watch)
     if best.gain_over(first) < _WORTH_CHECKING or watch.is_cancelled:

@@ -148,7 +148,7 @@ def suitable_iterations(problem: Problem, effort: float) -> int:
     # For each point of a small problem, and for one of hundreds. Dearer iterations are fewer.
     each, usual = (800, 35_000) if problem.speed_varies else (2000, 60_000)
     if not problem.motion:
-        each, usual = 2500, 200_000
+        each, usual = 1000, 120_000
     large = min(max(count / 2000, 1), 2)
     return math.ceil(min(effort * min(each * count, usual * large), sys.maxsize))
 
