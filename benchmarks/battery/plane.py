@@ -59,7 +59,7 @@ def richest_subset(request: PlanRequest, above: float) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("release", type=Path, help="a checkout of 76afd2e")
-    parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102, 103, 104])
+    parser.add_argument("--seeds", nargs="+", type=int, default=list(range(201, 207)))
     options = parser.parse_args()
     print("| minutes | ours, 40 targets | 76afd2e | fields below it | of the best, 8 targets |")
     print("| --- " * 5 + "|")

@@ -30,7 +30,8 @@ def advice(plan: Plan, request: PlanRequest, watch: Watch) -> Iterator[str]:
     if not request.aircraft.max_speed_mps:
         with suppress(InputError):
             yield from _other_speed(own, plan, watch)
-    if len(plan.items) >= _NEARLY_ALL_ITEMS * request.mission.max_items and not watch.is_cancelled:
+    is_full = len(plan.items) >= _NEARLY_ALL_ITEMS * request.mission.max_items
+    if is_full and plan.skipped and not watch.is_cancelled:
         yield from _more_items(own, watch)
 
 
