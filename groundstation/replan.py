@@ -39,7 +39,7 @@ def next_request(plan: Plan, *reports: Report, folder: Path | str | None = None)
             mine = {visit.index for visit in plan.route}
             done |= {visit.index for visit in other.route} - mine
     request = without(plan.request, done)
-    if not _worth_flying(request):
+    if not request.candidates:
         raise NoTargetFits(
             "nothing is left to plan: every target is collected, or another sortie's"
         )
@@ -57,7 +57,7 @@ def make_sorties(
     """A plan for each battery, the best first, with no target twice. Fewer if fewer will do."""
     require_positive("the number of sorties", count)
     plans: list[Plan] = []
-    while len(plans) < count and (not plans or _worth_flying(request)):
+    while len(plans) < count and (not plans or request.candidates):
         try:
             plan = _plan_what_fits(request, progress, cancel, notify)
         except (NoTargetFits, OperationError):  # A search that is stopped keeps the earlier ones.
@@ -144,7 +144,7 @@ def _budget_left(plan: Plan, status: FlightStatus) -> Budget:
     try:
         if left_s is None:
             return Budget(length_m=status.budget_left)
-        after_route_s = plan.timing.home_s + plan.timing.landing_s
+        after_route_s = plan.timing.after_route_s
         route_m = (left_s - HANDOVER_S - after_route_s) * _mean_speed_mps(plan)
         if by_length and status.budget_left < route_m * _CLEARLY_SOONER:
             return Budget(length_m=status.budget_left)
@@ -177,10 +177,6 @@ def _plan_what_fits(
     # The advice is in the weighted rewards, and the aircraft has the speed that was chosen.
     chosen = replace(plan.request, targets=request.targets)
     return replace(plan, request=chosen, route=route, advice=())
-
-
-def _worth_flying(request: PlanRequest) -> bool:
-    return any(not t.excluded and (t.reward > 0 or t.required) for t in request.targets)
 
 
 def _required_names(request: PlanRequest) -> list[str]:

@@ -24,6 +24,14 @@ class Timing:
     landing_s: float
 
     @property
+    def before_route_s(self) -> float:
+        return self.takeoff_s + self.entry_s
+
+    @property
+    def after_route_s(self) -> float:
+        return self.home_s + self.landing_s
+
+    @property
     def total_s(self) -> float:
         return self.takeoff_s + self.entry_s + self.route_s + self.home_s + self.landing_s
 

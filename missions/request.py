@@ -179,6 +179,15 @@ class PlanRequest:
         return fastest_mps * fastest_mps / self.aircraft.accel_mps2
 
     @property
+    def candidates(self) -> list[int]:
+        """The places of the targets that a route may visit."""
+        return [
+            index
+            for index, target in enumerate(self.targets)
+            if not target.excluded and (target.reward > 0 or target.required)
+        ]
+
+    @property
     def follows_ground(self) -> bool:
         return self.ground is not None and not self.level
 

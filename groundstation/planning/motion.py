@@ -75,7 +75,7 @@ def only(motion: solver.Motion, rows: NDArray[np.int64]) -> solver.Motion:
 
 def circuit_excess_s(motion: solver.Motion, tour: solver.Tour, timing: Timing) -> Floats:
     """How much longer a tour's entry and its exit take than the search was told."""
-    flown_s = timing.takeoff_s + timing.entry_s, timing.home_s + timing.landing_s
+    flown_s = timing.before_route_s, timing.after_route_s
     tables = (np.atleast_1d(motion.entry), np.atleast_1d(motion.exit))
     told_s = [
         np.interp(heading, np.arange(len(table)) * math.tau / len(table), table, period=math.tau)
@@ -104,7 +104,7 @@ def _circuit_seconds(
         with suppress(InputError):
             poses = np.column_stack([ends, [heading] * 2])
             timing = build_mission(plain, frame, poses, [], connect).timing
-            seconds[row] = timing.takeoff_s + timing.entry_s, timing.home_s + timing.landing_s
+            seconds[row] = timing.before_route_s, timing.after_route_s
     seconds = np.minimum(seconds, seconds[np.isfinite(seconds)].max(initial=0) + _BLOCKED_S)
     entry_s, exit_s = (seconds - seconds.min(axis=0)).T
     return entry_s, exit_s

@@ -56,11 +56,7 @@ class RoutingProblem:
         self.frame = LocalFrame(request.start)
         self.warnings: list[str] = []
         self.airspace: solver.Airspace | None = None
-        self.candidates = [
-            index
-            for index, target in enumerate(request.targets)
-            if not target.excluded and (target.reward > 0 or target.required)
-        ]
+        self.candidates = request.candidates
         if request.zones:
             self._honour_zones(extra_clearance_m)
         if not request.aircraft.kind.hovers:

@@ -97,7 +97,7 @@ def within_reach(request: PlanRequest, or_nearest: bool = False) -> list[Target]
 
     A budget that reaches none is told what the nearest would take, which needs ground too.
     """
-    targets = [t for t in request.targets if not t.excluded and (t.reward > 0 or t.required)]
+    targets = [request.targets[index] for index in request.candidates]
     if not targets:
         return []
     there_m = distances_m(request.start, targets) + distances_m(request.end_point, targets)

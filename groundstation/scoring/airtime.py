@@ -75,7 +75,7 @@ class Airtime:
         """The time and distance at which the plan reaches an item, less what we have seen."""
         plan = self.route.plan
         first, last = plan.route_items
-        before_s = plan.timing.takeoff_s + plan.timing.entry_s
+        before_s = plan.timing.before_route_s
         marks = [
             (first, before_s, 0.0),
             *((visit.item, visit.predicted_time_s, visit.distance_m) for visit in plan.route),

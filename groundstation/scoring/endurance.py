@@ -41,9 +41,9 @@ class BatteryDrain:
 def seconds_needed(route: RouteProgress, elapsed_s: float) -> float:
     """To fly the rest and land, at the pace kept so far. `elapsed_s` is on this plan alone."""
     timing = route.plan.timing
-    after_s = timing.home_s + timing.landing_s
+    after_s = timing.after_route_s
     if not route.started:
-        return max(0.0, timing.takeoff_s + timing.entry_s - elapsed_s) + timing.route_s + after_s
+        return max(0.0, timing.before_route_s - elapsed_s) + timing.route_s + after_s
     done_s = route.predicted_s()
     # A few slow seconds say little of the rest, so the plan's own pace has a weight too.
     prior_s = max(_LEAST_PRIOR_S, timing.route_s * _PRIOR_SHARE)

@@ -33,7 +33,7 @@ class Schedule:
         """The share of its speeds that the plan keeps: less where it slows at plain waypoints."""
 
         visits_m = [0.0, *(visit.distance_m for visit in plan.route), plan.length_m]
-        before_s = timing.takeoff_s + timing.entry_s
+        before_s = timing.before_route_s
         self._marks_paced_s = np.interp(visits_m, along, self._paced_s)
         self._marks_s = np.array(
             [0.0, *(visit.predicted_time_s - before_s for visit in plan.route), timing.route_s]

@@ -21,17 +21,9 @@ Reasons = dict[int, str]
 _STEPS = 200
 
 
-def candidates(request: PlanRequest) -> list[int]:
-    return [
-        index
-        for index, target in enumerate(request.targets)
-        if not target.excluded and (target.reward > 0 or target.required)
-    ]
-
-
 def ruled_out(request: PlanRequest) -> Reasons:
     """Those that no route could visit. One that is merely too far to have ground has no reason."""
-    indices, ceiling_m, reasons = candidates(request), request.ceiling_m or np.inf, {}
+    indices, ceiling_m, reasons = request.candidates, request.ceiling_m or np.inf, {}
     if (altitude_m := request.aircraft.altitude_m) > ceiling_m:
         too_high = setting("altitude", f"{altitude_m:g}") + " is above "
         raise InputError(too_high + setting("ceiling", f"{ceiling_m:g}"))
@@ -82,7 +74,7 @@ def off_the_sound_part(plan: Plan, faulty: Collection[int]) -> list[int]:
     numbers = [number for number, visit in enumerate(plan.route) if visit.index in faulty]
     parts = plan.route[: numbers[0]], plan.route[numbers[-1] + 1 :]
     richer = max(parts, key=lambda part: sum(visit.target.reward for visit in part))
-    others = set(candidates(plan.request)) - {visit.index for visit in richer}
+    others = set(plan.request.candidates) - {visit.index for visit in richer}
     return [index for index in others if not plan.targets[index].required]
 
 
@@ -103,7 +95,7 @@ def out_of_reach(request: PlanRequest, faulty: Collection[int]) -> Reasons:
 
 
 def _beyond_deep_ground(request: PlanRequest) -> set[int]:
-    ground, indices = _local_ground(request), candidates(request)
+    ground, indices = _local_ground(request), request.candidates
     if not ground or (request.follows_ground and request.aircraft.kind.hovers):
         return set()
     home = ground.frame.point_of(request.home_point)

@@ -35,7 +35,7 @@ def clear_of_ground(request: PlanRequest, attempt: Callable[[PlanRequest], Plan]
         except NoTargetFits as error:
             if not skipped:
                 raise
-            rest = error.message if ceiling.candidates(left) else "there is no target to visit."
+            rest = error.message if left.candidates else "there is no target to visit."
             raise NoTargetFits(
                 Message(" ").join([rest, *last_try, *_skips(request, skipped)])
             ) from error
